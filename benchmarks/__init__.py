@@ -1,0 +1,1 @@
+"""Accuracy and speed on real data, beside the peers."""

@@ -1,0 +1,24 @@
+"""Melograph: recordings as scores that keep the performed pitch line.
+
+The names in `__all__` are the public API. The subpackages are private.
+"""
+
+from melograph._api import Corpus, demo, load, load_corpus, transcribe
+from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.performance import Contour, Notes
+from melograph.model.transcription import Transcription
+
+__version__ = "0.1.0"
+__all__ = [
+    "Contour",
+    "Corpus",
+    "InputError",
+    "MelographError",
+    "Notes",
+    "OptionError",
+    "Transcription",
+    "demo",
+    "load",
+    "load_corpus",
+    "transcribe",
+]

@@ -1,0 +1,114 @@
+"""The public functions. Each imports its machinery when called, so that `import melograph` is quick."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from melograph.model.errors import InputError
+from melograph.model.settings import Settings
+from melograph.model.transcription import Transcription
+
+if TYPE_CHECKING:
+    from music21.stream import Stream
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Music: TypeAlias = "AnyPath | Stream[Any] | Transcription"
+
+
+def _settings(options: dict[str, Any]) -> Settings:
+    return Settings(
+        **{
+            name: os.fspath(value) if isinstance(value, os.PathLike) else value
+            for name, value in options.items()
+        }
+    )
+
+
+def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Transcription:
+    """A recording, pitch track, note table, score, music21 stream or saved file as a `Transcription`.
+
+    The options are those of the command line, listed in docs/python.md, such as
+    `source="solo"`, `key="E dorian"` or `start_s=30`. An unknown one is a TypeError.
+
+    Raises:
+        InputError: the file cannot be used. The message names it, the cause and the way out.
+        OptionError: an option has an impossible value.
+    """
+    from melograph.corpus.loader import load_one
+
+    return load_one(music, _settings(options), None if cache is None else Path(cache))
+
+
+def transcribe(
+    music: Music,
+    *,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "musicxml,csv,melograph",
+    quarter_tones: bool = False,
+    midi: str = "performed",
+    wav: str = "contour",
+    beside: bool = False,
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> Transcription:
+    """`load`, and where an `output` folder is given, write the formats in `to` there."""
+    from melograph.corpus.export import Export, parse_formats, write_transcription
+    from melograph.corpus.loader import recording_at
+    from melograph.corpus.outputs import Outputs, file_id, safe_name
+
+    export = Export(
+        formats=parse_formats(to), quarter_tones=quarter_tones, midi=midi, wav=wav, beside=beside
+    )
+    transcription = load(music, cache=cache, **options)
+    if output is not None:
+        settings = _settings(options)
+        path = Path(music) if isinstance(music, str | os.PathLike) else None
+        read = [Path(name) for name in (path, settings.pitch_track, settings.corrections) if name]
+        stem = (
+            path.stem if path else safe_name(transcription.title)
+        ) + f"-{transcription.tune}" * (settings.tune is not None)
+        outputs = Outputs(Path(output, stem), frozenset(filter(None, map(file_id, read))))
+        write_transcription(transcription, export, outputs, path and recording_at(path), settings)
+    return transcription
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """What `load_corpus` found. `inputs` and `rows` run parallel to `transcriptions`."""
+
+    transcriptions: list[Transcription]
+    inputs: list[str]
+    rows: list[dict[str, str]]  # from the corpus table; empty without one
+    failures: list[InputError]
+
+
+def load_corpus(
+    *inputs: AnyPath, cache: AnyPath | None = None, jobs: int = 1, **options: Any
+) -> Corpus:
+    """Load files, folders, corpus tables and every tune of a tunebook. A bad one fails alone."""
+    from melograph.corpus.batch import Batch, keep_transcription
+    from melograph.corpus.inputs import find_inputs
+
+    batch = Batch(_settings(options), cache=None if cache is None else Path(cache), jobs=jobs)
+    corpus = Corpus([], [], [], [])
+    for outcome in batch.run(find_inputs(map(os.fspath, inputs)), keep_transcription):
+        corpus.failures.extend(
+            InputError(failure["input"], failure["error"]) for failure in outcome.failures
+        )
+        for result in outcome.results:
+            corpus.transcriptions.append(result["transcription"])
+            corpus.inputs.append(outcome.input.given)
+            corpus.rows.append(outcome.input.row)
+    return corpus
+
+
+def demo(output: AnyPath = "melograph-demo") -> Transcription:
+    """Synthesise Greensleeves as a voice would sing it, and transcribe that into `output`."""
+    from melograph.corpus.transcribing import DEMO_FORMATS, DEMO_TITLE, write_demo_recording
+
+    recording = write_demo_recording(Path(output))
+    return transcribe(recording, output=output, to=DEMO_FORMATS, beside=True, title=DEMO_TITLE)

@@ -1,0 +1,45 @@
+"""The `melograph` program."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import melograph
+from melograph.cli.demo import demo
+from melograph.cli.transcribe import transcribe
+from melograph.model.errors import MelographError, OptionError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (transcribe, demo):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"melograph {melograph.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Recordings as scores that keep the performed pitch line."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a file name that the terminal cannot show
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="melograph")
+    except MelographError as error:
+        print(f"melograph: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, OptionError) else 1)

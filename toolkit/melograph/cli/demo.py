@@ -1,0 +1,63 @@
+"""melograph demo"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from melograph.cli.options import Running, option, with_groups
+from melograph.cli.running import finish, output_folder, run_over, tell
+from melograph.cli.transcribe import describe
+from melograph.model.settings import Settings
+
+
+@with_groups(running=Running)
+def demo(
+    running: Running,
+    to: Annotated[
+        str | None,
+        option("Output", "--to", "LIST", "Formats, as for transcribe.", show_default="all but pdf"),
+    ] = None,
+) -> None:
+    """Sing Greensleeves with a synthetic voice, and transcribe it.
+
+    Example: melograph demo -o melograph-demo
+    """
+    from melograph.corpus.export import Export, parse_formats
+    from melograph.corpus.transcribing import (
+        DEMO_FORMATS,
+        DEMO_TITLE,
+        transcribe_one,
+        write_demo_recording,
+    )
+
+    running = replace(running, output=running.output or Path("melograph-demo"))
+    export, settings = (
+        Export(formats=parse_formats(to or DEMO_FORMATS), beside=True),
+        Settings(title=DEMO_TITLE),
+    )
+    tell(
+        "Singing Greensleeves with a synthetic voice, then transcribing it. The first run takes longer."
+    )
+    recording = write_demo_recording(output_folder(running))
+    work = partial(transcribe_one, export=export, settings=settings, contour=True)
+    document = run_over([str(recording)], settings, running, work, describe)
+    advice = {
+        "musicxml": "Open {} in MuseScore.",
+        "svg": "Open {} in a browser for the engraved page.",
+        "png": "Open {} for the sung pitch over the notes.",
+        "wav": "Play {}: the synthetic singer is on the left, the transcription on the right.",
+    }
+    for result in [] if running.as_json else document["results"]:
+        print(
+            "",
+            *(
+                advice[name].format(path)
+                for name, path in result["files"].items()
+                if name in advice
+            ),
+            sep="\n",
+        )
+    finish(document, running)

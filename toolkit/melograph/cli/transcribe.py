@@ -1,0 +1,66 @@
+"""melograph transcribe"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Annotated
+
+from melograph.cli.options import Inputs, Running, option, reading, with_groups
+from melograph.cli.running import Record, finish, run_over
+from melograph.model.settings import Settings
+
+
+@with_groups(running=Running, settings=reading)
+def transcribe(
+    inputs: Inputs,
+    running: Running,
+    settings: Settings,
+    to: Annotated[
+        str,
+        option(
+            "Output",
+            "--to",
+            "LIST",
+            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, melograph; or all, or none.",
+        ),
+    ] = "musicxml,csv,melograph",
+    quarter_tones: Annotated[
+        bool, option("Notation", "--quarter-tones", None, "Write quarter-tone accidentals.")
+    ] = False,
+    midi: Annotated[
+        str, option("Output", "--midi", "AS", "MIDI as performed or written.")
+    ] = "performed",
+    wav: Annotated[
+        str, option("Output", "--wav", "FROM", "Resynthesise the contour or the notes.")
+    ] = "contour",
+    beside: Annotated[
+        bool, option("Output", "--beside", None, "Put the original in the WAV's left channel.")
+    ] = False,
+) -> None:
+    """Transcribe to a score, with the pitch contour beside it.
+
+    Example: melograph transcribe song.wav --to musicxml,pdf,png
+    """
+    from melograph.corpus.export import Export, parse_formats
+    from melograph.corpus.transcribing import transcribe_one
+
+    export = Export(
+        formats=parse_formats(to), quarter_tones=quarter_tones, midi=midi, wav=wav, beside=beside
+    )
+    work = partial(
+        transcribe_one,
+        export=export,
+        settings=settings,
+        contour=running.as_json or bool(export.formats),
+    )
+    finish(run_over(inputs, settings, running, work, describe), running)
+
+
+def describe(result: Record) -> str:
+    pulse = (
+        f"{result['meter']} at {result['tempo_bpm']:.0f} bpm"
+        if result["tempo_bpm"]
+        else "free rhythm"
+    )
+    found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, tuning {result['tuning_cents']:+.0f} cents"
+    return f"{result['source']}, {found if result['notes'] else 'no notes'}"

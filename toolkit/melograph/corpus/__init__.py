@@ -1,0 +1,1 @@
+"""Loading any input, and running over many."""

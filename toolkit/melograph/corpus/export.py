@@ -1,0 +1,127 @@
+"""A transcription written out in the formats that were asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from melograph.corpus.outputs import Outputs
+from melograph.model.errors import OptionError
+from melograph.model.settings import Settings, check_choice
+from melograph.model.sheet import Sheet
+from melograph.model.transcription import Transcription
+from melograph.notation.engrave import sheet_of
+from melograph.notation.musicxml import musicxml_of
+from melograph.render import tables
+from melograph.render.lilypond import lilypond_of
+from melograph.render.pages import svg_of, write_pdf
+
+FORMATS = ("musicxml", "ly", "pdf", "svg", "midi", "csv", "labels", "wav", "png", "melograph")
+
+
+def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
+    listed = [
+        name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
+    ]
+    for name in listed:
+        check_choice("--to", name, (*FORMATS, "all", "none"))
+    if "none" in listed and len(listed) > 1:
+        raise OptionError("--to none cannot be combined with a format.")
+    return tuple(name for name in FORMATS if name in listed or "all" in listed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    formats: tuple[str, ...]
+    quarter_tones: bool = False
+    midi: str = "performed"
+    wav: str = "contour"
+    beside: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("--midi", self.midi, ("performed", "written"))
+        check_choice("--wav", self.wav, ("contour", "notes"))
+
+
+def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs) -> None:
+    musicxml, lilypond = cache(lambda: musicxml_of(sheet)), cache(lambda: lilypond_of(sheet))
+    if "musicxml" in formats:
+        outputs.write_text("musicxml", ".musicxml", musicxml())
+    if "ly" in formats:
+        outputs.write_text("ly", ".ly", lilypond())
+    if "svg" in formats:
+        outputs.write_text("svg", ".svg", svg_of(musicxml()))
+    if "pdf" in formats:
+        outputs.write("pdf", ".pdf", lambda path: write_pdf(lilypond(), path))
+
+
+def write_transcription(
+    transcription: Transcription,
+    export: Export,
+    outputs: Outputs,
+    recording: Path | None,
+    settings: Settings,
+) -> None:
+    """`recording` is the file that the transcription was made from, if that was one."""
+    formats, notes = export.formats, transcription.notes
+    if "melograph" in formats:
+        outputs.write("melograph", ".melograph", transcription.save)
+    if "csv" in formats:
+        outputs.write("csv", ".notes.csv", lambda path: tables.write_notes(transcription, path))
+        write_contour(transcription, outputs)
+    if "labels" in formats:
+        spans = zip(notes.onset_s, notes.offset_s, tables.note_names(transcription), strict=True)
+        outputs.write("labels", ".labels.txt", lambda path: tables.write_labels(path, spans))
+    if "midi" in formats:
+        from melograph.render.midi import write_midi
+
+        outputs.write(
+            "midi",
+            ".mid",
+            lambda path: write_midi(transcription, path, as_written=export.midi == "written"),
+        )
+    if "png" in formats:
+        from melograph.render.plot import write_plot
+
+        outputs.write("png", ".png", lambda path: write_plot(transcription, path))
+    if "wav" in formats:
+        _write_sound(transcription, export, outputs, recording, settings)
+    if {"musicxml", "ly", "svg", "pdf"} & set(formats):
+        write_scores(sheet_of(transcription, quarter_tones=export.quarter_tones), formats, outputs)
+
+
+def write_contour(transcription: Transcription, outputs: Outputs) -> None:
+    if "contour" not in outputs.files:
+        outputs.write(
+            "contour",
+            ".contour.csv",
+            lambda path: tables.write_contour(transcription.contour, path),
+        )
+
+
+def _write_sound(
+    transcription: Transcription,
+    export: Export,
+    outputs: Outputs,
+    recording: Path | None,
+    settings: Settings,
+) -> None:
+    from melograph.readers.audio import open_recording
+    from melograph.render.resynthesis import RATE_HZ, write_resynthesis
+
+    if export.beside and not recording:
+        outputs.warnings.append("--beside needs a recording as input, so the resynthesis is alone.")
+    contour = export.wav == "contour" and bool(transcription.notes.in_melody.all())
+    with (
+        open_recording(recording, settings, RATE_HZ)
+        if export.beside and recording
+        else nullcontext() as original
+    ):
+        outputs.write(
+            "wav",
+            ".resynthesis.wav",
+            lambda path: write_resynthesis(transcription, path, contour=contour, original=original),
+        )

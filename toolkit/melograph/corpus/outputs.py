@@ -1,0 +1,68 @@
+"""Where one input's files go. None is ever written over an input, or over a user's edits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from melograph.model.files import atomic
+from melograph.notation.musicxml import SOFTWARE
+
+FileId = tuple[int, int]
+
+
+def file_id(path: Path) -> FileId | None:
+    """The same for every name of a file: links, and upper or lower case where that is ignored."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+@dataclass
+class Outputs:
+    stem: Path  # the folder, and the name without an ending
+    protected: frozenset[FileId] = frozenset()
+    files: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def write(self, name: str, ending: str, writer: Callable[[Path], object]) -> Path:
+        """Have `writer` fill a file, and list it in `files` under `name`."""
+        wanted = self.stem.with_name(self.stem.name + ending)
+        others = (
+            self.stem.with_name(f"{self.stem.name}.new{number if number > 1 else ''}{ending}")
+            for number in count(1)
+        )
+        path = (
+            next(other for other in others if not self._is_kept(other))
+            if self._is_kept(wanted)
+            else wanted
+        )
+        if path != wanted:
+            self.warnings.append(
+                f"{wanted} is an input or has been edited, so {path.name} is written beside it."
+            )
+        with atomic(path) as partial:
+            writer(partial)
+        self.files[name] = str(path)
+        return path
+
+    def write_text(self, name: str, ending: str, text: str) -> Path:
+        return self.write(name, ending, lambda path: path.write_text(text, "utf-8"))
+
+    def _is_kept(self, path: Path) -> bool:
+        if file_id(path) in self.protected:
+            return True
+        if path.suffix != ".musicxml" or not path.is_file():
+            return False
+        with path.open("rb") as file:  # an editor that saves a score puts its own name here
+            return SOFTWARE.encode() not in file.read(2**16)
+
+
+def safe_name(text: str) -> str:
+    """A title as part of a file name on any system."""
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "untitled"

@@ -1,0 +1,1 @@
+"""What every input becomes: arrays and plain records, with no heavy imports."""

@@ -1,0 +1,8 @@
+"""Sizes past which an input is refused. Each is well above real use."""
+
+DURATION_S = 12 * 3600
+RECORDING_BYTES = 64 * 2**30
+DOCUMENT_BYTES = 512 * 2**20  # a table or saved transcription, packed or unpacked
+SCORE_BYTES = 64 * 2**20  # packed or unpacked
+MIDI_BYTES = 8 * 2**20
+UNFOLDED_NOTES = 500_000

@@ -1,0 +1,84 @@
+"""A written part as plain records: what score readers make and score writers print."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from melograph.model.key import STEP_SEMITONES, Key
+from melograph.model.rhythm import Meter
+
+
+@dataclass(slots=True)
+class Head:
+    step: str
+    alter: float
+    octave: int
+    tied: bool = False  # to the next note of this pitch
+    performed: list[int] = field(default_factory=list)  # in the notes; one for each pass
+    colour: str = ""
+
+    @property
+    def midi(self) -> float:
+        return 12 * (self.octave + 1) + STEP_SEMITONES[self.step] + self.alter
+
+
+@dataclass(slots=True)
+class Event:
+    """A note or chord inside one bar. Rests are the gaps; a grace note has no duration."""
+
+    offset_q: Fraction
+    duration_q: Fraction
+    heads: list[Head]
+    voice: int = 0  # within its staff
+    staff: int = 0
+    ornament: str = ""  # trill, turn, mordent, inverted-mordent or fermata
+    lyric: str = ""
+    remark: str = ""  # small, above the note
+
+
+@dataclass(slots=True)
+class Mark:
+    offset_q: Fraction
+    kind: str  # chord, rehearsal, text, or jump: segno, coda, to coda, fine, d.c. or d.s.
+    text: str
+
+
+@dataclass(slots=True)
+class Bar:
+    number: int
+    length_q: Fraction
+    meter: Meter | None
+    key: Key
+    events: list[Event] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    quarters_per_minute: float | None = None  # where the tempo is set
+    opens_repeat: bool = False
+    plays: int = 0  # how often, where the bar closes a repeat
+    endings: list[int] = field(default_factory=list)
+    double: bool = False  # its closing line
+
+
+@dataclass(slots=True)
+class Bracket:
+    """A label over the notes from one event to another, each given as (bar, event) indices."""
+
+    first: tuple[int, int]
+    last: tuple[int, int]
+    label: str
+    colour: str
+
+
+@dataclass(slots=True)
+class Sheet:
+    title: str
+    bars: list[Bar]
+    clefs: list[str]  # one a staff: treble, bass, treble_8, treble^8 or bass_8
+    caption: str = ""
+    order: list[int] = field(default_factory=list)  # indices of the bars as they are played
+    brackets: list[Bracket] = field(default_factory=list)
+    as_written: bool = True  # keep each note value whole, where we would tie across a beat
+
+    def heads(self) -> Iterator[Head]:
+        return (head for bar in self.bars for event in bar.events for head in event.heads)

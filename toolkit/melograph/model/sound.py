@@ -1,0 +1,64 @@
+"""One channel of sound, read a stretch at a time so that its length does not matter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from melograph.model.units import HOP, RATE_HZ, Floats
+
+LEVEL_RMS = 0.1
+
+
+@dataclass(frozen=True)
+class Sound:
+    """Mono samples without DC, at a standard level. Frames and spectra need `RATE_HZ`."""
+
+    length: int
+    fetch: Callable[[int, int], Floats]
+    start_s: float = 0.0  # of the first sample, in the whole file
+    rate_hz: int = RATE_HZ
+
+    @classmethod
+    def of(cls, samples: Floats) -> Sound:
+        """Wrap samples that are already mono and at `RATE_HZ`."""
+        centred = samples - samples.mean()
+        scaled = (centred * (LEVEL_RMS / max(float(centred.std()), 1e-6))).astype(np.float32)
+        return cls(len(scaled), lambda start, stop: scaled[start:stop])
+
+    @property
+    def frame_count(self) -> int:
+        """Frame i is centred on sample i * HOP."""
+        return -(-self.length // HOP)
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Samples start to stop, with silence beyond either end."""
+        samples = np.zeros(stop - start, dtype=np.float32)
+        first, last = max(start, 0), min(stop, self.length)
+        if first < last:
+            samples[first - start : last - start] = self.fetch(first, last)
+        return samples
+
+    def frames(self, first: int, stop: int, size: int, step: int = 1) -> Floats:
+        """A view of `size` samples around every step-th frame from first to stop."""
+        samples = self.read(first * HOP - size // 2, (stop - 1) * HOP + size - size // 2)
+        return np.lib.stride_tricks.sliding_window_view(samples, size)[:: HOP * step]
+
+    def spectra(self, first: int, stop: int, size: int, fft: int, step: int = 1) -> Floats:
+        """Hann-windowed magnitudes, scaled so that a sine peaks at its amplitude."""
+        from scipy.fft import rfft
+
+        window = np.hanning(size + 1)[:-1].astype(np.float32) * np.float32(4 / size)
+        return np.abs(rfft(self.frames(first, stop, size, step) * window, fft))
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.rate_hz
+
+
+def blocks(count: int, size: int) -> Iterator[tuple[int, int]]:
+    """(start, stop) pairs that cover range(count)."""
+    for start in range(0, count, size):
+        yield start, min(start + size, count)

@@ -1,0 +1,162 @@
+"""The `.melograph` file: a zip of JSON and NumPy arrays. docs/formats.md defines it."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import asdict
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melograph.model import limits
+from melograph.model.errors import InputError, OptionError
+from melograph.model.files import atomic, open_archive
+from melograph.model.key import Key
+from melograph.model.performance import Contour, Notes
+from melograph.model.rhythm import Meter, Rhythm
+from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
+from melograph.model.transcription import Transcription
+
+VERSION = 1
+INDEX = "transcription.json"
+_FIELDS = ("title", "tuning_cents", "source", "method", "tune")
+_ARRAYS = {
+    "notes": ("onset_s", "offset_s", "midi", "in_melody"),
+    "contour": ("f0_hz", "salience"),
+    "rhythm": ("onset_q", "duration_q", "bar", "beat_s", "beat_q"),
+}
+
+
+def save(transcription: Transcription, path: str | PathLike[str]) -> None:
+    sheet, lines = transcription._sheet, transcription.contours
+    index = {
+        "format": "melograph transcription",
+        "version": VERSION,
+        **{name: getattr(transcription, name) for name in _FIELDS},
+        "warnings": transcription.warnings,
+        "key": asdict(transcription._key),
+        "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
+        "tempo_bpm": transcription.tempo_bpm,
+        "start_s": transcription.contour.start_s,
+        "sheet": sheet and asdict(sheet),
+    }
+    arrays = {
+        f"{group}/{name}": getattr(getattr(transcription, group), name)
+        for group, names in _ARRAYS.items()
+        for name in names
+    }
+    if lines:
+        arrays["contours/start_s"] = np.array([line.start_s for line in lines])
+        arrays["contours/frames"] = np.array([len(line) for line in lines])
+        for name in _ARRAYS["contour"]:
+            arrays[f"contours/{name}"] = np.concatenate([getattr(line, name) for line in lines])
+    if transcription._corrected is not None:
+        arrays |= {
+            f"corrected/{name}": getattr(transcription._corrected, name)
+            for name in _ARRAYS["contour"]
+        }
+    if transcription.chroma is not None:
+        arrays["chroma"] = transcription.chroma
+    with (
+        atomic(Path(path)) as partial,
+        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        archive.writestr(INDEX, json.dumps(index, default=str))
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, values, allow_pickle=False)
+
+
+def reopen(path: Path) -> Transcription:
+    try:
+        with open_archive(path, limits.DOCUMENT_BYTES) as archive:
+            index = json.loads(archive.read(INDEX))
+            if index["version"] > VERSION:
+                raise InputError(path, "it was saved by a newer Melograph. Upgrade to open it.")
+            arrays = {
+                name.removesuffix(".npy"): np.load(
+                    io.BytesIO(archive.read(name)), allow_pickle=False
+                )
+                for name in archive.namelist()
+                if name.endswith(".npy")
+            }
+        return _transcription(index, arrays)
+    except (
+        zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError,
+        ArithmeticError, MemoryError, OptionError,
+    ) as error:  # fmt: skip
+        raise InputError(
+            path, f"this saved transcription is damaged ({error}). Transcribe the recording again."
+        ) from error
+
+
+def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
+    def group(name: str) -> dict[str, Any]:
+        return {field: arrays[f"{name}/{field}"] for field in _ARRAYS[name]}
+
+    notes = Notes(**group("notes"))
+    rhythm = Rhythm(**group("rhythm"), meter=_meter(index["meter"]), tempo_bpm=index["tempo_bpm"])
+    parallel = (*group("notes").values(), rhythm.onset_q, rhythm.duration_q, rhythm.bar)
+    if any(values.shape != (len(notes),) or not np.isfinite(values).all() for values in parallel):
+        raise ValueError("its arrays of notes disagree")
+    lines: tuple[Contour, ...] = ()
+    if "contours/frames" in arrays:
+        cuts = np.cumsum(arrays["contours/frames"])[:-1]
+        f0_hz, salience = (
+            np.split(arrays[f"contours/{name}"], cuts) for name in _ARRAYS["contour"]
+        )
+        lines = tuple(map(Contour, f0_hz, salience, arrays["contours/start_s"].tolist()))
+    key = Key(**index["key"])
+    str(key)  # fails on an unknown mode
+    return Transcription(
+        **{name: index[name] for name in _FIELDS},
+        warnings=tuple(index["warnings"]),
+        notes=notes,
+        contour=Contour(**group("contour"), start_s=index["start_s"]),
+        rhythm=rhythm,
+        contours=lines,
+        chroma=arrays.get("chroma"),
+        _key=key,
+        _corrected=Contour(
+            arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]
+        )
+        if "corrected/f0_hz" in arrays
+        else None,
+        _sheet=index["sheet"] and _sheet(index["sheet"]),
+    )
+
+
+def _meter(record: dict[str, int] | None) -> Meter | None:
+    return Meter(**record) if record else None
+
+
+def _with_fractions(record: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: Fraction(value) if name.endswith("_q") else value for name, value in record.items()
+    }
+
+
+def _sheet(record: dict[str, Any]) -> Sheet:
+    sheet = Sheet(**record)
+    sheet.brackets = [Bracket(**bracket) for bracket in record["brackets"]]
+    sheet.bars = []
+    for written in record["bars"]:
+        events = [
+            Event(**_with_fractions(event) | {"heads": [Head(**head) for head in event["heads"]]})
+            for event in written["events"]
+        ]
+        marks = [Mark(**_with_fractions(mark)) for mark in written["marks"]]
+        parts = {
+            "events": events,
+            "marks": marks,
+            "meter": _meter(written["meter"]),
+            "key": Key(**written["key"]),
+        }
+        sheet.bars.append(Bar(**_with_fractions(written) | parts))
+    return sheet

@@ -1,0 +1,82 @@
+"""The one thing that every input becomes and every analysis reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from melograph.model.key import Key
+from melograph.model.performance import Contour, Notes
+from melograph.model.rhythm import FREE, Rhythm
+from melograph.model.sheet import Sheet
+from melograph.model.units import Floats
+
+if TYPE_CHECKING:
+    from music21.stream import Score
+
+CHROMA_HOP_S = 0.02
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Transcription:
+    """A performance and its notation. Get one from `melograph.load`.
+
+    Times are seconds from the start of the input.
+    """
+
+    title: str
+    notes: Notes
+    contour: Contour
+    rhythm: Rhythm
+    tuning_cents: float  # the performer's reference, from A4 = 440 Hz
+    source: str  # solo, accompanied, polyphonic, pitch track, notes or score
+    method: str = "default"
+    tune: int | None = None  # its number, in a file of several
+    warnings: tuple[str, ...] = ()
+    contours: tuple[Contour, ...] = ()  # every candidate line in an accompanied recording
+    chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, in a polyphonic one
+    _key: Key
+    _sheet: Sheet | None = None  # where somebody has written the music down
+    _corrected: Contour | None = None
+
+    @property
+    def corrected_contour(self) -> Contour:
+        """The line that analyses read: `contour`, moved or silenced where a user corrected notes."""
+        return self.contour if self._corrected is None else self._corrected
+
+    @property
+    def key(self) -> str:
+        """Such as "E dorian"."""
+        return str(self._key)
+
+    @property
+    def meter(self) -> str:
+        """Such as "6/8", or "free"."""
+        return str(self.rhythm.meter or FREE)
+
+    @property
+    def tempo_bpm(self) -> float | None:
+        """Beats of the metre a minute; None in free rhythm."""
+        return self.rhythm.tempo_bpm
+
+    @cached_property
+    def score(self) -> Score:
+        """The music21 score, built on first use.
+
+        Each note's `editorial` has its performed `onset_s`, `offset_s` and `midi`, its `cents`
+        from the written pitch, and its stretch of `contour`.
+        """
+        from melograph.notation.to_stream import stream_of
+
+        return stream_of(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write everything to one `.melograph` file, which `melograph.load` reopens."""
+        from melograph.model.store import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        return f"<Transcription {self.title!r}: {len(self.notes)} notes, {self.key}, {self.meter}>"

@@ -1,0 +1,1 @@
+"""Between performed notes, the written sheet, MusicXML and music21 streams."""

@@ -1,0 +1,344 @@
+"""A sheet as MusicXML 4.
+
+We write it ourselves: music21's writer drops microtones and needs about 2 ms a note.
+"""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from math import lcm
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from melograph.model.key import FLAMENCO
+from melograph.model.sheet import Bar, Bracket, Mark, Sheet
+from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
+from melograph.notation.text import printable
+
+SOFTWARE = "<software>Melograph</software>"
+_TYPES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th".split()
+_CLEFS = {
+    "treble": ("G", 2, 0),
+    "bass": ("F", 4, 0),
+    "treble_8": ("G", 2, -1),
+    "treble^8": ("G", 2, 1),
+    "bass_8": ("F", 4, -1),
+}
+_ACCIDENTALS = {
+    -2: "flat-flat", -1.5: "three-quarters-flat", -1: "flat", -0.5: "quarter-flat", 0: "natural",
+    0.5: "quarter-sharp", 1: "sharp", 1.5: "three-quarters-sharp", 2: "double-sharp",
+}  # fmt: skip
+_CHORD_KINDS = {
+    "": "major", "m": "minor", "7": "dominant", "m7": "minor-seventh", "maj7": "major-seventh",
+    "dim": "diminished", "aug": "augmented", "6": "major-sixth", "m6": "minor-sixth",
+    "sus4": "suspended-fourth", "sus2": "suspended-second", "9": "dominant-ninth", "5": "power",
+}  # fmt: skip
+
+
+def _add(parent: Element, path: str, text: object = None, **attributes: object) -> Element:
+    """Append the nested elements of "a/b/c"; the text and attributes go on the last."""
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.attrib = {
+        name.replace("_", "-"): str(value) for name, value in attributes.items() if value != ""
+    }
+    parent.text = None if text is None else printable(str(text))
+    return parent
+
+
+def _type_of(value_q: Fraction) -> str:
+    return _TYPES[min(int(8 / value_q).bit_length(), len(_TYPES)) - 1]
+
+
+def musicxml_of(sheet: Sheet, *, with_ids: bool = False) -> str:
+    """With ids, each note's is "p" and the indices of its performed notes, then a serial number."""
+    root = Element("score-partwise", version="4.0")
+    _front_matter(root, sheet)
+    part, laid_out = _add(root, "part", id="P1"), list(lay_out(sheet))
+    lengths_q = [
+        glyph.duration_q for laid in laid_out for glyphs in laid.voices.values() for glyph in glyphs
+    ]
+    divisions = lcm(
+        *{length_q.denominator for length_q in lengths_q + [bar.length_q for bar in sheet.bars]}
+    )
+    writer = _Writer(sheet, divisions, with_ids)
+    for index, laid in enumerate(laid_out):
+        writer.measure(part, index, laid)
+    indent(root, " ")
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
+
+
+def _front_matter(root: Element, sheet: Sheet) -> None:
+    _add(root, "work/work-title", sheet.title)
+    encoding = _add(root, "identification/encoding")
+    _add(encoding, "software", "Melograph")
+    for element in ("accidental", "beam"):
+        _add(encoding, "supports", element=element, type="yes")
+    defaults = _add(root, "defaults")
+    scaling, page = _add(defaults, "scaling"), _add(defaults, "page-layout")
+    for parent, tag, value in (
+        (scaling, "millimeters", 7),
+        (scaling, "tenths", 40),
+        (page, "page-height", 1697),
+        (page, "page-width", 1200),
+    ):
+        _add(parent, tag, value)
+    margins = _add(page, "page-margins", type="both")
+    for side in ("left", "right", "top", "bottom"):
+        _add(margins, f"{side}-margin", 80)
+    for kind, words, height, size in (
+        ("title", sheet.title, 1617, 20),
+        ("subtitle", sheet.caption, 1560, 10),
+    ):
+        if words:
+            credit = _add(root, "credit", page=1)
+            _add(credit, "credit-type", kind)
+            _add(
+                credit,
+                "credit-words",
+                words,
+                default_x=600,
+                default_y=height,
+                font_size=size,
+                justify="center",
+                valign="top",
+            )
+    _add(_add(root, "part-list/score-part", id="P1"), "part-name", "Melody", print_object="no")
+
+
+class _Writer:
+    def __init__(self, sheet: Sheet, divisions: int, with_ids: bool) -> None:
+        self.sheet, self.divisions, self.with_ids = sheet, divisions, with_ids
+        self.note_count = self.resting_until = 0
+        self.brackets: dict[int, int] = {}  # the number that each open one is drawn under
+
+    def measure(self, part: Element, index: int, laid: LaidBar) -> None:
+        bar, bars = laid.bar, self.sheet.bars
+        before, after = (
+            bars[index - 1] if index else None,
+            bars[index + 1] if index + 1 < len(bars) else None,
+        )
+        short = bar.meter is not None and bar.length_q < bar.meter.bar_q
+        uncounted = short and bar.number == (before.number if before else 0)
+        measure = _add(part, "measure", number=bar.number, implicit="yes" if uncounted else "")
+        _opening_barline(measure, bar, before)
+        self._attributes(measure, index, before)
+        if bar.quarters_per_minute:
+            _tempo(measure, bar, bar.quarters_per_minute)
+        for place, (voice, glyphs) in enumerate(laid.voices.items()):
+            if place:
+                _add(measure, "backup/duration", int(bar.length_q * self.divisions))
+            if not glyphs:
+                rest = _add(measure, "note")
+                _add(rest, "rest", measure="yes")
+                _add(rest, "duration", int(bar.length_q * self.divisions))
+                _add(rest, "voice", 4 * voice[0] + voice[1] + 1)
+                _add(rest, "staff", voice[0] + 1)
+            for glyph in glyphs:
+                self._directions(measure, glyph, voice[0] + 1)
+                for head in range(max(len(glyph.heads), 1)):
+                    self._note(measure, glyph, head, voice, laid.stems_up.get(voice))
+                for bracket in glyph.closes:
+                    self._bracket(measure, bracket, voice[0] + 1, "stop")
+        _closing_barline(measure, bar, after)
+
+    def _attributes(self, measure: Element, index: int, before: Bar | None) -> None:
+        bar, attributes = self.sheet.bars[index], _add(measure, "attributes")
+        if before is None:
+            _add(attributes, "divisions", self.divisions)
+        if before is None or bar.key != before.key:
+            key = _add(attributes, "key")
+            _add(key, "fifths", bar.key.sharps)
+            _add(key, "mode", "phrygian" if bar.key.mode == FLAMENCO else bar.key.mode)
+        if before is None or bar.meter != before.meter:
+            time = _add(attributes, "time")
+            if bar.meter:
+                _add(time, "beats", bar.meter.count)
+                _add(time, "beat-type", bar.meter.unit)
+            else:
+                _add(time, "senza-misura")
+        if before is None:
+            _add(attributes, "staves", len(self.sheet.clefs))
+            for staff, name in enumerate(self.sheet.clefs, 1):
+                clef = _add(attributes, "clef", number=staff)
+                for tag, value in zip(
+                    ("sign", "line", "clef-octave-change"), _CLEFS[name], strict=True
+                ):
+                    if value:
+                        _add(clef, tag, value)
+        if index >= self.resting_until and (silent := silent_bars(self.sheet, index)) > 1:
+            self.resting_until = index + silent
+            _add(attributes, "measure-style/multiple-rest", silent)
+        if not len(attributes):
+            measure.remove(attributes)
+
+    def _directions(self, measure: Element, glyph: Glyph, staff: int) -> None:
+        for mark in glyph.marks:
+            if mark.kind == "chord" and _harmony(measure, mark):
+                continue
+            tag = "rehearsal" if mark.kind == "rehearsal" else "words"
+            _direction(measure, staff, tag, mark.text)
+        if glyph.event and glyph.event.remark:
+            _direction(measure, staff, "words", glyph.event.remark, font_size=7)
+        for bracket in glyph.opens:
+            _direction(
+                measure, staff, "words", bracket.label, color=bracket.colour, font_weight="bold"
+            )
+            self._bracket(measure, bracket, staff, "start")
+
+    def _bracket(self, measure: Element, bracket: Bracket, staff: int, end: str) -> None:
+        number = self.brackets.pop(id(bracket), 0)
+        if not number:
+            number = self.brackets[id(bracket)] = min(
+                set(range(1, 17)) - set(self.brackets.values()), default=16
+            )
+        _direction(
+            measure,
+            staff,
+            "bracket",
+            None,
+            type=end,
+            number=number,
+            line_end="down",
+            line_type="solid",
+            color=bracket.colour,
+        )
+
+    def _note(
+        self, measure: Element, glyph: Glyph, place: int, voice: Voice, stem_up: bool | None
+    ) -> None:
+        head = glyph.heads[place] if glyph.heads else None
+        note = _add(
+            measure,
+            "note",
+            color=head.colour if head else "",
+            print_object="no" if voice[1] and not head else "",
+        )
+        if not glyph.duration_q:
+            _add(note, "grace")
+        if place:
+            _add(note, "chord")
+        ties = []
+        if head:
+            self.note_count += 1
+            if self.with_ids:
+                note.set("id", f"p{'.'.join(map(str, head.performed))}-{self.note_count}")
+            pitch = _add(note, "pitch")
+            _add(pitch, "step", head.step)
+            if head.alter:
+                _add(pitch, "alter", f"{head.alter:g}")
+            _add(pitch, "octave", min(max(head.octave, 0), 9))
+            ties = ["stop"] * glyph.continued[place] + ["start"] * head.tied
+        else:
+            _add(note, "rest")
+        if glyph.duration_q:
+            _add(note, "duration", int(glyph.duration_q * self.divisions))
+        for end in ties:
+            _add(note, "tie", type=end)
+        _add(note, "voice", 4 * voice[0] + voice[1] + 1)
+        _add(note, "type", _type_of(glyph.value_q))
+        for _ in range(glyph.dots):
+            _add(note, "dot")
+        if head and glyph.accidentals[place] and head.alter in _ACCIDENTALS:
+            _add(note, "accidental", _ACCIDENTALS[head.alter])
+        if glyph.tuplet:
+            ratio = _add(note, "time-modification")
+            _add(ratio, "actual-notes", glyph.tuplet[0])
+            _add(ratio, "normal-notes", glyph.tuplet[1])
+        if head and stem_up is not None:
+            _add(note, "stem", "up" if stem_up else "down")
+        _add(note, "staff", voice[0] + 1)
+        for level, beam in enumerate([] if place else glyph.beams[:8], 1):
+            _add(note, "beam", beam, number=level)
+        _notations(note, glyph, ties, first=not place)
+
+
+def _notations(note: Element, glyph: Glyph, ties: list[str], first: bool) -> None:
+    notations = _add(note, "notations")
+    for end in ties:
+        _add(notations, "tied", type=end)
+    for end in ["start"] * glyph.opens_tuplet + ["stop"] * glyph.closes_tuplet if first else []:
+        _add(notations, "tuplet", type=end)
+    event = glyph.event if first else None
+    if event and event.ornament:
+        _add(
+            notations,
+            {"fermata": "fermata", "trill": "ornaments/trill-mark"}.get(
+                event.ornament, f"ornaments/{event.ornament}"
+            ),
+        )
+    if not len(notations):
+        note.remove(notations)
+    if event and event.lyric:
+        _add(note, "lyric/text", event.lyric)
+
+
+def _direction(
+    measure: Element, staff: int, tag: str, text: str | None, **attributes: object
+) -> Element:
+    direction = _add(measure, "direction", placement="above")
+    element = _add(direction, f"direction-type/{tag}", text, **attributes)
+    _add(direction, "staff", staff)
+    return element
+
+
+def _tempo(measure: Element, bar: Bar, quarters_per_minute: float) -> None:
+    beat_q, dotted = (bar.meter.beat_q, bar.meter.compound) if bar.meter else (Fraction(1), False)
+    metronome = _direction(measure, 1, "metronome", None)
+    _add(metronome, "beat-unit", _type_of(beat_q * 2 / 3 if dotted else beat_q))
+    if dotted:
+        _add(metronome, "beat-unit-dot")
+    _add(metronome, "per-minute", round(quarters_per_minute / beat_q))
+    _add(measure[-1], "sound", tempo=f"{quarters_per_minute:.2f}")
+
+
+def _harmony(measure: Element, mark: Mark) -> bool:
+    match = re.fullmatch(r"([A-G])([#b]?)(\w*)(?:/([A-G])([#b]?))?", mark.text)
+    if not match or match[3] not in _CHORD_KINDS:
+        return False
+    harmony = _add(measure, "harmony")
+    for tag, step, sign in (("root", match[1], match[2]), ("bass", match[4], match[5])):
+        if step:
+            pitch = _add(harmony, tag)
+            _add(pitch, f"{tag}-step", step)
+            if sign:
+                _add(pitch, f"{tag}-alter", 1 if sign == "#" else -1)
+        if tag == "root":
+            _add(harmony, "kind", _CHORD_KINDS[match[3]], text=match[3])
+    return True
+
+
+def _opening_barline(measure: Element, bar: Bar, before: Bar | None) -> None:
+    opens_ending = bar.endings and not (before and before.endings == bar.endings)
+    if opens_ending or bar.opens_repeat:
+        barline = _add(measure, "barline", location="left")
+        if opens_ending:
+            _add(barline, "ending", number=", ".join(map(str, bar.endings)), type="start")
+        if bar.opens_repeat:
+            _add(barline, "repeat", direction="forward")
+
+
+def _closing_barline(measure: Element, bar: Bar, after: Bar | None) -> None:
+    style = (
+        "light-heavy"
+        if bar.plays or not after
+        else "light-light"
+        if bar.double
+        else ""
+        if bar.meter
+        else "dashed"
+    )
+    closes_ending = bar.endings and not (after and after.endings == bar.endings)
+    if style or closes_ending:
+        barline = _add(measure, "barline", location="right")
+        if style:
+            _add(barline, "bar-style", style)
+        if closes_ending:
+            _add(
+                barline,
+                "ending",
+                number=", ".join(map(str, bar.endings)),
+                type="stop" if bar.plays else "discontinue",
+            )
+        if bar.plays:
+            _add(barline, "repeat", direction="backward", times=bar.plays if bar.plays > 2 else "")

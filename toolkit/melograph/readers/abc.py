@@ -1,0 +1,200 @@
+"""ABC files, read tune by tune. We parse them ourselves: music21 misreads ordinary tunes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from melograph.model import limits
+from melograph.model.sheet import Bar, Sheet
+from melograph.notation.unfold import TooLongError, number_bars, play_order
+from melograph.readers.abc_fields import (
+    AbcError,
+    Context,
+    part_order,
+    plain_text,
+    quarters_per_minute,
+)
+from melograph.readers.abc_voice import TOKEN, AbcVoice
+from melograph.readers.parts import Part
+
+_FIELD = re.compile(r"([A-Za-z+]):(?![|:])(.*)")
+
+
+@dataclass(frozen=True)
+class AbcTune:
+    number: int
+    lines: list[str]
+    shared: list[str]  # the fields of the file's header
+
+
+def split_tunes(text: str) -> list[AbcTune]:
+    """A tune runs from its X: line to an empty line. What stands between tunes is prose."""
+    text = re.sub(r"(?ms)^%%begin(\w+).*?^%%end\1", "%", text.replace("\u00a0", " "))
+    if not re.search(r"\S\n[^\n]", text.replace(" ", "")):  # every line end doubled in transit
+        text = re.sub(r"\n *\n", "\n", text)
+    before, *pieces = re.split(r"(?m)^[ \t]*X *:(?!\|)", text)
+    if not pieces:
+        before, pieces = (
+            "",
+            [
+                "1\n"
+                + before[
+                    max(found.start() if (found := re.search(r"(?m)^[A-Z]:", before)) else 0, 0) :
+                ]
+            ],
+        )
+    shared = [
+        line
+        for line in before.split("\n")
+        if re.match(r"[LMI]: *\S+ *(%.*)?$|(%%|I:)propagate", line)
+    ]
+    tunes = []
+    for place, piece in enumerate(pieces, 1):
+        reference, *rest = (line.strip() for line in piece.split("\n"))
+        lines, keyed, sounded = [], False, False
+        for line in rest:
+            if not line and sounded:
+                break
+            sounded |= keyed and bool(line) and not _FIELD.match(line) and line[0] != "%"
+            keyed |= line.startswith("K:")
+            lines.append(line)
+        digits = re.match(r"\d{1,9}", reference)
+        tunes.append(AbcTune(int(digits[0]) if digits else place, lines, shared))
+    return tunes
+
+
+def read_tune(tune: AbcTune) -> list[Part]:
+    """One part for each voice."""
+    reader = _Reader()
+    for line in (*tune.shared, *tune.lines):
+        reader.read_line(line)
+    if reader.voice is None:
+        raise AbcError("it has no K: line, which must end the header")
+    parts = []
+    for label, voice in reader.voices.items():
+        voice.bar_line("|")
+        if any(bar.events for bar in voice.bars):
+            parts.append(Part(voice.name or label, reader.sheet_of(voice), label=label))
+    if not parts:
+        raise AbcError("it has no notes")
+    return parts
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.header, self.title, self.order, self.tempo = Context(), "", "", ""
+        self.declared: dict[str, str] = {}
+        self.voices: dict[str, AbcVoice] = {}
+        self.voice: AbcVoice | None = None  # None while in the header
+        self.count = 0
+
+    def read_line(self, line: str) -> None:
+        line = re.sub(r"(?<!\\)%.*", "", "I:" + line[2:] if line.startswith("%%") else line)
+        if field := _FIELD.match(line):
+            self._field(field[1], field[2].strip())
+        elif self.voice is not None:
+            for token in TOKEN.finditer(line):
+                self.count += 1
+                if self.count > limits.UNFOLDED_NOTES:
+                    raise TooLongError
+                if token["field"]:
+                    self._field(token["name"], token["value"].strip())
+                else:
+                    self.voice.take(token)
+
+    def _field(self, name: str, value: str) -> None:
+        voice = self.voice
+        if name == "V" and value:
+            label = value.split()[0]
+            self.declared[label] = f"{self.declared.get(label, '')} {value}"
+            if voice:
+                self._enter(label)
+        elif voice is None:
+            self._header_field(name, value)
+        elif name == "P" and value:
+            for each in self.voices.values() if self.order else [voice]:
+                each.start_part(plain_text(value))
+        elif name == "Q":
+            voice.bar.quarters_per_minute = quarters_per_minute(
+                value, voice.context.unit_q or Fraction(1, 2)
+            )
+        else:
+            voice.context.set(name, value)
+
+    def _header_field(self, name: str, value: str) -> None:
+        header = self.header
+        header.set(name, value)
+        if name == "T":
+            self.title = self.title or plain_text(value)
+        elif name == "P":
+            self.order = part_order(value)
+        elif name == "Q":
+            self.tempo = value
+        elif name == "K":
+            header.unit_q = header.unit_q or Fraction(
+                1, 4 if header.meter and header.meter.bar_q < 3 else 2
+            )
+            self._enter(next(iter(self.declared), "1"))
+
+    def _enter(self, label: str) -> None:
+        if label not in self.voices:
+            if len(self.voices) >= 64:
+                raise AbcError("it has more than 64 voices")
+            voice = self.voices[label] = AbcVoice(self.header)
+            voice.bar.quarters_per_minute = quarters_per_minute(
+                self.tempo, self.header.unit_q or Fraction(1, 2)
+            )
+            if self.voice and self.order and self.voice.parts:
+                voice.start_part(list(self.voice.parts)[-1])
+        self.voice, properties = self.voices[label], self.declared.get(label, "")
+        self.voice.context.set("V", properties)
+        if named := re.search(r'(?:name|nm)=(?:"([^"]*)"|(\S+))', properties):
+            self.voice.name = named[1] or named[2] or ""
+
+    def sheet_of(self, voice: AbcVoice) -> Sheet:
+        bars = voice.bars
+        starts = sorted({0, *voice.parts.values(), len(bars)})
+        _open_repeats(bars, set(starts) if self.order else set())
+        number_bars(bars)
+        if not (self.order and set(self.order) & set(voice.parts)):
+            return Sheet(self.title, bars, [], order=play_order(bars))
+        played = {
+            start: [start + index for index in play_order(bars[start:stop])]
+            for start, stop in zip(starts, starts[1:], strict=False)
+        }
+        order = [] if 0 in voice.parts.values() else list(played[0])  # an introduction
+        for label in self.order:
+            order += played.get(voice.parts.get(label, -1), [])
+            if len(order) > limits.UNFOLDED_NOTES:
+                raise TooLongError
+        return Sheet(self.title, bars, [], order=order)
+
+
+def _open_repeats(bars: list[Bar], part_starts: set[int]) -> None:
+    """Write in what tunebooks leave out: the end of a last ending, and the sign that opens a repeat."""
+    first_length, length = 0, 0
+    for index, bar in enumerate(bars):
+        length = length + 1 if index and bars[index - 1].endings == bar.endings else 1
+        if 1 in bar.endings:
+            first_length = length
+        elif bar.endings and length > first_length > 0:
+            # Left open, a last ending is as long as the first; what follows is the next part.
+            passes, end = bar.endings, index
+            while end < len(bars) and bars[end].endings == passes:
+                end += 1
+            if end - index > 2 or not bars[end - 1].plays:
+                for later in bars[index:end]:
+                    later.endings = []
+    start, opened = 0, False
+    for index, bar in enumerate(bars):
+        before = bars[index - 1] if index else None
+        if bar.opens_repeat or index in part_starts:
+            start, opened = index, bar.opens_repeat
+        elif before and not bar.endings and (before.plays or before.endings):
+            start, opened = index, False
+        elif before and before.double and not opened and not bar.endings:
+            start = index
+        if (bar.plays or bar.endings) and start:
+            bars[start].opens_repeat = True

@@ -1,0 +1,131 @@
+"""A recording as one clean channel, decoded once into a temporary file."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import soxr
+
+from melograph.model import limits
+from melograph.model.errors import InputError
+from melograph.model.files import check_size
+from melograph.model.settings import Settings
+from melograph.model.sound import LEVEL_RMS, Sound
+from melograph.model.units import RATE_HZ, Floats
+from melograph.readers.decoders import CutShortError, Decoded, decode
+
+SILENCE_RMS = 3e-5  # the dither of a 16-bit file is not raised to the level of music
+
+
+@contextmanager
+def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> Iterator[Sound]:
+    """The chosen channel and stretch of a recording, readable until the block ends."""
+    check_size(path, path.stat().st_size, limits.RECORDING_BYTES)
+    with tempfile.SpooledTemporaryFile(64 * 2**20) as spool:
+        with path.open("rb") as file:
+            decoded = decode(path, file)
+            if not 2000 <= decoded.rate_hz <= 768000:
+                raise InputError(
+                    path,
+                    f"its header gives a sample rate of {decoded.rate_hz} Hz, so it is damaged.",
+                )
+            _check_duration(
+                path, min(decoded.declared_s, settings.end_s or np.inf) - settings.start_s
+            )
+            chosen = _selection(path, decoded, settings)
+            length, mean, covariance = _spool(chosen, decoded.rate_hz, rate_hz, spool)
+        weights = _mix(covariance)
+        weights *= LEVEL_RMS / max(np.sqrt(abs(weights @ covariance @ weights)), SILENCE_RMS)
+
+        def fetch(start: int, stop: int) -> Floats:
+            spool.seek(4 * len(weights) * start)
+            raw = np.frombuffer(spool.read(4 * len(weights) * (stop - start)), np.float32)
+            return (raw.reshape(-1, len(weights)) - mean.astype(np.float32)) @ weights.astype(
+                np.float32
+            )
+
+        yield Sound(length, fetch, settings.start_s, rate_hz)
+
+
+def _check_duration(path: Path, duration_s: float) -> None:
+    if duration_s > limits.DURATION_S:
+        hours = limits.DURATION_S // 3600
+        raise InputError(
+            path,
+            f"it lasts over the limit of {hours} hours. Choose a stretch with --start and --end.",
+        )
+
+
+def _selection(path: Path, decoded: Decoded, settings: Settings) -> Iterator[Floats]:
+    first = round(settings.start_s * decoded.rate_hz)
+    stop = 2**62 if settings.end_s is None else round(settings.end_s * decoded.rate_hz)
+    count = 0
+    try:
+        for block in decoded.blocks:
+            if settings.channel is not None:
+                if settings.channel > block.shape[1]:
+                    raise InputError(
+                        path,
+                        f"it has {block.shape[1]} channel(s), so --channel cannot be {settings.channel}.",
+                    )
+                block = block[:, settings.channel - 1 : settings.channel]
+            part = block[max(first - count, 0) : stop - count]
+            count += len(block)
+            _check_duration(path, (count - first) / decoded.rate_hz)
+            if not np.isfinite(part).all():
+                raise InputError(
+                    path, "some of its samples are not numbers, so it is damaged. Export it again."
+                )
+            if len(part):
+                yield np.ascontiguousarray(part)
+            if count >= stop:
+                return
+    except CutShortError:
+        whole_s = int(10 * count / decoded.rate_hz) / 10
+        way_out = (
+            f", or use what is there with --end {whole_s:g}" if whole_s > settings.start_s else ""
+        )
+        raise InputError(
+            path, f"the recording is cut short or damaged at {whole_s:g} s. Copy it again{way_out}."
+        ) from None
+    if not count:
+        raise InputError(path, "the recording has a header but no sound.")
+    if count <= first:
+        raise InputError(path, f"it ends at {count / decoded.rate_hz:.1f} s, before --start.")
+
+
+def _spool(
+    blocks: Iterator[Floats], from_hz: int, to_hz: int, spool: IO[bytes]
+) -> tuple[int, Floats, Floats]:
+    """Write the resampled channels; return their length, means and covariance."""
+    block: Floats | None = next(blocks)
+    assert block is not None
+    channels, bias = block.shape[1], block.mean(axis=0)  # else DC would ring at both ends
+    resampler = soxr.ResampleStream(from_hz, to_hz, channels, dtype="float32")
+    length, total, products = 0, np.zeros(channels), np.zeros((channels, channels))
+    while block is not None:
+        following = next(blocks, None)
+        samples = resampler.resample_chunk(block - bias, last=following is None)
+        spool.write(samples.tobytes())
+        precise = samples.astype(float)
+        length, total, products = (
+            length + len(samples),
+            total + precise.sum(axis=0),
+            products + precise.T @ precise,
+        )
+        block = following
+    mean = total / max(length, 1)
+    return length, mean, products / max(length, 1) - np.outer(mean, mean)
+
+
+def _mix(covariance: Floats) -> Floats:
+    """Equal weights, with any channel that opposes the loudest turned over."""
+    power = np.diag(covariance)
+    loudest = int(power.argmax())
+    opposed = covariance[loudest] < -0.2 * np.sqrt(abs(power * power[loudest]))
+    return np.where(opposed, -1.0, 1.0)

@@ -1,0 +1,73 @@
+"""A pitch track as a contour, or a note table as notes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from melograph.model import limits
+from melograph.model.errors import InputError
+from melograph.model.performance import Contour, Notes, resample_line
+from melograph.model.settings import Settings
+from melograph.model.units import HOP_S, Floats, midi_to_hz
+from melograph.readers.columns import Columns
+from melograph.readers.number_table import read_numbers
+
+COARSEST_HOP_S = 0.11
+
+
+def read_pitch_table(path: Path, kind: str, settings: Settings) -> Contour | Notes:
+    columns = Columns(path, read_numbers(path, kind, one_column=bool(settings.hop_s)), settings)
+    last_s = np.nanmax(columns.time_s if columns.offset_s is None else columns.offset_s, initial=0)
+    if last_s > limits.DURATION_S:
+        raise InputError(
+            path,
+            f"its times run to {last_s:g} s, past the limit of {limits.DURATION_S // 3600} hours. If they are milliseconds, say --time-unit ms.",
+        )
+    timed = columns.time_s >= 0
+    if columns.offset_s is None:
+        return _contour(path, columns.time_s[timed], columns.midi[timed], columns.confidence[timed])
+    rows = np.c_[columns.time_s, columns.offset_s, columns.midi][np.isfinite(columns.midi)]
+    wrong = ~((rows[:, 0] >= 0) & (rows[:, 1] > rows[:, 0]))
+    if wrong.any():
+        raise InputError(
+            path,
+            f"note {wrong.argmax() + 1}, at {rows[wrong.argmax(), 0]:g} s, has no start or no length. Correct or delete it.",
+        )
+    return Notes._of(rows)._with_top_line()
+
+
+def _contour(path: Path, time_s: Floats, midi: Floats, confidence: Floats) -> Contour:
+    if len(time_s) < 2 or time_s.min() == time_s.max():
+        return Contour(np.zeros(0, np.float32), np.zeros(0, np.float32))
+    distinct_s, first, row = np.unique(time_s, return_index=True, return_inverse=True)
+    hop_s = float(np.median(np.diff(distinct_s)))
+    # Rounded times repeat harmlessly; two lines in one table do not.
+    if np.mean(abs(midi - midi[first][row]) > 1) > 0.1:
+        raise InputError(
+            path,
+            "many of its times have several pitches. Export one line, with times to the millisecond.",
+        )
+    if hop_s > COARSEST_HOP_S:
+        raise InputError(
+            path,
+            f"its rows are {hop_s:.2g} s apart: too far for a pitch track, and notes need a column of durations. Check --time-unit.",
+        )
+    midi, confidence = np.nan_to_num(midi[first]), confidence[first]
+    frame_s = np.arange(round((distinct_s[-1] + hop_s) / HOP_S)) * HOP_S
+    position = np.interp(frame_s, distinct_s, np.arange(len(distinct_s)))
+    nearest = np.rint(position).astype(int)
+    left = np.minimum(position.astype(int), len(distinct_s) - 2)
+    # Rows left out are unvoiced, as rows of 0 would be.
+    bridged = (
+        (np.diff(distinct_s)[left] < 1.6 * hop_s)
+        & (frame_s >= distinct_s[0])
+        & (frame_s <= distinct_s[-1])
+    )
+    line = resample_line(midi, confidence, np.where(bridged, position, nearest))[0]
+    strength = confidence[nearest] * (
+        bridged | (abs(frame_s - distinct_s[nearest]) <= hop_s / 2 + 1e-9)
+    )
+    f0_hz = np.where(strength >= 0.5, midi_to_hz(line), np.nan)
+    return Contour(f0_hz.astype(np.float32), strength.astype(np.float32))

@@ -1,0 +1,73 @@
+"""The one place where a document's bytes are unpacked and become text."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from melograph.model.errors import InputError
+from melograph.model.files import check_size
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+GZIP = b"\x1f\x8b"
+
+
+def read_bytes(path: Path, limit_bytes: int, *, head: bool = False) -> bytes:
+    """The content, through gzip if need be. With `head`, the first `limit_bytes` of any length."""
+    if not head:
+        check_size(path, path.stat().st_size, limit_bytes)
+    with path.open("rb") as file:
+        if file.peek(2)[:2] != GZIP:
+            return file.read(limit_bytes)
+        try:
+            with gzip.open(file) as packed:
+                size = 0
+                # Measured before it is kept, so that a small file cannot fill the memory.
+                while not head and size <= limit_bytes and (block := packed.read(2**22)):
+                    size += len(block)
+                check_size(path, size, limit_bytes, "unpacked, it is")
+                packed.seek(0)
+                return packed.read(limit_bytes if head else size)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise InputError(
+                path, "this gzip file is cut short or damaged. Copy it again."
+            ) from error
+
+
+def decode(raw: bytes, legacy: str = "cp1252") -> str:
+    """Text with "\\n" line ends. `legacy` is the code page of a file that is not Unicode."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
+    if (
+        not encoding
+        and max(even, odd) > len(raw[:2000]) / 5
+        and min(even, odd) < max(even, odd) / 10
+    ):
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = (
+            raw.decode(encoding, "replace")
+            if encoding
+            else codecs.getincrementaldecoder("utf-8")().decode(raw)
+        )
+    except UnicodeDecodeError:
+        text = raw.decode(_declared(raw) or legacy, "replace")
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _declared(raw: bytes) -> str | None:
+    match = re.search(rb"""(?:<\?xml[^>]*encoding=["']|abc-charset\s+)([\w-]+)""", raw[:4000])
+    try:
+        name = match and codecs.lookup(match[1].decode()).name
+    except LookupError:
+        return None
+    return name if name and re.match(r"iso|cp|mac|koi|shift|euc|gb|big5", name) else None

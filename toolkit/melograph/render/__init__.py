@@ -1,0 +1,1 @@
+"""A transcription as files to read, see and hear."""

@@ -1,0 +1,177 @@
+"""A sheet as LilyPond source that a person can edit: absolute pitches, one bar to a line."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from melograph.model.key import FLAMENCO
+from melograph.model.sheet import Bar, Head, Sheet
+from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
+from melograph.notation.text import printable
+
+_ALTERS = {
+    -2: "eses",
+    -1.5: "eseh",
+    -1: "es",
+    -0.5: "eh",
+    0: "",
+    0.5: "ih",
+    1: "is",
+    1.5: "isih",
+    2: "isis",
+}
+_ORNAMENTS = {"inverted-mordent": "prall"}
+_STAVES, _VOICES = ("upper", "lower"), ("", "Two", "Three", "Four")
+
+
+def quoted(text: str) -> str:
+    """Inside a LilyPond string only the backslash and the quote mean anything."""
+    return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def lilypond_of(sheet: Sheet) -> str:
+    laid_out = list(lay_out(sheet))
+    voices = sorted({voice for laid in laid_out for voice in laid.voices})
+    names = {
+        voice: ("melody" if len(sheet.clefs) == 1 else _STAVES[voice[0]]) + _VOICES[voice[1]]
+        for voice in voices
+    }
+    lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {quoted(sheet.title)}"]
+    if sheet.caption:
+        lines.append(f"  subsubtitle = \\markup \\normal-text {quoted(sheet.caption)}")
+    lines += ["  tagline = ##f", "}", ""]
+    for voice in voices:
+        lines += [f"{names[voice]} = {{", *_voice_lines(sheet, laid_out, voice), "}", ""]
+    lines += ["\\score {", "  \\new PianoStaff <<" if len(sheet.clefs) > 1 else "  <<"]
+    for staff in range(len(sheet.clefs)):
+        music = " ".join(f"\\new Voice \\{names[voice]}" for voice in voices if voice[0] == staff)
+        lines.append(f"    \\new Staff << {music} >>")
+    layout = ["    indent = 0", "    \\context { \\Score autoBeaming = ##f skipBars = ##t }"]
+    return "\n".join([*lines, "  >>", "  \\layout {", *layout, "  }", "}", ""])
+
+
+def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[str]:
+    lines = [] if voice[1] else [f"  \\clef {quoted(sheet.clefs[voice[0]])}"]
+    before: Bar | None = None
+    stems, resting = None, 0
+    for index, laid in enumerate(laid_out):
+        if resting > 1:
+            resting -= 1
+            continue
+        bar, words, resting = laid.bar, [], silent_bars(sheet, index)
+        if not voice[1] and (before is None or bar.key != before.key):
+            step, alter = bar.key.tonic
+            mode = "phrygian" if bar.key.mode == FLAMENCO else bar.key.mode
+            words.append(f"\\key {step.lower()}{_ALTERS[alter]} \\{mode}")
+        if voice == (0, 0):
+            words += _timing(bar, before) + _repeats(bar, before)
+        if stems != (stems := laid.stems_up.get(voice)):
+            words.append({None: "\\oneVoice", True: "\\voiceOne", False: "\\voiceTwo"}[stems])
+        glyphs = laid.voices.get(voice)
+        if glyphs:
+            words += _music(glyphs, "s" if voice[1] else "r")
+        else:
+            whole = bar.meter is None or bar.length_q >= bar.meter.bar_q
+            words.append(
+                ("s" if voice[1] else "R" if whole else "r")
+                + _length(bar.length_q)
+                + f"*{resting}" * (resting > 1)
+            )
+        if voice == (0, 0):
+            words += _closing(bar, last=laid is laid_out[-1])
+        lines.append(f"  {' '.join(words)} | % {bar.number}")
+        before = bar
+    return lines
+
+
+def _length(length_q: Fraction) -> str:
+    if length_q.numerator == 1 and length_q.denominator in (1, 2, 4):
+        return str(4 * length_q.denominator)
+    return {2: "2", 3: "2.", 4: "1", 1.5: "4."}.get(float(length_q), f"4*{length_q}")
+
+
+def _shown_as(bar: Bar) -> str:
+    """The \\time that gives a bar its length. A short one is \\partial instead."""
+    if bar.meter and bar.length_q <= bar.meter.bar_q:
+        return str(bar.meter)
+    unit = 2 ** (bar.length_q.denominator.bit_length() - 1)
+    return f"{-(-bar.length_q * unit // 1)}/{4 * unit}"
+
+
+def _timing(bar: Bar, before: Bar | None) -> list[str]:
+    words = []
+    time = _shown_as(bar)
+    changed = before is None or bar.meter != before.meter
+    if before is None or changed or time != _shown_as(before):
+        hidden = not changed or time != str(bar.meter)
+        words.append("\\once \\omit Score.TimeSignature " * hidden + f"\\time {time}")
+    if bar.length_q < 4 * Fraction(time):
+        words.append(f"\\partial {_length(bar.length_q)}")
+    if bar.quarters_per_minute:
+        beat_q = (
+            bar.meter.beat_q if bar.meter and "*" not in _length(bar.meter.beat_q) else Fraction(1)
+        )
+        words.append(
+            f"\\tempo {_length(beat_q)} = {max(round(bar.quarters_per_minute / beat_q), 1)}"
+        )
+    return words
+
+
+def _repeats(bar: Bar, before: Bar | None) -> list[str]:
+    commands = []
+    if bar.endings != (before.endings if before else []):
+        if before and before.endings:
+            commands.append("(volta #f)")
+        if bar.endings:
+            commands.append(f'(volta "{", ".join(map(str, bar.endings))}.")')
+    commands += ["end-repeat"] * bool(before and before.plays) + ["start-repeat"] * bar.opens_repeat
+    return [f"\\set Score.repeatCommands = #'({' '.join(commands)})"] if commands else []
+
+
+def _closing(bar: Bar, last: bool) -> list[str]:
+    if last:
+        return ["\\set Score.repeatCommands = #'((volta #f))"] * bool(bar.endings) + [
+            '\\bar ":|."' if bar.plays else '\\bar "|."'
+        ]
+    if bar.plays:
+        return []
+    return ['\\bar "||"'] if bar.double else [] if bar.meter else ['\\bar "!"']
+
+
+def _pitch(head: Head) -> str:
+    octave = head.octave - 3
+    colour = f"\\tweak color {quoted(head.colour)} " if head.colour else ""
+    alter = min(max(round(head.alter * 2) / 2, -2), 2)
+    return colour + head.step.lower() + _ALTERS[alter] + "'" * octave + "," * -octave
+
+
+def _music(glyphs: list[Glyph], rest: str) -> list[str]:
+    words = []
+    in_grace = False
+    for glyph in glyphs:
+        if in_grace != (in_grace := not glyph.duration_q):
+            words.append("\\grace {" if in_grace else "}")
+        if glyph.opens_tuplet and glyph.tuplet:
+            words.append(f"\\tuplet {glyph.tuplet[0]}/{glyph.tuplet[1]} {{")
+        words += [
+            f"\\mark \\markup \\box {quoted(mark.text)}"
+            for mark in glyph.marks
+            if mark.kind == "rehearsal"
+        ][:1]
+        value = ("\\breve" if glyph.value_q == 8 else str(4 / glyph.value_q)) + "." * glyph.dots
+        if len(glyph.heads) > 1:
+            word = f"<{' '.join(_pitch(head) + '~' * head.tied for head in glyph.heads)}>{value}"
+        else:
+            word = (
+                _pitch(glyph.heads[0]) + value + "~" * glyph.heads[0].tied
+                if glyph.heads
+                else rest + value
+            )
+        word += {"begin": "[", "end": "]"}.get(glyph.beams[0], "") if glyph.beams else ""
+        if event := glyph.event:
+            word += f"\\{_ORNAMENTS.get(event.ornament, event.ornament)}" if event.ornament else ""
+            word += f"^\\markup \\teeny {quoted(event.remark)}" if event.remark else ""
+            word += f"_{quoted(event.lyric)}" if event.lyric else ""
+        word += "".join(f"^{quoted(mark.text)}" for mark in glyph.marks if mark.kind != "rehearsal")
+        words += [word] + ["}"] * glyph.closes_tuplet
+    return words + ["}"] * in_grace

@@ -1,0 +1,83 @@
+"""Notes and contours as CSV, and as label tracks."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from melograph.model.key import accidental_text
+from melograph.model.performance import Contour
+from melograph.model.sound import blocks
+from melograph.model.transcription import Transcription
+from melograph.model.units import midi_to_hz
+from melograph.notation.engrave import spell, written_midi
+from melograph.notation.text import printable
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Numbers go in as numbers. Text that a spreadsheet would run gets a leading apostrophe."""
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        text = printable(value)
+        return (
+            f"'{text}"
+            if re.match(r"\s*[=+\-@]", text) and not re.fullmatch(r"[+-][\d.]+", text)
+            else text
+        )
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(
+            [cell(value) for value in row] for row in [header, *rows]
+        )
+
+
+def write_labels(path: Path, spans: Iterable[tuple[float, float, str]]) -> None:
+    """Audacity's label track, which Sonic Visualiser reads too."""
+    path.write_text(
+        "".join(
+            f"{start_s:.3f}\t{end_s:.3f}\t{printable(label)}\n" for start_s, end_s, label in spans
+        ),
+        "utf-8",
+    )
+
+
+def note_names(transcription: Transcription) -> list[str]:
+    heads = [
+        spell(midi, transcription._key)
+        for midi in (np.rint(2 * written_midi(transcription)) / 2).tolist()
+    ]
+    for head in transcription._sheet.heads() if transcription._sheet else ():
+        for note in head.performed:
+            heads[note] = head
+    return [f"{head.step}{accidental_text(head.alter)}{head.octave}" for head in heads]
+
+
+def write_notes(transcription: Transcription, path: Path) -> None:
+    notes, rhythm = transcription.notes, transcription.rhythm
+    cents = 100 * (notes.midi - written_midi(transcription)) - transcription.tuning_cents
+    columns = {
+        "onset_s": notes.onset_s.round(3).tolist(),
+        "offset_s": notes.offset_s.round(3).tolist(),
+        "midi": notes.midi.round(2).tolist(),
+        "f0_hz": midi_to_hz(notes.midi).round(2).tolist(),
+        "name": note_names(transcription),
+        "cents": np.rint(cents).astype(int).tolist(),
+        "bar": rhythm.bar.tolist(),
+        "quarters": rhythm.duration_q.round(4).tolist(),
+    }
+    write_table(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def write_contour(contour: Contour, path: Path) -> None:
+    time_s, f0_hz = contour.time_s, np.nan_to_num(contour.f0_hz)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write("time_s,f0_hz\n")
+        for first, stop in blocks(len(contour), 100_000):
+            rows = zip(time_s[first:stop].tolist(), f0_hz[first:stop].tolist(), strict=True)
+            file.writelines(f"{time:.3f},{hz:.2f}\n" for time, hz in rows)

@@ -1,0 +1,1 @@
+"""From sound or a pitch contour to notes, tuning, key and rhythm."""

@@ -1,0 +1,66 @@
+"""The steps from sound, a contour or bare notes to a transcription."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melograph.model.performance import Contour, Notes
+from melograph.model.rhythm import Rhythm
+from melograph.model.settings import Settings
+from melograph.model.sound import Sound
+from melograph.model.transcription import Transcription
+from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
+from melograph.transcriber.notes import find_notes
+from melograph.transcriber.rhythm import estimate_rhythm
+from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.tonality import estimate_key, estimate_tuning
+
+
+def from_sound(sound: Sound, settings: Settings) -> Transcription:
+    track = track_yin if settings.method == "paper" else track_solo
+    return from_contour(track(sound, settings.fmin_hz, settings.fmax_hz), "solo", settings, sound)
+
+
+def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcription:
+    """The user's own contour, with the recording to show where notes are struck again."""
+    part = track.between(sound.start_s, sound.start_s + sound.duration_s)
+    missing = (0, max(sound.frame_count - len(part), 0))
+    contour = Contour(
+        np.pad(part.f0_hz, missing, constant_values=np.nan),
+        np.pad(part.salience, missing),
+        sound.start_s,
+    )
+    return from_contour(contour, "pitch track", settings, sound)
+
+
+def from_contour(
+    contour: Contour, source: str, settings: Settings, sound: Sound | None = None
+) -> Transcription:
+    if settings.method == "paper":
+        notes = hysteresis_notes(contour)
+    else:
+        notes = find_notes(contour, sound, accompanied=source != "solo")
+    return from_notes(notes, source, settings, contour=contour)
+
+
+def from_notes(
+    notes: Notes,
+    source: str,
+    settings: Settings,
+    *,
+    contour: Contour | None = None,
+    rhythm: Rhythm | None = None,
+) -> Transcription:
+    tuning_cents = estimate_tuning(notes)
+    return Transcription(
+        title="",
+        notes=notes,
+        contour=Contour._of_notes(notes, 0, notes.offset_s.max(initial=0))
+        if contour is None
+        else contour,
+        rhythm=rhythm or estimate_rhythm(notes, settings),
+        tuning_cents=tuning_cents,
+        source=source,
+        method=settings.method,
+        _key=settings.given_key or estimate_key(notes, tuning_cents),
+    )
