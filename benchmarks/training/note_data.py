@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import soxr
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
 from benchmarks import data
+from benchmarks.scoring import rows_of
 from benchmarks.training import band, effects
 from benchmarks.training.singer import sing
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats
 from melograph.transcriber.note_features import mel_power
+from melograph.transcriber.notes import decode_notes, note_probabilities
 from melograph.transcriber.solo_pitch import track_solo
 
 Example = tuple[Floats, Floats]  # samples, and rows of onset_s, offset_s, midi
@@ -68,6 +71,20 @@ def real(rng: Generator) -> Iterator[Example]:
             yield embellish(rng, samples, notes, amount)
 
 
+def model_labelled(rng: Generator) -> Iterator[Example]:
+    """Singing with lyrics, labelled by the model of the first round, which hears it at three speeds."""
+    for path in [*data.mir1k("train")[::2], *data.files("solo-singing/makam/*/*.ogg")]:
+        samples = data.samples(path)[: 12 * RATE_HZ]
+        frame, heard, contours = np.arange(-(-len(samples) // HOP)), [], []
+        for speed in (1, 0.87, 1.15):
+            sound = Sound.of(soxr.resample(samples, RATE_HZ * speed, RATE_HZ))
+            contours.append(track_solo(sound, 46, 4500))
+            both = note_probabilities(contours[-1], sound, "solo").T
+            heard.append([np.interp(frame / speed, np.arange(len(one)), one) for one in both])
+        notes = rows_of(decode_notes(contours[0], *np.mean(heard, axis=0)))
+        yield embellish(rng, samples, notes, 0) if rng.random() < 0.5 else (samples, notes)
+
+
 def synthetic(rng: Generator) -> Iterator[Example]:
     for _ in range(600):
         yield sing(rng, 10, rng.choice(["words", "hum", "tone"], p=[0.6, 0.2, 0.2]))[:2]
@@ -115,9 +132,9 @@ def save(kind: str, examples: Iterator[Example], rng: Generator) -> None:
         np.savez(folder / f"{number:04}.npz", **arrays)
 
 
-KINDS = {"real": real, "synthetic": synthetic, "instruments": instruments, "backings": backings}
+KINDS = {"real": real, "synthetic": synthetic, "instruments": instruments, "backings": backings, "model-labelled": model_labelled}
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or KINDS:
+    for name in sys.argv[1:] or list(KINDS)[:-1]:
         generator = np.random.default_rng(list(KINDS).index(name))
         save(name, KINDS[name](generator), generator)

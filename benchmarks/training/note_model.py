@@ -21,7 +21,7 @@ from melograph.transcriber.note_features import BANDS, HEARING, mel_power, note_
 from melograph.transcriber.notes import decode_notes
 from melograph.transcriber.solo_pitch import track_solo
 
-SHARES = {"real": 0.42, "synthetic": 0.33, "instruments": 0.12, "model-labelled": 0.13}
+SHARES = {"real": 0.36, "synthetic": 0.28, "instruments": 0.12, "model-labelled": 0.24}
 FRAMES, BATCH = 256, 16
 Clip = dict[str, Floats]
 
@@ -109,8 +109,6 @@ def main(steps: int) -> None:
     sets = {kind: clips for kind in SHARES if (clips := load(kind))}
     shares = np.array([SHARES[kind] for kind in sets])
     backings, network = load("backings"), NoteNetwork()
-    if "model-labelled" in sets:  # the second round goes on from the first
-        network.load_state_dict(torch.load(data.SCRATCH / "notes.pt"))
     held_out = []
     for path in ssvd("validation"):
         sound = Sound.of(data.samples(path))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import find_peaks
@@ -12,19 +15,32 @@ from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats, hz_to_midi, runs
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 from melograph.transcriber.note_features import mel_power, note_features
+from melograph.transcriber.slurs import pitch_changes
 
 
 @dataclass(frozen=True)
 class NoteDecoding:
-    """Chosen on the validation clips of SSVD's training half."""
+    """Chosen on the validation clips of SSVD's training half, and on synthetic singing."""
 
-    onset: float = 0.35  # the probability at which a peak starts a note
+    onset: float = 0.38  # the probability at which a peak starts a note
     sounding: float = 0.4  # the probability below which a note has ended
     shortest_s: float = 0.04
-    unannounced_s: float = 0.1  # a line this long is a note even without an onset
+    unannounced_s: float = 0.07  # a line this long is a note even without an onset
+    sure: float = 0.5  # below this probability, the pitch line has the last word on an onset
+    reach_s: float = 0.1  # how far it may move one
+    scoop_s: float = 0.13  # a slide into a note, up to this long, is part of it
+    # What a slur must gain in semitone frames: this, and more for each tenfold doubt of the model.
+    slur_cost: float = 4.0
+    doubt_cost: float = 8.0
 
 
 DEFAULT = NoteDecoding()
+
+
+class _Span(NamedTuple):
+    first: int
+    stop: int
+    midi: float
 
 
 def find_notes(contour: Contour, sound: Sound | None = None, *, accompanied: bool = False) -> Notes:
@@ -54,30 +70,56 @@ def decode_notes(
 ) -> Notes:
     midi = contour.midi
     shortest = round(decoding.shortest_s / HOP_S)
-    peaks = (
-        find_peaks(np.pad(onset, 1), height=decoding.onset, distance=shortest, prominence=0.1)[0]
-        - 1
-    )
+    cost = decoding.slur_cost - decoding.doubt_cost * np.log10(onset.astype(float) + 1e-3)
+    found: list[_Span] = []
+    for first, stop in _struck(onset, sounding, decoding):
+        cuts = (first + pitch_changes(midi[first:stop], cost[first:stop])).tolist()
+        for start, end in pairwise([first, *cuts, stop]):
+            if np.isfinite(midi[start:end]).sum() < shortest - 1:
+                continue
+            note = _Span(start, end, note_pitch(midi[start:end]))
+            near = found and (start - found[-1].stop) * HOP_S <= decoding.reach_s
+            if near and onset[start] < decoding.sure:
+                found[-1:] = _by_pitch(found[-1], note, midi, onset[start], decoding)
+            else:
+                found.append(note)
+    rows = np.array(found).reshape(-1, 3)
+    rows[:, :2] = contour.start_s + rows[:, :2] * HOP_S
+    return Notes._of(rows)
+
+
+def _by_pitch(
+    before: _Span, note: _Span, midi: Floats, onset: float, decoding: NoteDecoding
+) -> list[_Span]:
+    """Two notes with a doubtful onset between them: join them, or part them where the pitch moves."""
+    leap = note.midi - before.midi
+    if abs(leap) < 0.5:
+        return [before, note] if onset >= decoding.onset else [before._replace(stop=note.stop)]
+    line = midi[before.first : before.stop]
+    if before.stop == note.first and len(line) * HOP_S <= decoding.scoop_s and leap > 0:
+        early, late = (np.nan_to_num(line[at], nan=before.midi) for at in (len(line) // 4, -2))
+        if late - early > 0.3 * leap and note.stop - note.first > len(line):
+            return [note._replace(first=before.first)]
+    earliest = max(note.first - round(decoding.reach_s / HOP_S), (before.first + before.stop) // 2)
+    first = note.first
+    while first > earliest and (midi[first - 1] - before.midi) / leap > 0.5:
+        first -= 1
+    return [before._replace(stop=min(before.stop, first)), note._replace(first=first)]
+
+
+def _struck(onset: Floats, sounding: Floats, decoding: NoteDecoding) -> Iterator[tuple[int, int]]:
+    """The stretches of sound from one clear onset to the next."""
+    shortest = round(decoding.shortest_s / HOP_S)
+    padded = np.pad(onset, 1)
+    peaks = find_peaks(padded, height=decoding.onset, distance=shortest, prominence=0.1)[0] - 1
     on = sounding > decoding.sounding
     for peak in peaks:
         on[peak : peak + shortest] = True
-    rows: list[tuple[float, float, float]] = []
-    for first, stop in runs(on):
+    for first, stop in runs(on).tolist():
         starts = peaks[np.searchsorted(peaks, first) : np.searchsorted(peaks, stop)].tolist()
-        if (starts[0] if starts else stop) - first >= decoding.unannounced_s / HOP_S:
+        if (starts[0] if starts else stop) - first >= round(decoding.unannounced_s / HOP_S):
             starts.insert(0, first)
-        for start, end in zip(starts, [*starts[1:], stop], strict=False):
-            voiced = np.isfinite(midi[start:end])
-            if voiced.sum() < shortest - 1:
-                continue
-            pitch = note_pitch(midi[start:end])
-            onset_s, offset_s = (contour.start_s + frame * HOP_S for frame in (start, end))
-            resumed = onset[start] < decoding.onset and rows and onset_s - rows[-1][1] < 0.08
-            if resumed and abs(pitch - rows[-1][2]) < 0.5:
-                rows[-1] = (rows[-1][0], offset_s, rows[-1][2])
-            else:
-                rows.append((onset_s, offset_s, pitch))
-    return Notes._of(rows)
+        yield from pairwise([*starts, stop])
 
 
 def note_pitch(midi: Floats) -> float:
