@@ -17,7 +17,9 @@ from melograph.model.units import Floats
 SYSTEMS: dict[str, Callable[[Path], Floats]] = {
     "Basic Pitch": peers.basic_pitch_notes,
     "swift-f0's notes": peers.swift_notes,
-    "--method paper": lambda path: rows_of(melograph.load(path, source="solo", method="paper").notes),
+    "--method paper": lambda path: rows_of(
+        melograph.load(path, source="solo", method="paper").notes
+    ),
     "Melograph": lambda path: rows_of(melograph.load(path).notes),
 }
 
@@ -27,16 +29,26 @@ def main() -> None:
     song = data.files("solo-singing/vocadito/vocadito_1.flac")[0]
     length_s = sum(soundfile.info(path).duration for path in clips)
     speeds = {}
-    print("| | SSVD test | vocadito_1 | times real time | times Basic Pitch |\n|---|---|---|---|---|")
+    print(
+        "| | SSVD test | vocadito_1 | times real time | times Basic Pitch |\n|---|---|---|---|---|"
+    )
     for name, find in SYSTEMS.items():
         sung = find(song)  # also loads the models, before the clock starts
         started = time.perf_counter()
         found = [find(path) for path in clips]
         speeds[name] = length_s / (time.perf_counter() - started)
-        ssvd = [note_f(data.table(data.beside(path, "notes.csv")), notes) for path, notes in zip(clips, found, strict=True)]
-        vocadito = [note_f(data.table(data.beside(song, f"{who}.notes.csv")), sung) for who in ("A1", "A2")]
+        ssvd = [
+            note_f(data.table(data.beside(path, "notes.csv")), notes)
+            for path, notes in zip(clips, found, strict=True)
+        ]
+        vocadito = [
+            note_f(data.table(data.beside(song, f"{who}.notes.csv")), sung) for who in ("A1", "A2")
+        ]
         cells = ["{:.3f} / {:.3f}".format(*np.mean(scores, axis=0)) for scores in (ssvd, vocadito)]
-        print(f"| {name} | {' | '.join(cells)} | {speeds[name]:.0f} | {speeds[name] / speeds['Basic Pitch']:.1f} |", flush=True)
+        print(
+            f"| {name} | {' | '.join(cells)} | {speeds[name]:.0f} | {speeds[name] / speeds['Basic Pitch']:.1f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from torch import Tensor, nn
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from benchmarks import data
+from melograph.transcriber.networks import WEIGHTS
 
 
 class Dilated(nn.Module):
@@ -34,11 +35,12 @@ def fit(
     network: nn.Module,
     loss: Callable[[], Tensor],
     report: Callable[[nn.Module], str],
+    inputs: dict[str, Tensor],
     *,
     steps: int,
     rate: float,
-) -> nn.Module:
-    """Train, and return the running average of the weights. A checkpoint is kept in scratch."""
+) -> None:
+    """Train, and export the running average of the weights at every tenth of the way."""
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, total_steps=steps, pct_start=0.05
@@ -58,11 +60,11 @@ def fit(
             torch.save(average.module.state_dict(), data.SCRATCH / f"{name}.pt")
             with torch.no_grad():
                 line = report(average.module.eval())
+            _export(average.module, inputs, WEIGHTS / f"{name}.onnx")
             print(f"{step} {time.time() - started:.0f} s, loss {recent:.4f}, {line}", flush=True)
-    return average.module.eval()
 
 
-def export(network: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
+def _export(network: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
     """Write ONNX for any number of frames (axis 1), without the exporter's notes on its source."""
     import onnx
 

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from benchmarks import data
 from benchmarks.scoring import overall_accuracy
 from benchmarks.training import effects
-from benchmarks.training.fitting import Dilated, export, fit
+from benchmarks.training.fitting import Dilated, fit
 from benchmarks.training.melody_data import KINDS, Stem
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, Floats, midi_to_hz
@@ -24,7 +24,6 @@ from melograph.transcriber.melody_features import (
     STEP,
     melody_features,
 )
-from melograph.transcriber.networks import WEIGHTS
 
 FRAMES, BATCH = 128, 6
 PARTIALS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8)
@@ -207,9 +206,9 @@ def main(steps: int) -> None:
             scores.append(overall_accuracy(truth, np.arange(len(f0_hz)) * STEP * HOP_S, f0_hz))
         return f"validation accuracy {np.mean(scores):.3f}"
 
-    trained = fit("melody", network, loss, report, steps=steps, rate=4e-3)
-    export(trained, {"spectra": torch.zeros(1, 100, 2, BINS)}, WEIGHTS / "melody.onnx")
+    inputs = {"spectra": torch.zeros(1, 100, 2, BINS)}
+    fit("melody", network, loss, report, inputs, steps=steps, rate=4e-3)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 11000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10000)

@@ -132,7 +132,13 @@ def save(kind: str, examples: Iterator[Example], rng: Generator) -> None:
         np.savez(folder / f"{number:04}.npz", **arrays)
 
 
-KINDS = {"real": real, "synthetic": synthetic, "instruments": instruments, "backings": backings, "model-labelled": model_labelled}
+KINDS = {
+    "real": real,
+    "synthetic": synthetic,
+    "instruments": instruments,
+    "backings": backings,
+    "model-labelled": model_labelled,
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or list(KINDS)[:-1]:

@@ -12,11 +12,10 @@ from torch import Tensor, nn
 
 from benchmarks import data
 from benchmarks.scoring import note_f, rows_of
-from benchmarks.training.fitting import Dilated, export, fit
+from benchmarks.training.fitting import Dilated, fit
 from benchmarks.training.note_data import ssvd
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats
-from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.note_features import BANDS, HEARING, mel_power, note_features
 from melograph.transcriber.notes import decode_notes
 from melograph.transcriber.solo_pitch import track_solo
@@ -136,9 +135,8 @@ def main(steps: int) -> None:
             scores.append(note_f(truth, rows_of(decode_notes(contour, *heard.T))))
         return f"validation F {np.mean(scores, axis=0).round(3)}"
 
-    trained = fit("notes", network, loss, report, steps=steps, rate=3e-3)
     inputs = {"spectrum": torch.zeros(1, 100, BANDS), "line": torch.zeros(1, 100, 16)}
-    export(trained, inputs, WEIGHTS / "notes.onnx")
+    fit("notes", network, loss, report, inputs, steps=steps, rate=3e-3)
 
 
 if __name__ == "__main__":

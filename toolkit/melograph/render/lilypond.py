@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from fractions import Fraction
 
 from melograph.model.key import FLAMENCO
@@ -20,6 +21,7 @@ _ALTERS = {
     1.5: "isih",
     2: "isis",
 }
+TITLE_WIDTH = 56  # LilyPond lets a longer line run off the page
 _ORNAMENTS = {"inverted-mordent": "prall"}
 _STAVES, _VOICES = ("upper", "lower"), ("", "Two", "Three", "Four")
 
@@ -29,6 +31,13 @@ def quoted(text: str) -> str:
     return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+def _title(title: str) -> str:
+    lines = textwrap.wrap(title, TITLE_WIDTH)
+    if len(lines) < 2:
+        return quoted(title)
+    return f"\\markup \\center-column {{ {' '.join(map(quoted, lines))} }}"
+
+
 def lilypond_of(sheet: Sheet) -> str:
     laid_out = list(lay_out(sheet))
     voices = sorted({voice for laid in laid_out for voice in laid.voices})
@@ -36,7 +45,7 @@ def lilypond_of(sheet: Sheet) -> str:
         voice: ("melody" if len(sheet.clefs) == 1 else _STAVES[voice[0]]) + _VOICES[voice[1]]
         for voice in voices
     }
-    lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {quoted(sheet.title)}"]
+    lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {_title(sheet.title)}"]
     if sheet.caption:
         lines.append(f"  subsubtitle = \\markup \\normal-text {quoted(sheet.caption)}")
     lines += ["  tagline = ##f", "}", ""]

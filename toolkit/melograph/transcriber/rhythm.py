@@ -29,7 +29,7 @@ USUAL_BEAT_S = 0.58
 SAMPLE_NOTES = 240  # the metre is chosen on this many
 PARALLELISM = 1.2  # the evidence, for each note, of returning a whole number of bars later
 FEWEST_NOTES = 6  # fewer cannot show a pulse
-FREE_MARGIN = 0.0  # the evidence for each note by which a metre must beat free rhythm
+FREE_MARGIN = 2.0  # the log likelihood by which a metre must beat free rhythm
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ def estimate_rhythm(notes: Notes, settings: Settings) -> Rhythm:
     pulse_s = tactus_s(onset_s) if settings.method == "paper" else None
 
     def read(meter: Meter, looseness: tuple[float, float, float], span: slice) -> _Reading:
-        quarters_s, tempo_prior = _starting_tempi(meter, settings.tempo_bpm, pulse_s)
+        quarters_s, tempo_prior = _starting_tempi(
+            meter, settings.tempo_bpm, pulse_s, len(onset_s[span])
+        )
         density, ticks = search(
             onset_s[span], silence_s[span], *rhythm_prior(meter.beats, meter.compound),
             quarters_s, tempo_prior, looseness, _grace_share(onset_s) * notes.in_melody.all(), 160,
@@ -78,7 +80,7 @@ def estimate_rhythm(notes: Notes, settings: Settings) -> Rhythm:
         key=lambda one: one.density + np.log(meters[one.meter]) + _parallelism(one, midi[sample]),
     )
     evidence = max(one.density for one in readings) - free_density(onset_s[sample])
-    if not insisted and evidence < FREE_MARGIN * len(best.ticks):
+    if not insisted and evidence < FREE_MARGIN:
         return free_rhythm(notes, chord)
     if len(best.ticks) < len(onset_s):
         best = read(best.meter, best.looseness, slice(None))
@@ -125,7 +127,7 @@ def _grace_share(onset_s: Floats) -> float:
 
 
 def _starting_tempi(
-    meter: Meter, tempo_bpm: float | None, pulse_s: float | None
+    meter: Meter, tempo_bpm: float | None, pulse_s: float | None, count: int
 ) -> tuple[Floats, Floats]:
     """Quarter lengths to start from, and their log priors."""
     if tempo_bpm:
@@ -136,6 +138,7 @@ def _starting_tempi(
         beat_s = np.geomspace(0.24, 1.5, 16)
     usual_s = USUAL_BEAT_S * (1.15 if meter.compound else min(float(meter.beat_q), 1) ** 0.8)
     prior = -0.5 * (np.log(beat_s / usual_s) / 0.33) ** 2
+    prior *= 1 + count / 50  # the liking for eighths grows with every note, and this must keep up
     return beat_s * TICKS / beat_ticks(meter.compound), prior - np.logaddexp.reduce(prior)
 
 
