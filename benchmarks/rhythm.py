@@ -30,7 +30,7 @@ def play(rng: Generator, tune: Tune, jitter_s: float, drift: float) -> tuple[Not
 
 def measure(split: str = "test", method: str = "default") -> dict[str, float]:
     rng, settings, tunes = np.random.default_rng(1), Settings(method=method), folk_tunes(split)
-    right, meters, downbeats, free, errors_bpm = [], [], [], [], []
+    right, meters, downbeats, barred, free, errors_bpm = [], [], [], [], [], []
     for tune in (tunes[index] for index in rng.permutation(len(tunes))[:200]):
         written = np.diff(tune.onset_q)
         rhythm = estimate_rhythm(play(rng, tune, 0.025, 0.08)[0], settings)
@@ -52,6 +52,8 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
             downbeats.append(
                 np.isclose(rhythm.onset_q[on_downbeat] % float(rhythm.meter.beat_q), 0).mean()
             )
+            first_beat = np.isclose(rhythm.onset_q % float(rhythm.meter.bar_q), 0)
+            barred.append(np.mean(on_downbeat[first_beat]) if first_beat.any() else 0)
         notes, quarters_per_minute = play(rng, tune, 0, 0)
         exact = estimate_rhythm(notes, settings)
         found = (
@@ -63,6 +65,7 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
         "inter-onset values right": float(np.mean(right)),
         "kind of metre right": float(np.mean(meters)),
         "downbeats written on a beat": float(np.mean(downbeats)),
+        "our bar lines that are the tune's": float(np.mean(barred)),
         "called free": float(np.mean(free)),
         "exact timing, tempo within 0.5 bpm": float(np.mean(np.array(errors_bpm) < 0.5)),
         "exact timing, median error in bpm": float(np.median(errors_bpm)),

@@ -35,7 +35,7 @@ _CHORD_KINDS = {
 }  # fmt: skip
 
 
-def _add(parent: Element, path: str, text: object = None, **attributes: object) -> Element:
+def _add(parent: Element, path: str, text: object = None, /, **attributes: object) -> Element:
     """Append the nested elements of "a/b/c"; the text and attributes go on the last."""
     for tag in path.split("/"):
         parent = SubElement(parent, tag)
@@ -50,8 +50,7 @@ def _type_of(value_q: Fraction) -> str:
     return _TYPES[min(int(8 / value_q).bit_length(), len(_TYPES)) - 1]
 
 
-def musicxml_of(sheet: Sheet, *, with_ids: bool = False) -> str:
-    """With ids, each note's is "p" and the indices of its performed notes, then a serial number."""
+def musicxml_of(sheet: Sheet) -> str:
     root = Element("score-partwise", version="4.0")
     _front_matter(root, sheet)
     part, laid_out = _add(root, "part", id="P1"), list(lay_out(sheet))
@@ -61,7 +60,7 @@ def musicxml_of(sheet: Sheet, *, with_ids: bool = False) -> str:
     divisions = lcm(
         *{length_q.denominator for length_q in lengths_q + [bar.length_q for bar in sheet.bars]}
     )
-    writer = _Writer(sheet, divisions, with_ids)
+    writer = _Writer(sheet, divisions)
     for index, laid in enumerate(laid_out):
         writer.measure(part, index, laid)
     indent(root, " ")
@@ -107,9 +106,9 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
 
 
 class _Writer:
-    def __init__(self, sheet: Sheet, divisions: int, with_ids: bool) -> None:
-        self.sheet, self.divisions, self.with_ids = sheet, divisions, with_ids
-        self.note_count = self.resting_until = 0
+    def __init__(self, sheet: Sheet, divisions: int) -> None:
+        self.sheet, self.divisions = sheet, divisions
+        self.resting_until = 0
         self.brackets: dict[int, int] = {}  # the number that each open one is drawn under
 
     def measure(self, part: Element, index: int, laid: LaidBar) -> None:
@@ -220,9 +219,6 @@ class _Writer:
             _add(note, "chord")
         ties = []
         if head:
-            self.note_count += 1
-            if self.with_ids:
-                note.set("id", f"p{'.'.join(map(str, head.performed))}-{self.note_count}")
             pitch = _add(note, "pitch")
             _add(pitch, "step", head.step)
             if head.alter:

@@ -2,37 +2,57 @@
 
 from __future__ import annotations
 
-from music21 import stream
-from music21.musicxml.xmlToM21 import MusicXMLImporter
-from defusedxml.ElementTree import fromstring
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from fractions import Fraction
 
+from defusedxml.ElementTree import fromstring
+from music21 import harmony, note, stream
+from music21.musicxml.xmlToM21 import MusicXMLImporter
+
+from melograph.model.rhythm import exact
+from melograph.model.sheet import Head, Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 
 
-def stream_of(transcription: Transcription) -> stream.Score:
+def stream_of(transcription: Transcription, sheet: Sheet | None = None) -> stream.Score:
+    sheet, notes = sheet or sheet_of(transcription), transcription.notes
     # By way of our MusicXML, so that the stream and the file cannot differ.
-    root = fromstring(musicxml_of(sheet_of(transcription), with_ids=True))
-    score: stream.Score = MusicXMLImporter().xmlRootToScore(root)
-    notes = transcription.notes
-    for written in score.recurse().notes:
-        for note in getattr(written, "notes", [written]):
-            name = str(note.id).partition("-")[0]
-            passes = (
-                [int(index) for index in name[1:].split(".") if index] if name[0] == "p" else []
+    score: stream.Score = MusicXMLImporter().xmlRootToScore(fromstring(musicxml_of(sheet)))
+    for written, head in _with_heads(score, sheet):
+        if head.performed:
+            onset_s, offset_s, midi = (
+                float(values[head.performed[0]])
+                for values in (notes.onset_s, notes.offset_s, notes.midi)
             )
-            if passes:
-                onset_s, offset_s, midi = (
-                    float(values[passes[0]])
-                    for values in (notes.onset_s, notes.offset_s, notes.midi)
-                )
-                note.editorial.update(
-                    onset_s=onset_s,
-                    offset_s=offset_s,
-                    midi=midi,
-                    cents=100 * (midi - note.pitch.ps) - transcription.tuning_cents,
-                    contour=transcription.contour.between(onset_s, offset_s),
-                    performed=passes,
-                )
+            written.editorial.update(
+                onset_s=onset_s,
+                offset_s=offset_s,
+                midi=midi,
+                cents=100 * (midi - head.midi) - transcription.tuning_cents,
+                contour=transcription.contour.between(onset_s, offset_s),
+                performed=list(head.performed),
+            )
     return score
+
+
+def _with_heads(score: stream.Score, sheet: Sheet) -> Iterator[tuple[note.Note, Head]]:
+    """music21 keeps no ids, so a note is known by its bar, pitch and place."""
+    for staff, part in enumerate(score.parts):
+        for bar, measure in zip(sheet.bars, part.getElementsByClass(stream.Measure), strict=True):
+            waiting: dict[tuple[float, bool], deque[tuple[Fraction, Head]]] = defaultdict(deque)
+            for event in sorted(bar.events, key=lambda event: event.offset_q):
+                for head in event.heads if event.staff == staff else ():
+                    end_q = event.offset_q + event.duration_q
+                    waiting[round(head.midi, 2), not event.duration_q].append((end_q, head))
+            for written in measure.flatten().notes:
+                grace, place_q = written.duration.isGrace, exact(written.offset)
+                plain = not isinstance(written, harmony.Harmony)
+                for one in getattr(written, "notes", [written]) if plain else ():
+                    queue = waiting[round(one.pitch.ps, 2), grace]
+                    while queue and not grace and queue[0][0] <= place_q:
+                        queue.popleft()
+                    if queue:  # a head that is written as tied notes stays for the next of them
+                        yield one, (queue.popleft() if grace else queue[0])[1]

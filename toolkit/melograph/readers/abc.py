@@ -187,11 +187,12 @@ def _open_repeats(bars: list[Bar], part_starts: set[int]) -> None:
             if end - index > 2 or not bars[end - 1].plays:
                 for later in bars[index:end]:
                     later.endings = []
-    start, opened = 0, False
+    # The first closing sign goes back to the top, as in print; a later one, to a double bar.
+    start, opened = 0, True
     for index, bar in enumerate(bars):
         before = bars[index - 1] if index else None
         if bar.opens_repeat or index in part_starts:
-            start, opened = index, bar.opens_repeat
+            start, opened = index, True
         elif before and not bar.endings and (before.plays or before.endings):
             start, opened = index, False
         elif before and before.double and not opened and not bar.endings:

@@ -64,7 +64,7 @@ class Context:
 
     def _set_key(self, value: str) -> None:
         value = re.sub(
-            r"\w+=\S{2,}|\w{2,}=\S+|\b(treble|bass|alto|tenor|baritone|perc)\S*",
+            r"\b[a-z]{2,}=\S+|\b[mt]=\S+|\b(treble|bass|alto|tenor|baritone|perc)\S*",
             "",
             value.replace("♯", "#").replace("♭", "b"),
         ).strip()

@@ -80,12 +80,10 @@ class AbcVoice:
         elif token["ending"]:
             self._ending(token["ending"])
         elif token["grace"]:
-            kept = dict(self._accidentals)
             for note in _NOTE.finditer(token["grace"]):
                 self.bar.events.append(
                     Event(self._at_q, Fraction(0), [self._head(note, [])], self._layer)
                 )
-            self._accidentals = kept if not GRACE_CARRIES else self._accidentals
         elif token["tuplet"]:
             count, time, notes = (
                 *map(lambda text: int(text or 0), token["tuplet"].split(":")),
@@ -226,6 +224,3 @@ class AbcVoice:
         self.bar.endings = []
         self.bar.marks.append(Mark(Fraction(0), "rehearsal", label))
         self.parts.setdefault(label[0], len(self.bars))
-
-
-GRACE_CARRIES = True

@@ -26,6 +26,7 @@ METERS = {
 # Onset jitter in seconds, tempo drift, phase drift: a machine, a steady player, an amateur.
 LOOSENESS = ((0.006, 0.002, 0.002), (0.024, 0.012, 0.01), (0.036, 0.02, 0.05))
 USUAL_BEAT_S = 0.58
+SLOWEST_QUARTERS_PER_MINUTE = 68
 SAMPLE_NOTES = 240  # the metre is chosen on this many
 PARALLELISM = 1.2  # the evidence, for each note, of returning a whole number of bars later
 FEWEST_NOTES = 6  # fewer cannot show a pulse
@@ -41,12 +42,25 @@ class _Reading:
 
 
 def estimate_rhythm(notes: Notes, settings: Settings) -> Rhythm:
+    rhythm = _likeliest(notes, settings, settings.tempo_bpm)
+    if settings.tempo_bpm or not rhythm.meter or not rhythm.tempo_bpm or rhythm.meter.compound:
+        return rhythm
+    # Folk tunes are mostly eighths, so the search would write even a hymn in them.
+    slow = rhythm.tempo_bpm * float(rhythm.meter.beat_q) < SLOWEST_QUARTERS_PER_MINUTE
+    if slow and np.median(rhythm.duration_q) <= 0.5:
+        return _likeliest(notes, settings, 2 * rhythm.tempo_bpm)
+    return rhythm
+
+
+def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhythm:
     chord = chords_of(notes)
     onset_s, silence_s, midi = _attacks(notes, chord)
-    insisted = settings.given_meter or settings.tempo_bpm
+    insisted = settings.given_meter or near_bpm
     if settings.meter == FREE or (len(onset_s) < FEWEST_NOTES and not insisted):
         return free_rhythm(notes, chord)
-    meters = {settings.given_meter: 1.0} if settings.given_meter else METERS
+    doubling = near_bpm != settings.tempo_bpm
+    meters = {meter: share for meter, share in METERS.items() if not (doubling and meter.compound)}
+    meters = {settings.given_meter: 1.0} if settings.given_meter else meters
     if not len(notes):
         none = np.zeros(0)
         return Rhythm(
@@ -62,7 +76,7 @@ def estimate_rhythm(notes: Notes, settings: Settings) -> Rhythm:
 
     def read(meter: Meter, looseness: tuple[float, float, float], span: slice) -> _Reading:
         quarters_s, tempo_prior = _starting_tempi(
-            meter, settings.tempo_bpm, pulse_s, len(onset_s[span])
+            meter, near_bpm, pulse_s, len(onset_s[span])
         )
         density, ticks = search(
             onset_s[span], silence_s[span], *rhythm_prior(meter.beats, meter.compound),

@@ -75,5 +75,7 @@ def rhythm_prior(beats: int, compound: bool) -> tuple[Floats, Floats]:
     first = starts[(starts[:, 0] == beats) & (starts[:, 1] == compound)]
     opening = _shrink(np.bincount(first[:, 2], first[:, 3], len(tick)), landing / landing.sum(), 10)
     opening = 0.8 * opening + 0.2 * landing / landing.sum()
+    # A tune repeats its figures, and so counts their evidence many times against one upbeat.
+    sharpened = np.maximum(opening.max() * (opening / opening.max()) ** 2.5, 1.4e-4)
     with np.errstate(divide="ignore"):
-        return np.log(opening), np.log(chance).astype(np.float32)
+        return np.log(sharpened * (opening > 1.3e-4)), np.log(chance).astype(np.float32)
