@@ -62,7 +62,9 @@ def test_part_order(tmp_path):
 
 def test_tuplets_and_broken_rhythm(tmp_path):
     tune = abc(tmp_path, "(3C/D/E/ F>G A|B<c [L:1/8]d3/2e/ f2|")
-    assert tune.rhythm.duration_q == pytest.approx([1 / 3] * 3 + [1.5, 0.5, 1, 0.5, 1.5, 0.75, 0.25, 1])
+    assert tune.rhythm.duration_q == pytest.approx(
+        [1 / 3] * 3 + [1.5, 0.5, 1, 0.5, 1.5, 0.75, 0.25, 1]
+    )
 
 
 def test_ornaments_and_chords_stay_on_the_score(tmp_path):

@@ -95,7 +95,12 @@ def test_a_cut_file_is_refused(tmp_path, ending):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "empty"), (b"Dear Ana,\nhello.\n", "not"), (bytes(range(256)) * 40, "not"), (b"RIFF", "")],
+    [
+        (b"", "empty"),
+        (b"Dear Ana,\nhello.\n", "not"),
+        (bytes(range(256)) * 40, "not"),
+        (b"RIFF", ""),
+    ],
 )
 def test_what_is_no_recording(tmp_path, content, cause):
     (tmp_path / "a.wav").write_bytes(content)

@@ -117,7 +117,9 @@ def test_paired_with_a_recording(tmp_path):
 
 
 def test_note_tables(tmp_path):
-    tony = "".join(f"{on:.3f},{midi_to_hz(midi):.2f},{off - on:.3f},0.8,\n" for on, off, midi in NOTES)
+    tony = "".join(
+        f"{on:.3f},{midi_to_hz(midi):.2f},{off - on:.3f},0.8,\n" for on, off, midi in NOTES
+    )
     (tmp_path / "tony.csv").write_text(tony)
     melograph.transcribe(tmp_path / "tony.csv", output=tmp_path, to="csv")
     for name in ("tony.csv", "tony.notes.csv"):
@@ -134,7 +136,9 @@ def test_note_tables(tmp_path):
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
 )
-def test_any_dialect(tmp_path_factory, delimiter, mark, unvoiced, swapped, headed, newline, encoding):
+def test_any_dialect(
+    tmp_path_factory, delimiter, mark, unvoiced, swapped, headed, newline, encoding
+):
     order = -1 if swapped else 1
     head = (delimiter.join(["temps", "fréquence"][::order]) + "\n") * headed
     mark = "." if "," in delimiter else mark

@@ -67,7 +67,12 @@ def test_kern(tmp_path):
 
 
 def test_streams_and_parts():
-    assert pitches(melograph.load(converter.parse("tinyNotation: 3/4 c4 d e f2."))) == [60, 62, 64, 65]
+    assert pitches(melograph.load(converter.parse("tinyNotation: 3/4 c4 d e f2."))) == [
+        60,
+        62,
+        64,
+        65,
+    ]
     chorale = corpus.parse("bach/bwv66.6", forceSource=True)
     assert pitches(melograph.load(chorale))[:3] == [73, 71, 69]
     assert pitches(melograph.load(chorale, part="bass"))[:3] == [57, 56, 54]
@@ -82,7 +87,9 @@ def test_unquantised_midi_under_chords(tmp_path):
     song = pretty_midi.PrettyMIDI()
     for played in (chords, notes):
         song.instruments.append(pretty_midi.Instrument(len(song.instruments)))
-        song.instruments[-1].notes = [pretty_midi.Note(80, int(m), on, off) for on, off, m in played]
+        song.instruments[-1].notes = [
+            pretty_midi.Note(80, int(m), on, off) for on, off, m in played
+        ]
     song.write(str(tmp_path / "a.mid"))
     found = melograph.load(tmp_path / "a.mid")
     assert pitches(found) == TUNE * 3

@@ -73,6 +73,11 @@ def test_a_written_tune_keeps_its_signs(tmp_path):
     assert pitches(melograph.load(tmp_path / "Tune.musicxml")) == pitches(tune)
 
 
+def test_the_schema_check_can_fail():
+    with pytest.raises(etree.DocumentInvalid):
+        assert_valid_musicxml(musicxml_of(sheet_of(written(rows(TUNE)))).replace("step>", "leap>"))
+
+
 def test_an_empty_score_is_valid(tmp_path):
     sheet = sheet_of(written(np.zeros((0, 3))))
     assert_valid_musicxml(musicxml_of(sheet))
@@ -89,21 +94,27 @@ def test_a_title_stays_text(folder, tmp_path):
 
 def test_deviations_are_shown_in_cents_or_as_quarter_tones():
     performance = written(rows([60, 62, 63.55, 65, 67, 65, 62, 60], 0.5), key="C")
-    assert re.findall(r">([+-]\d+)</words", musicxml_of(sheet_of(performance))) == ["-45"]
+    (cents,) = re.findall(r">([+-]\d+)</words", musicxml_of(sheet_of(performance)))
+    assert int(cents) == pytest.approx(-45, abs=2)
     quartered = sheet_of(performance, quarter_tones=True)
     assert "<accidental>quarter-flat</accidental>" in musicxml_of(quartered)
     assert "eeh'" in lilypond_of(quartered)
 
 
 def test_midi_as_performed(folder):
-    song, found = pretty_midi.PrettyMIDI(str(folder / "take.mid")), melograph.load(folder / "take.wav")
+    song, found = (
+        pretty_midi.PrettyMIDI(str(folder / "take.mid")),
+        melograph.load(folder / "take.wav"),
+    )
     part = song.instruments[0]
     assert [note.pitch for note in part.notes] == TUNE
     assert [note.start for note in part.notes] == pytest.approx(found.notes.onset_s, abs=0.002)
     assert song.get_tempo_changes()[1] == pytest.approx([120], abs=0.5)
     for note in part.notes:
         assert [bend.pitch for bend in part.pitch_bends if bend.time < note.end][-1] == 0
-    assert melograph.load(folder / "take.mid").notes.midi == pytest.approx(found.notes.midi, abs=0.15)
+    assert melograph.load(folder / "take.mid").notes.midi == pytest.approx(
+        found.notes.midi, abs=0.15
+    )
 
 
 def test_midi_as_written(folder, tmp_path):

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 from lxml import etree
-from music21 import converter, note
+from music21 import converter, note, tie
 
 import melograph
 from benchmarks import data
 from tests.helpers import abc, needs, needs_data, pitches, record, rows, through_musescore, tone
 
 MIDI = [60, 62, 64, 65, 67, 67, 69, 71, 72, 71, 69, 67, 65, 64, 62, 60]
-NOTES = rows(MIDI, [0.6] * 15 + [0.62], gap_s=0.05)
+NOTES = rows(MIDI, [0.6] * 15 + [2.4], gap_s=0.05)
 
 
 @pytest.fixture(scope="module")
@@ -30,14 +30,15 @@ def corrected(folder, tmp_path, edit, editor=None):
 def every_kind_of_edit(notes):
     notes[1].pitch.midi = 63
     merged, split, deleted = notes[4], notes[9], notes[13]
-    merged.activeSite.remove(notes[5])
-    merged.quarterLength = 2
+    merged.tie, notes[5].tie = tie.Tie("start"), tie.Tie("stop")
     split.quarterLength = 0.5
     split.activeSite.insert(split.offset + 0.5, note.Note(70, quarterLength=0.5))
     deleted.activeSite.replace(deleted, note.Rest())
 
 
-@pytest.mark.parametrize("editor", [None, pytest.param(through_musescore, marks=needs("musescore3"))])
+@pytest.mark.parametrize(
+    "editor", [None, pytest.param(through_musescore, marks=needs("musescore3"))]
+)
 def test_edits_get_their_performed_times(folder, tmp_path, editor):
     before = melograph.load(folder / "take.melograph").notes
     found = corrected(folder, tmp_path, every_kind_of_edit, editor)
@@ -56,10 +57,11 @@ def test_edits_get_their_performed_times(folder, tmp_path, editor):
 
 def test_a_removed_bar_does_not_shift_the_rest(folder, tmp_path):
     tree = etree.parse(folder / "take.musicxml")
-    tree.find("part").remove(tree.findall("part/measure")[1])
+    tree.find("part").remove(tree.findall("part/measure")[2])
+    barred = melograph.load(folder / "take.melograph").rhythm.bar
     tree.write(tmp_path / "cut.musicxml")
     found = melograph.load(folder / "take.melograph", corrections=tmp_path / "cut.musicxml")
-    assert found.notes.onset_s == pytest.approx(np.delete(NOTES[:, 0], range(4, 8)), abs=0.03)
+    assert found.notes.onset_s == pytest.approx(NOTES[barred != barred[0] + 2, 0], abs=0.03)
 
 
 def test_the_score_of_another_piece_is_refused(folder, tmp_path):

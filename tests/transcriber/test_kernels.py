@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from melograph.render.oscillator import harmonic_tone
-from melograph.transcriber import slurs, yin
+from melograph.transcriber import contour_tracking as tracking
+from melograph.transcriber import piano_roll, salience, slurs, yin
 from melograph.transcriber.beat_search import search
 from melograph.transcriber.hysteresis import trimmed_mean
+from melograph.transcriber.melody import best_path
 from melograph.transcriber.rhythm_prior import MEMORY, TICKS, rhythm_prior
 
 
@@ -79,3 +81,94 @@ def test_harmonic_tone():
     phase = 2 * np.pi * np.cumsum(np.interp(frame, range(3), f0_hz)) / 8000
     plain = sum(np.interp(frame, range(3), gains[:, n]) * np.sin((n + 1) * phase) for n in range(4))
     assert harmonic_tone(f0_hz, gains, 50, 8000, np.zeros(1)) == pytest.approx(plain, abs=1e-5)
+
+
+def test_harmonic_salience():
+    """Equation 1, for peaks that lie on bins of the spectrum."""
+    spectrum, peaks = np.zeros((1, 1025), np.float32), {28: 1.0, 56: 0.5, 75: 0.7, 300: 0.001}
+    spectrum[0, list(peaks)] = list(peaks.values())
+    plain = np.zeros(salience.BINS)
+    for place, harmonic, (peak, size) in product(range(salience.BINS), range(20), peaks.items()):
+        heard = round(120 * np.log2(peak * 16000 / salience.FFT / (harmonic + 1) / 55))
+        if abs(heard - place) <= 10 and size > 0.01:
+            plain[place] += np.cos((heard - place) / 10 * np.pi / 2) ** 2 * 0.8**harmonic * size
+    found = salience.harmonic_salience(spectrum)
+    assert found[0] == pytest.approx(plain, abs=1e-5)
+    bins, strengths = np.zeros((1, salience.PEAKS), np.int16), np.zeros((1, salience.PEAKS), "f")
+    salience._strongest(found, 0, salience.BINS, bins, strengths)
+    tops = [at for at in range(1, 599) if found[0, at - 1] < found[0, at] >= found[0, at + 1]]
+    assert bins[0].tolist() == sorted(tops, key=lambda at: -found[0, at])[: salience.PEAKS]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_following_peaks(seed):
+    rng = np.random.default_rng(seed)
+    bins = (np.cumsum(rng.integers(-4, 5, (150, 3)), axis=0) + [100, 115, 200]).astype(np.int16)
+    state = np.repeat(rng.choice([0, 1, 2, 2, 2], (30, 3)), 5, axis=0).astype(np.int8)
+    seeds = rng.permutation(np.argwhere(state == 2))
+    strong, weak = ({tuple(peak) for peak in np.argwhere(state == kind)} for kind in (2, 1))
+
+    def walk(peak, step):
+        line, bridge = [], []
+        while len(bridge) <= tracking.GAP:
+            near = [(peak[0] + step, rank) for rank in range(3)]
+            near = [at for at in near if at in strong | weak and abs(bins[at] - bins[peak]) <= 10]
+            if not near:
+                break
+            bridge.append(
+                peak := min(near, key=lambda at: (at in weak, abs(bins[at] - bins[peak])))
+            )
+            if peak in strong:
+                line, bridge = line + bridge, []
+        return line
+
+    plain = []
+    for seed_peak in map(tuple, seeds):
+        if seed_peak in strong:
+            line = [*walk(seed_peak, -1)[::-1], seed_peak, *walk(seed_peak, 1)]
+            strong -= set(line)
+            plain += [(line[0][0], [rank for _, rank in line])] * (len(line) >= tracking.SHORTEST)
+    found = tracking.follow_peaks(bins, state, seeds)
+    assert plain
+    assert [(first, ranks.tolist()) for first, ranks in found] == plain
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_best_path(seed):
+    evidence = np.random.default_rng(seed).normal(0, 2, (4, 6))
+
+    def total(path):
+        return evidence[range(4), path].sum() - np.minimum(0.7 * abs(np.diff(path)), 2).sum()
+
+    assert tuple(best_path(evidence, 0.7, 2.0)) == max(product(range(6), repeat=4), key=total)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tracing_notes(seed):
+    rng = np.random.default_rng(seed)
+    free = np.pad(np.repeat(rng.random((30, 4)) < 0.4, 6, axis=0), ((0, 0), (1, 1)))
+    cells = rng.permutation(np.argwhere(free[:, 1:-1]))
+    struck = np.array(sorted(cells[:6].tolist(), reverse=True))
+    left, plain = {tuple(cell) for cell in cells}, []
+
+    def reach(frame, key, frames):
+        heard = seen = frame
+        for later in frames:
+            if abs(seen - heard) >= piano_roll.PATIENCE:
+                break
+            heard, seen = later if (later, key) in left else heard, later
+        return heard, seen
+
+    for frame, key in struck.tolist():
+        stop = reach(frame, key, range(frame + 1, 179))[0] + 1
+        if stop - frame > 3:
+            left -= set(product(range(frame, stop), (key - 1, key, key + 1)))
+            plain.append([frame, stop, key])
+    for frame, key in cells.tolist():
+        if (frame, key) in left:
+            first, earliest = reach(frame, key, range(frame - 1, 0, -1))
+            last, latest = reach(frame, key, range(frame + 1, 179))
+            around = set(range(earliest, latest + 1)) - {frame}
+            left -= {(frame, key), *product(around, (key - 1, key, key + 1))}
+            plain += [[first, last, key]] * (last - first > 3)
+    assert piano_roll._trace(free, struck, cells, 3).tolist() == plain

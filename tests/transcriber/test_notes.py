@@ -9,12 +9,16 @@ from tests.helpers import RATE_HZ, TUNE, hear, needs_data, pitches, rows, tone
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("shift", "partials"), [(-24, 12), (0, 8), (24, 3), (36, 1)])
+@pytest.mark.parametrize(("shift", "partials"), [(-24, 12), (-12, 1), (0, 8), (24, 3), (36, 1)])
 def test_a_tune_is_heard_from_a_bass_to_a_whistle(tmp_path, method, shift, partials):
     notes = rows(np.add(TUNE, shift), gap_s=0.04)
     found = hear(tmp_path, tone(notes, partials=partials), method=method)
     assert pitches(found) == notes[:, 2].tolist()
     assert found.notes.onset_s == pytest.approx(notes[:, 0], abs=0.05)
+
+
+def test_long_steady_tones_keep_their_octave(tmp_path):
+    assert pitches(hear(tmp_path, tone(rows(range(60, 80), 0.9, 0.05)))) == list(range(60, 80))
 
 
 def test_slurred_notes_are_parted(tmp_path):

@@ -148,7 +148,7 @@ def _from_recording(path: Path, settings: Settings) -> Transcription:
 
     with open_recording(path, settings) as sound:
         if not settings.pitch_track:
-            return pipeline.from_sound(sound, settings)
+            return pipeline.from_sound(sound, settings, partial(open_recording, path, settings))
         track_path = Path(settings.pitch_track)
         kind = kind_of(track_path)
         track = read_pitch_table(track_path, kind, settings) if kind in _TABLES else None

@@ -43,8 +43,8 @@ class Notes:
             for other in sounding:
                 covered = offset_s[other] > (onset_s[note] + offset_s[note]) / 2
                 together = (
-                    onset_s[note] - onset_s[other] < CHORD_S
-                    and covered
+                    (onset_s[note] - onset_s[other] < CHORD_S
+                    and covered)
                     or onset_s[note] == onset_s[other]
                 )
                 if midi[other] > midi[note] and (covered or together):

@@ -20,6 +20,7 @@ class Sound:
     fetch: Callable[[int, int], Floats]
     start_s: float = 0.0  # of the first sample, in the whole file
     rate_hz: int = RATE_HZ
+    recorded_rms: float = LEVEL_RMS  # before it was brought to the standard level
 
     @classmethod
     def of(cls, samples: Floats) -> Sound:

@@ -134,8 +134,8 @@ def _pieces(
     length_q = end_q - start_q
     if whole and (
         value_of(length_q)
-        or value_of(length_q * odd_part(length_q.denominator) / 2)
-        and not is_binary(length_q)
+        or (value_of(length_q * odd_part(length_q.denominator) / 2)
+        and not is_binary(length_q))
     ):
         lengths_q = [length_q]
     else:

@@ -40,7 +40,8 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
             chosen = _selection(path, decoded, settings)
             length, mean, covariance = _spool(chosen, decoded.rate_hz, rate_hz, spool)
         weights = _mix(covariance)
-        weights *= LEVEL_RMS / max(np.sqrt(abs(weights @ covariance @ weights)), SILENCE_RMS)
+        summed_rms = max(float(np.sqrt(abs(weights @ covariance @ weights))), SILENCE_RMS)
+        weights *= LEVEL_RMS / summed_rms
 
         def fetch(start: int, stop: int) -> Floats:
             spool.seek(4 * len(weights) * start)
@@ -49,7 +50,7 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
                 np.float32
             )
 
-        yield Sound(length, fetch, settings.start_s, rate_hz)
+        yield Sound(length, fetch, settings.start_s, rate_hz, summed_rms / len(weights))
 
 
 def _check_duration(path: Path, duration_s: float) -> None:

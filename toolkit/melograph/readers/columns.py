@@ -173,7 +173,7 @@ class Columns:
         low, high = np.percentile(values, [1, 99]) if len(values) else (220, 220)
         span = f"column {column + 1} runs from {low:.0f} to {high:.0f}"
         if not unit and (
-            re.search(r"cent|semit|\b(st|mel|erb|khz)\b", name) or low > 2500 and high > 5000
+            re.search(r"cent|semit|\b(st|mel|erb|khz)\b", name) or (low > 2500 and high > 5000)
         ):
             raise InputError(
                 self._path,

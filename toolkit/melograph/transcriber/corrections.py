@@ -20,7 +20,7 @@ from melograph.notation.perform import play, rhythm_of
 from melograph.transcriber.notes import note_pitch
 
 RUN = 4  # notes in a row that show where a passage has moved to
-MOVE_COST = 2.5  # in matched notes: what it takes to believe that bars were added or removed
+MOVE_COST = 2.0  # in matched notes: what it takes to believe that bars were added or removed
 LEAST_MATCH = 0.55
 GRACE_S = 0.06
 Line = tuple[Floats, Floats]  # the written places and pitches of notes
@@ -60,10 +60,10 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     last = int(end_q.argmax())
     map_q, map_s = np.append(onset_q[timed], end_q[last]), np.append(onset_s[timed], offset_s[last])
     if (
-        old.meter is None
-        and not any(bar.meter and bar.length_q == bar.meter.bar_q for bar in sheet.bars[::2])
-        or old.meter is None
-        and len({bar.length_q for bar in sheet.bars[1:-1]}) > 1
+        (old.meter is None
+        and not any(bar.meter and bar.length_q == bar.meter.bar_q for bar in sheet.bars[::2]))
+        or (old.meter is None
+        and len({bar.length_q for bar in sheet.bars[1:-1]}) > 1)
     ):
         for bar in sheet.bars:  # an editor gives free rhythm a time signature of its own
             bar.meter = None

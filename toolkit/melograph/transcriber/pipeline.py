@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
 import numpy as np
 
 from melograph.model.performance import Contour, Notes
@@ -9,16 +13,35 @@ from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
+from melograph.transcriber import polyphony
+from melograph.transcriber.contour_tracking import track_contours
 from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
+from melograph.transcriber.melody import track_melody
+from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.source import choose_source
 from melograph.transcriber.tonality import estimate_key, estimate_tuning
 
 
-def from_sound(sound: Sound, settings: Settings) -> Transcription:
-    track = track_yin if settings.method == "paper" else track_solo
-    return from_contour(track(sound, settings.fmin_hz, settings.fmax_hz), "solo", settings, sound)
+def from_sound(
+    sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
+) -> Transcription:
+    """`at_rate` opens the same recording at another sample rate."""
+    source = choose_source(sound) if settings.source == "auto" else settings.source
+    paper, range_hz = settings.method == "paper", (settings.fmin_hz, settings.fmax_hz)
+    if source == "solo":
+        track = track_yin if paper else track_solo
+        return from_contour(track(sound, *range_hz), source, settings, sound)
+    if source == "accompanied":
+        contours = track_contours(sound, *range_hz)
+        melody = choose_melody(contours, sound) if paper else track_melody(sound, *range_hz)
+        return replace(from_contour(melody, source, settings, sound), contours=contours)
+    with at_rate(polyphony.RATE_HZ) as brighter:
+        method = polyphony.PUBLISHED if paper else polyphony.DEFAULT
+        notes, top_line, chroma = polyphony.hear_chords(brighter, *range_hz, method)
+    return replace(from_notes(notes, source, settings, contour=top_line), chroma=chroma)
 
 
 def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcription:

@@ -75,9 +75,7 @@ def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhyt
     pulse_s = tactus_s(onset_s) if settings.method == "paper" else None
 
     def read(meter: Meter, looseness: tuple[float, float, float], span: slice) -> _Reading:
-        quarters_s, tempo_prior = _starting_tempi(
-            meter, near_bpm, pulse_s, len(onset_s[span])
-        )
+        quarters_s, tempo_prior = _starting_tempi(meter, near_bpm, pulse_s, len(onset_s[span]))
         density, ticks = search(
             onset_s[span], silence_s[span], *rhythm_prior(meter.beats, meter.compound),
             quarters_s, tempo_prior, looseness, _grace_share(onset_s) * notes.in_melody.all(), 160,

@@ -12,11 +12,13 @@ from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi, midi_to_hz
 from melograph.transcriber.networks import in_blocks, thread_count
+from melograph.transcriber.yin import yin_at
 
 SWIFT_HOP = 256
 SWIFT_RANGE_HZ = (46.875, 2093.75)
 FFT = 1024
 WHISTLE_HZ = 1100.0  # swift-f0 smears vibrato and drops ornaments well below its ceiling
+HUM_POWER = 0.003  # 13 dB under the recording's level
 GHOST_SHARE = 0.01  # of the power, on the partials that only the lower pitch explains
 
 
@@ -33,6 +35,7 @@ def track_solo(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
     def run(first: int, stop: int) -> Floats:
         f0_hz, confidence = _swift_frames(sound, first, stop, fmin_hz, fmax_hz)
         power = sound.spectra(first, stop, 512, FFT) ** 2
+        _rescue_steady(sound, first, f0_hz, confidence, power, (fmin_hz, fmax_hz))
         f0_hz = _raise_ghosts(f0_hz, power, fmax_hz)
         _follow_whistle(f0_hz, confidence, power, fmin_hz, fmax_hz)
         # A little slack, since a note at the very edge of the range is measured around it.
@@ -56,6 +59,23 @@ def _swift_frames(
     position = np.arange(stop - first) * (HOP / SWIFT_HOP)
     midi, confidence = resample_line(hz_to_midi(found.pitch_hz), found.confidence, position)
     return midi_to_hz(midi), confidence
+
+
+def _rescue_steady(
+    sound: Sound,
+    first: int,
+    f0_hz: Floats,
+    confidence: Floats,
+    power: Floats,
+    range_hz: tuple[float, float],
+) -> None:
+    """swift-f0 takes a pure or dead steady tone for hum. Where it doubts, ask YIN."""
+    doubted = np.flatnonzero((confidence < 0.95) & (power.sum(axis=1) > HUM_POWER))
+    if len(doubted):
+        heard_hz, aperiodicity, _ = yin_at(sound, first + doubted, *range_hz).T
+        differs = (confidence[doubted] < 0.6) | (abs(np.log2(heard_hz / f0_hz[doubted])) > 0.4)
+        steady = differs & (aperiodicity < 0.02) & (heard_hz < WHISTLE_HZ)
+        f0_hz[doubted[steady]], confidence[doubted[steady]] = heard_hz[steady], 0.95
 
 
 def _raise_ghosts(f0_hz: Floats, power: Floats, fmax_hz: float) -> Floats:

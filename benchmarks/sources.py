@@ -1,0 +1,48 @@
+"""How often --source auto is right: python -m benchmarks.sources [train]"""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks import data
+from melograph.model.units import Floats
+
+SETS = {
+    "solo": (
+        "solo-singing/ssvd/*/*.ogg",
+        "solo-singing/vocadito/*.flac",
+        "solo-singing/makam/*/*.ogg",
+        "accompanied/mir-1k/*.voice.ogg",
+        "vibrato/*/*.ogg",
+        "irish/lexington/corpus.csv",
+    ),
+    "accompanied": (
+        "accompanied/mir-1k/*.backing.ogg",
+        "accompanied/mirex05/*.ogg",
+        "flamenco/*",
+        "carnatic/audio/*.mp3",
+    ),
+    "polyphonic": ("irish/vancouver/*.ogg", "other-sounds/piano.ogg", "other-sounds/orchestra.ogg"),
+}
+
+
+def _one_player(table: Path) -> list[Path]:
+    with table.open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return [table.parent / row["file"] for row in rows if "," not in row["instrument"]]
+
+
+def recordings(pattern: str, split: str) -> Iterator[tuple[Path, Floats]]:
+    """Every other file is for "train", and the rest for "test"; at most 24 of a set."""
+    paths = data.files(pattern)
+    if pattern.endswith(".csv"):
+        paths = _one_player(paths[0])
+    if "mir-1k" in pattern:
+        paths = data.mir1k("validation" if split == "train" else "test")
+    elif len(paths) > 1:
+        paths = paths[split == "test" :: 2]
+    for path in paths[:: -(-len(paths) // 24)]:
+        backing = data.samples(data.beside(path, "backing.ogg")) if "backing" in pattern else 0
+        yield path, data.samples(path) + backing
