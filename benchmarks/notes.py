@@ -46,7 +46,8 @@ def main() -> None:
         ]
         cells = ["{:.3f} / {:.3f}".format(*np.mean(scores, axis=0)) for scores in (ssvd, vocadito)]
         print(
-            f"| {name} | {' | '.join(cells)} | {speeds[name]:.0f} | {speeds[name] / speeds['Basic Pitch']:.1f} |",
+            f"| {name} | {' | '.join(cells)} | {speeds[name]:.0f} | "
+            f"{speeds[name] / speeds['Basic Pitch']:.1f} |",
             flush=True,
         )
 

@@ -72,7 +72,7 @@ def real(rng: Generator) -> Iterator[Example]:
 
 
 def model_labelled(rng: Generator) -> Iterator[Example]:
-    """Singing with lyrics, labelled by the model of the first round, which hears it at three speeds."""
+    """Singing with lyrics, labelled by the first round's model, hearing it at three speeds."""
     for path in [*data.mir1k("train")[::2], *data.files("solo-singing/makam/*/*.ogg")]:
         samples = data.samples(path)[: 12 * RATE_HZ]
         frame, heard, contours = np.arange(-(-len(samples) // HOP)), [], []

@@ -1,4 +1,4 @@
-"""The public functions. Each imports its machinery when called, so that `import melograph` is quick."""
+"""The public functions. Each imports its machinery when called, to keep `import` quick."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def _settings(options: dict[str, Any]) -> Settings:
 
 
 def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Transcription:
-    """A recording, pitch track, note table, score, music21 stream or saved file as a `Transcription`.
+    """A recording, pitch track, note table, score, stream or saved file as a `Transcription`.
 
     The options are those of the command line, listed in docs/python.md, such as
     `source="solo"`, `key="E dorian"` or `start_s=30`. An unknown one is a TypeError.
@@ -95,7 +95,7 @@ def load_corpus(
 
     batch = Batch(_settings(options), cache=None if cache is None else Path(cache), jobs=jobs)
     corpus = Corpus([], [], [], [])
-    for outcome in batch.run(find_inputs(map(os.fspath, inputs)), keep_transcription):
+    for outcome in batch.run(find_inputs([os.fspath(one) for one in inputs]), keep_transcription):
         corpus.failures.extend(
             InputError(failure["input"], failure["error"]) for failure in outcome.failures
         )

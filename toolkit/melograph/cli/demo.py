@@ -39,7 +39,8 @@ def demo(
         Settings(title=DEMO_TITLE),
     )
     tell(
-        "Singing Greensleeves with a synthetic voice, then transcribing it. The first run takes longer."
+        "Singing Greensleeves with a synthetic voice, then transcribing it. "
+        "The first run takes longer."
     )
     recording = write_demo_recording(output_folder(running))
     work = partial(transcribe_one, export=export, settings=settings, contour=True)

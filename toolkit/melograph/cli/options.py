@@ -145,7 +145,7 @@ class Running:
 def with_groups(
     **groups: Callable[..., object],
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command each group's parameters as options, and pass it what the group makes of them."""
+    """Give a command each group's parameters as options, and pass it what the group returns."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         def parameters(function: Callable[..., object]) -> list[inspect.Parameter]:

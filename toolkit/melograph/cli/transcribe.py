@@ -21,7 +21,8 @@ def transcribe(
             "Output",
             "--to",
             "LIST",
-            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, melograph; or all, or none.",
+            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, melograph; or all, "
+            "or none.",
         ),
     ] = "musicxml,csv,melograph",
     quarter_tones: Annotated[
@@ -62,5 +63,6 @@ def describe(result: Record) -> str:
         if result["tempo_bpm"]
         else "free rhythm"
     )
-    found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, tuning {result['tuning_cents']:+.0f} cents"
+    found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, "
+    found += f"tuning {result['tuning_cents']:+.0f} cents"
     return f"{result['source']}, {found if result['notes'] else 'no notes'}"

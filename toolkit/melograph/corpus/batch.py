@@ -46,7 +46,7 @@ class Batch:
     protected: frozenset[FileId] = frozenset()
 
     def run(self, inputs: list[Input], work: Work) -> Iterator[Outcome]:
-        """Outcomes in the order of the inputs. `work` must be a module's function, or a partial of one."""
+        """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
         others = (self.settings.pitch_track, self.settings.corrections)
         paths = {path for one in inputs for path in (one.path, one.table) if path} | {
             Path(name) for name in others if name
@@ -156,7 +156,8 @@ def _cause(error: Exception, one: Input) -> str:
     if os.environ.get("MELOGRAPH_DEBUG"):
         raise error
     return " ".join(
-        f"Melograph has a fault here ({error!r}). Please report it; MELOGRAPH_DEBUG=1 shows where.".split()
+        f"Melograph has a fault here ({error!r}). Please report it; "
+        "MELOGRAPH_DEBUG=1 shows where.".split()
     )
 
 

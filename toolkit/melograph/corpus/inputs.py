@@ -79,7 +79,7 @@ def _listed(table: str, row: Row) -> Input:
 
 
 def _walk(top: str, output: Path | None) -> Iterator[Input]:
-    """Music in a folder and below. What belongs to a recording, or was made from one, is no input."""
+    """Music in a folder and below, without what belongs to a recording or was made from one."""
     listed: dict[object, Input] = {}
     seen = {output and file_id(output)} - {None}
     for folder, folders, names in os.walk(top, followlinks=True):

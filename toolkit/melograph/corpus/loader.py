@@ -138,7 +138,10 @@ def _read(path: Path, kind: str, settings: Settings, cache: Path | None) -> Tran
         return cached(cache, path, settings, partial(_from_table, path, kind, settings))
     transcription = from_parts(path, read_score(path, kind), settings)
     if (saved := path.with_suffix(".melograph")).is_file():
-        hint = f"read as a plain score. For its performed times, give {saved.name} with --corrections {path.name}."
+        hint = (
+            "read as a plain score. For its performed times, "
+            f"give {saved.name} with --corrections {path.name}."
+        )
         transcription = replace(transcription, warnings=(*transcription.warnings, hint))
     return transcription
 
@@ -158,7 +161,8 @@ def _from_recording(path: Path, settings: Settings) -> Transcription:
         if settings.end_s is None and track.end_s > 1.02 * end_s + 1:
             raise InputError(
                 track_path,
-                f"it runs to {track.end_s:.0f} s and the recording to {end_s:.0f} s. Check that they belong together, or give --end.",
+                f"it runs to {track.end_s:.0f} s and the recording to {end_s:.0f} s. "
+                "Check that they belong together, or give --end.",
             )
         return pipeline.from_paired(sound, track, settings)
 

@@ -70,6 +70,6 @@ class Rhythm:
         )
 
 
-def exact(quarters: float) -> Fraction:
+def exact(quarters: float | Fraction) -> Fraction:
     """The fraction that a stored position or duration stands for."""
     return Fraction(float(quarters)).limit_denominator(10080)

@@ -43,7 +43,7 @@ class Transcription:
 
     @property
     def corrected_contour(self) -> Contour:
-        """The line that analyses read: `contour`, moved or silenced where a user corrected notes."""
+        """The line that analyses read: `contour`, moved or silenced at corrected notes."""
         return self.contour if self._corrected is None else self._corrected
 
     @property

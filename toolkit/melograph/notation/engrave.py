@@ -53,7 +53,7 @@ def spell(midi: float, key: Key) -> Head:
 
 
 def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sheet:
-    """A sheet that the caller may write on: a copy of the input's own, or one made from the notes."""
+    """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._sheet is not None:
         return deepcopy(transcription._sheet)
     midi = written_midi(transcription, quarter_tones)

@@ -134,8 +134,7 @@ def _pieces(
     length_q = end_q - start_q
     if whole and (
         value_of(length_q)
-        or (value_of(length_q * odd_part(length_q.denominator) / 2)
-        and not is_binary(length_q))
+        or (value_of(length_q * odd_part(length_q.denominator) / 2) and not is_binary(length_q))
     ):
         lengths_q = [length_q]
     else:
@@ -148,7 +147,7 @@ def _pieces(
         high_q = last_q if is_binary(last_q) else max(last_q // step_q * step_q, low_q)
         middle = split(low_q, high_q, bar.meter, rest=event is None) if low_q < high_q else []
         lengths_q = [piece for piece in (low_q - first_q, *middle, last_q - high_q) if piece]
-    glyphs = []
+    glyphs: list[Glyph] = []
     for length_q in lengths_q:
         last = start_q + length_q == end_q
         heads = (
@@ -267,7 +266,7 @@ def _stems(events: dict[Voice, list[Event]]) -> dict[Voice, bool]:
         for voice, mine in events.items()
         if mine
     }
-    stems_up = {}
+    stems_up: dict[Voice, bool] = {}
     for _, group in groupby(sorted(height), lambda voice: voice[0]):
         sharing = sorted(group, key=height.__getitem__, reverse=True)
         stems_up |= {voice: voice == sharing[0] for voice in sharing if len(sharing) > 1}

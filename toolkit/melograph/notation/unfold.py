@@ -9,7 +9,10 @@ from melograph.model.sheet import Bar
 
 class TooLongError(MelographError):
     def __str__(self) -> str:
-        return f"with its repeats it passes the limit of {limits.UNFOLDED_NOTES:,} notes or {limits.DURATION_S // 3600} hours. Check its repeat counts and tempo."
+        return (
+            f"with its repeats it passes the limit of {limits.UNFOLDED_NOTES:,} notes or "
+            f"{limits.DURATION_S // 3600} hours. Check its repeat counts and tempo."
+        )
 
 
 def number_bars(bars: list[Bar]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from melograph.model import limits
 from melograph.model.sheet import Bar, Sheet
@@ -162,7 +163,7 @@ class _Reader:
             return Sheet(self.title, bars, [], order=play_order(bars))
         played = {
             start: [start + index for index in play_order(bars[start:stop])]
-            for start, stop in zip(starts, starts[1:], strict=False)
+            for start, stop in pairwise(starts)
         }
         order = [] if 0 in voice.parts.values() else list(played[0])  # an introduction
         for label in self.order:
@@ -173,7 +174,7 @@ class _Reader:
 
 
 def _open_repeats(bars: list[Bar], part_starts: set[int]) -> None:
-    """Write in what tunebooks leave out: the end of a last ending, and the sign that opens a repeat."""
+    """Write in what tunebooks leave out: where a last ending ends, and where a repeat opens."""
     first_length, length = 0, 0
     for index, bar in enumerate(bars):
         length = length + 1 if index and bars[index - 1].endings == bar.endings else 1

@@ -35,7 +35,7 @@ class Context:
 
     key: Key = field(default_factory=Key)
     signature: dict[str, float] = field(default_factory=lambda: dict(Key().signature))
-    meter: Meter | None = Meter(4, 4)
+    meter: Meter | None = field(default=Meter(4, 4))
     unit_q: Fraction | None = None
     octaves: int = 0
     semitones: int = 0

@@ -12,7 +12,8 @@ from melograph.readers.abc_fields import ALTERS, AbcError, Context, plain_text
 
 _LENGTH = r"\d{0,4}(?:/+\d{0,4})?"
 _NOTE = re.compile(
-    rf"(?P<sign>[\^_]\d?/\d?|\^\^|__|[\^_=])?(?P<step>[A-Ga-g])(?P<octave>[,']*)(?P<length>{_LENGTH})(?P<tie>\s?-)?"
+    rf"(?P<sign>[\^_]\d?/\d?|\^\^|__|[\^_=])?(?P<step>[A-Ga-g])(?P<octave>[,']*)"
+    rf"(?P<length>{_LENGTH})(?P<tie>\s?-)?"
 )
 _PASSES = r"\d{1,2}(?:[,-]\d{1,2})*"
 TOKEN = re.compile(
@@ -156,7 +157,7 @@ class AbcVoice:
             alter = (
                 ALTERS[sign]
                 if sign in ALTERS
-                else ALTERS[sign[0]] * float(min(_length(sign[1:]), 2))
+                else ALTERS[sign[0]] * min(float(_length(sign[1:])), 2)
             )
             if context.carry != "not":
                 self._accidentals[line] = alter

@@ -72,7 +72,8 @@ def _selection(path: Path, decoded: Decoded, settings: Settings) -> Iterator[Flo
                 if settings.channel > block.shape[1]:
                     raise InputError(
                         path,
-                        f"it has {block.shape[1]} channel(s), so --channel cannot be {settings.channel}.",
+                        f"it has {block.shape[1]} channel(s), "
+                        f"so --channel cannot be {settings.channel}.",
                     )
                 block = block[:, settings.channel - 1 : settings.channel]
             part = block[max(first - count, 0) : stop - count]

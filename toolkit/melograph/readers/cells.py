@@ -13,9 +13,8 @@ from melograph.model.files import check_size, open_archive
 
 DELIMITERS = ("\t", ";", " ", ",", "|")  # " " is any run of white space
 _NO_VALUE = frozenset(
-    "|nan|-nan|na|n/a|#n/a|#nv|null|none|--undefined--|undefined|?|-|--|\u2013|\u2014|inf|-inf".split(
-        "|"
-    )
+    "|nan|-nan|na|n/a|#n/a|#nv|null|none|--undefined--|undefined|"
+    "?|-|--|\u2013|\u2014|inf|-inf".split("|")
 )
 _TRUTH = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[+-]?\d+)?")
@@ -82,7 +81,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 
 def number(cell: str, mark: str = "") -> float | None:
-    """NaN for a cell that says "no value"; None for text. With no known `mark`, either is decimal."""
+    """NaN for a cell that says "no value"; None for text. With no `mark`, either is decimal."""
     text = _plain(cell)
     if text in _NO_VALUE:
         return float("nan")

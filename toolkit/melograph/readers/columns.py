@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from melograph.readers.number_table import NumberTable
 # Tried in this order, so that "end time" is an offset and "pitch confidence" no pitch.
 _NAMES = {
     "confidence": r"conf|konf|prob|voic|periodi[cz]|sicher|zuverl",
-    "other": r"^(index|frame|no|nr|n|id|level|velocity|bar|quarters|label|contour)\b|amplitud|loud|energy|intens|salien|\bdb\b",
+    "other": r"^(index|frame|no|nr|n|id|level|velocity|bar|quarters|label|contour)\b"
+    r"|amplitud|loud|energy|intens|salien|\bdb\b",
     "duration": r"^dur|dauer|length|lange|sure",
     "offset": r"offset|\bend|stop|\bfin\b|\bfine\b",
     "midi": r"midi",
-    "pitch": r"fre[qck]|\bf ?0\b|\bhz\b|hertz|pitch|tonhohe|hauteur|altura|altezza|toonhoogte|\btono\b|perde|частот|гц|频率|周波数|cent",
-    "time": r"time|zeit|temps|tiempo|tempo|tijd|\btid\b|czas|zaman|врем|时间|時間|^t\b|onset|start|begin|debut|inicio|anfang|\b(m?s|se[ck]\w*)\b",
+    "pitch": r"fre[qck]|\bf ?0\b|\bhz\b|hertz|pitch|tonhohe|hauteur|altura|altezza"
+    r"|toonhoogte|\btono\b|perde|частот|гц|频率|周波数|cent",
+    "time": r"time|zeit|temps|tiempo|tempo|tijd|\btid\b|czas|zaman|врем|时间|時間"
+    r"|^t\b|onset|start|begin|debut|inicio|anfang|\b(m?s|se[ck]\w*)\b",
 }
 
 
@@ -98,7 +102,8 @@ class Columns:
             else:
                 raise UnrelatedFileError(
                     self._path,
-                    "no column holds times that rise from row to row. If the rows are evenly spaced, say how far with --hop.",
+                    "no column holds times that rise from row to row. "
+                    "If the rows are evenly spaced, say how far with --hop.",
                 )
         self._free = [other for other in self._free if other != column]
         name, step = (
@@ -117,7 +122,8 @@ class Columns:
                 return self._values[:, column] / step * hop_s
             raise InputError(
                 self._path,
-                f"its times go up by {step:g}, which could be milliseconds, frames or seconds. Say which with --time-unit or --hop.",
+                f"its times go up by {step:g}, which could be milliseconds, frames or seconds. "
+                "Say which with --time-unit or --hop.",
             )
         self._scale = 0.001 if unit == "ms" else 1.0
         return self._values[:, column] * self._scale
@@ -131,11 +137,10 @@ class Columns:
             )
         if len(gap_s) and np.median(gap_s) < 0.06:
             return None
-        fits = []
+        fits: list[tuple[Any, int, Floats]] = []
         for column in self._free if len(self._free) + len(self._named("pitch", "midi")) > 1 else []:
-            for offset_s in (
-                self._values[:, column] * self._scale + start_s for start_s in (0, self.time_s)
-            ):
+            values_s: Floats = self._values[:, column] * self._scale
+            for offset_s in (values_s, values_s + self.time_s):
                 length_s = offset_s - self.time_s
                 if (length_s > 0).all() and np.median(length_s) < 20:
                     fits.append((np.mean(length_s < gap_s + 0.02), -column, offset_s))
@@ -165,7 +170,8 @@ class Columns:
         if len(likely) > 1 and not named:
             raise InputError(
                 self._path,
-                f"columns {likely[0] + 1} and {likely[1] + 1} could both be the pitch. Put a header such as time,frequency above the table.",
+                f"columns {likely[0] + 1} and {likely[1] + 1} could both be the pitch. "
+                "Put a header such as time,frequency above the table.",
             )
         column = likely[0]
         self._free = [other for other in self._free if other != column]
@@ -197,7 +203,8 @@ class Columns:
         if audible.sum() < 0.9 * np.isfinite(midi).sum():
             raise InputError(
                 self._path,
-                f"{span}, which is outside the range of music. Check --pitch-unit and the decimal mark.",
+                f"{span}, which is outside the range of music. "
+                "Check --pitch-unit and the decimal mark.",
             )
         return np.where(audible, midi, np.nan)
 

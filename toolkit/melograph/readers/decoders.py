@@ -153,7 +153,7 @@ def _ffmpeg_blocks(
                         form = frame.format.name, frame.layout.name, frame.rate
                         converter = av.AudioResampler("flt", stream.layout, rate_hz)
                     pending += [
-                        part.to_ndarray().reshape(-1, channels)
+                        np.asarray(part.to_ndarray(), np.float32).reshape(-1, channels)
                         for part in converter.resample(frame)
                     ]
                 if len(pending) >= 100:

@@ -12,7 +12,8 @@ from melograph.model.errors import InputError
 from melograph.readers.text import decode, read_bytes
 
 RECORDING_ENDINGS = frozenset(
-    ".wav .wave .bwf .w64 .rf64 .flac .aif .aiff .aifc .au .caf .mp2 .mp3 .ogg .oga .opus .m4a .aac .wma .amr .wv "
+    ".wav .wave .bwf .w64 .rf64 .flac .aif .aiff .aifc .au .caf .mp2 .mp3 .ogg .oga .opus .m4a "
+    ".aac .wma .amr .wv "
     ".mp4 .m4v .mov .mkv .mka .webm .avi .mpg .mpeg .mts .wmv .3gp".split()
 )
 SCORE_ENDINGS = frozenset(".musicxml .mxl .xml .mid .midi .kar .krn .kern .mei .abc".split())

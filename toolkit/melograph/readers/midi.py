@@ -36,7 +36,8 @@ def read_midi(path: Path, part: str | None) -> MidiPart:
     except Exception as error:  # mido raises many kinds
         raise InputError(
             path,
-            f"this MIDI file is cut short or damaged ({error or 'it ends early'}). Export it again.",
+            f"this MIDI file is cut short or damaged ({error or 'it ends early'}). "
+            "Export it again.",
         ) from error
     tracks = [track for track in song.instruments if track.notes and not track.is_drum]
     if not tracks:

@@ -150,7 +150,8 @@ def _parse(
             if not remark and not stray:
                 stray = InputError(
                     path,
-                    f"line {line} has {cells[values.index(None)].strip()[:30]!r} where a number belongs. Correct or delete it.",
+                    f"line {line} has {cells[values.index(None)].strip()[:30]!r} where a number "
+                    "belongs. Correct or delete it.",
                 )
                 if values[numeric.index(True)] is not None:
                     raise stray

@@ -23,7 +23,8 @@ def read_pitch_table(path: Path, kind: str, settings: Settings) -> Contour | Not
     if last_s > limits.DURATION_S:
         raise InputError(
             path,
-            f"its times run to {last_s:g} s, past the limit of {limits.DURATION_S // 3600} hours. If they are milliseconds, say --time-unit ms.",
+            f"its times run to {last_s:g} s, past the limit of {limits.DURATION_S // 3600} hours. "
+            "If they are milliseconds, say --time-unit ms.",
         )
     timed = columns.time_s >= 0
     if columns.offset_s is None:
@@ -33,7 +34,8 @@ def read_pitch_table(path: Path, kind: str, settings: Settings) -> Contour | Not
     if wrong.any():
         raise InputError(
             path,
-            f"note {wrong.argmax() + 1}, at {rows[wrong.argmax(), 0]:g} s, has no start or no length. Correct or delete it.",
+            f"note {wrong.argmax() + 1}, at {rows[wrong.argmax(), 0]:g} s, "
+            "has no start or no length. Correct or delete it.",
         )
     return Notes._of(rows)._with_top_line()
 
@@ -47,12 +49,14 @@ def _contour(path: Path, time_s: Floats, midi: Floats, confidence: Floats) -> Co
     if np.mean(abs(midi - midi[first][row]) > 1) > 0.1:
         raise InputError(
             path,
-            "many of its times have several pitches. Export one line, with times to the millisecond.",
+            "many of its times have several pitches. Export one line, "
+            "with times to the millisecond.",
         )
     if hop_s > COARSEST_HOP_S:
         raise InputError(
             path,
-            f"its rows are {hop_s:.2g} s apart: too far for a pitch track, and notes need a column of durations. Check --time-unit.",
+            f"its rows are {hop_s:.2g} s apart: too far for a pitch track, "
+            "and notes need a column of durations. Check --time-unit.",
         )
     midi, confidence = np.nan_to_num(midi[first]), confidence[first]
     frame_s = np.arange(round((distinct_s[-1] + hop_s) / HOP_S)) * HOP_S

@@ -23,7 +23,8 @@ def parse_xml(path: Path, raw: bytes) -> Element:
     except DefusedXmlException as error:
         raise InputError(
             path,
-            "it declares XML entities, which Melograph does not expand. Save it again from a score editor.",
+            "it declares XML entities, which Melograph does not expand. "
+            "Save it again from a score editor.",
         ) from error
     except ParseError as error:
         raise InputError(

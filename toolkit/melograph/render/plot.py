@@ -29,7 +29,8 @@ def write_plot(transcription: Transcription, path: Path) -> None:
     for row, axes in enumerate(rows):
         draw(axes, transcription, contour.start_s + row * length_s / count, length_s / count)
     rows[-1].set_xlabel("seconds")
-    heading = f"{transcription.title}: {transcription.key}, tuning {transcription.tuning_cents:+.0f} cents"
+    tuning = f"tuning {transcription.tuning_cents:+.0f} cents"
+    heading = f"{transcription.title}: {transcription.key}, {tuning}"
     rows[0].set_title(printable(heading), loc="left", parse_math=False)
     height = figure.get_figheight()
     figure.subplots_adjust(0.05, 0.55 / height, 0.99, 1 - 0.4 / height, hspace=0.16)

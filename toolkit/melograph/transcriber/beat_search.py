@@ -54,7 +54,8 @@ def search(
     for note in range(first, count):
         used, best = 0, -np.inf
         if note == first:
-            for tick in np.flatnonzero(opening > -9):
+            for start in np.flatnonzero(opening > -9):
+                tick = int(start)
                 for index, quarter in enumerate(quarters_s):
                     score = opening[tick] + tempo_prior[index]
                     fresh[used] = (

@@ -40,7 +40,7 @@ def track_contours(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Contou
 @njit(cache=True)
 def follow_peaks(bins: Ints, state: Ints, seeds: Ints) -> list[tuple[int, Ints]]:
     """From each seed both ways: a line's first frame, and its peak's rank in every frame."""
-    lines = []
+    lines: list[tuple[int, Ints]] = []
     chosen = np.zeros(len(bins), dtype=np.int8)
     for seed, rank in seeds:
         if state[seed, rank] == STRONG:

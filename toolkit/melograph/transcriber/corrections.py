@@ -48,7 +48,8 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     )
     if match < LEAST_MATCH:
         raise MelographError(
-            "the corrected score does not follow this transcription. Give the one that it was exported from."
+            "the corrected score does not follow this transcription. "
+            "Give the one that it was exported from."
         )
     place_q, stop_q = onset_q * scale + shift_q, end_q * scale + shift_q
     source = _sources(original, old_written, place_q, written, timed)
@@ -60,11 +61,9 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     last = int(end_q.argmax())
     map_q, map_s = np.append(onset_q[timed], end_q[last]), np.append(onset_s[timed], offset_s[last])
     if (
-        (old.meter is None
-        and not any(bar.meter and bar.length_q == bar.meter.bar_q for bar in sheet.bars[::2]))
-        or (old.meter is None
-        and len({bar.length_q for bar in sheet.bars[1:-1]}) > 1)
-    ):
+        old.meter is None
+        and not any(bar.meter and bar.length_q == bar.meter.bar_q for bar in sheet.bars[::2])
+    ) or (old.meter is None and len({bar.length_q for bar in sheet.bars[1:-1]}) > 1):
         for bar in sheet.bars:  # an editor gives free rhythm a time signature of its own
             bar.meter = None
     tempo = (
@@ -263,7 +262,7 @@ def _pitches(
     onset_s: Floats,
     offset_s: Floats,
 ) -> Floats:
-    """As performed where that agrees with the corrected pitch, and as corrected where it does not."""
+    """As performed where that agrees with the corrected pitch, and otherwise as corrected."""
     midi = written + original.tuning_cents / 100
     for note, was in enumerate(source):
         if was >= 0 and abs(old_written[was] - written[note]) < 0.6:
@@ -277,7 +276,7 @@ def _pitches(
 
 
 def _corrected_line(original: Transcription, notes: Notes, source: Ints) -> Contour:
-    """The contour moved onto corrected pitches, silent at deleted notes, and drawn for added ones."""
+    """The contour moved onto corrected pitches, silent at deleted notes, drawn for added ones."""
     before = original.corrected_contour
     line = replace(before, f0_hz=before.f0_hz.copy(), salience=before.salience.copy())
     old = original.notes

@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound
-from melograph.model.units import Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.model.units import Bools, Floats, Ints, hz_to_midi, midi_to_hz
 from melograph.transcriber.melody_features import PITCH_MIDI, PITCHES, STEP, melody_features
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 
@@ -48,7 +48,7 @@ def track_melody(
     return voiced_melody(line, sound, decoding)
 
 
-def follow_melody(heard: Floats, allowed: Ints, decoding: MelodyDecoding) -> Floats:
+def follow_melody(heard: Floats, allowed: Bools, decoding: MelodyDecoding) -> Floats:
     """Rows of pitch, its probability, and the probabilities of a melody and of a voice."""
     pitch, present = heard[:, :PITCHES] * allowed, heard[:, PITCHES : PITCHES + 2]
     evidence = np.log(pitch + 1e-6) * (0.1 + present[:, :1])
@@ -75,7 +75,7 @@ def best_path(evidence: Floats, slide_cost: float, leap_cost: float) -> Ints:
     reach = int(leap_cost / slide_cost)
     back, total = np.zeros((count, pitches), dtype=np.int16), np.zeros(pitches)
     for frame in range(count):
-        before, best = total.copy(), total.argmax()
+        before, best = total.copy(), int(total.argmax())
         for pitch in range(pitches):
             source, score = best, before[best] - leap_cost
             for other in range(max(pitch - reach, 0), min(pitch + reach + 1, pitches)):

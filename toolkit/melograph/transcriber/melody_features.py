@@ -29,7 +29,7 @@ def _bank(fft: int) -> csr_array:
 
 
 def melody_features(sound: Sound, first: int, stop: int) -> Floats:
-    """Every `STEP`-th frame from first to stop, by window, by `BINS`; relative to the local level."""
+    """Every `STEP`-th frame from first to stop, by window, by `BINS`, against the local level."""
     spectra = np.stack(
         [
             (_bank(fft) @ sound.spectra(first, stop, size, fft, STEP).T).T

@@ -91,7 +91,7 @@ def decode_notes(
 def _by_pitch(
     before: _Span, note: _Span, midi: Floats, onset: float, decoding: NoteDecoding
 ) -> list[_Span]:
-    """Two notes with a doubtful onset between them: join them, or part them where the pitch moves."""
+    """At a doubtful onset, join the two notes, or part them where the pitch moves."""
     leap = note.midi - before.midi
     if abs(leap) < 0.5:
         return [before, note] if onset >= decoding.onset else [before._replace(stop=note.stop)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numba import njit
 
-from melograph.model.units import Floats, Ints
+from melograph.model.units import Bools, Floats, Ints
 
 PATIENCE = 11  # frames of doubt after which a note has ended
 
@@ -27,7 +27,7 @@ def trace_notes(
 
 
 @njit(cache=True)
-def _reach(free: Ints, frame: int, step: int) -> tuple[int, int]:
+def _reach(free: Bools, frame: int, step: int) -> tuple[int, int]:
     """Going from a frame along one key: the last that sounds, and the last that was looked at."""
     heard = frame
     while 0 < frame + step < len(free) - 1 and abs(frame - heard) < PATIENCE:
@@ -38,7 +38,7 @@ def _reach(free: Ints, frame: int, step: int) -> tuple[int, int]:
 
 
 @njit(cache=True)
-def _trace(free: Ints, struck: Ints, cells: Ints, shortest: int) -> Ints:
+def _trace(free: Bools, struck: Ints, cells: Ints, shortest: int) -> Ints:
     """`free` has a spare key at either side, since a note also uses up its neighbours."""
     notes = np.zeros((len(struck) + len(cells), 3), dtype=np.int64)
     count = 0

@@ -35,13 +35,14 @@ def _landing(beats: int, compound: bool) -> Floats:
     return chance
 
 
-def _shrink(counts: Floats, toward: Floats, strength: float) -> Floats:
+def _shrink(counts: Floats | Ints, toward: Floats, strength: float) -> Floats:
     return (counts + strength * toward) / (counts.sum(axis=-1, keepdims=True) + strength)
 
 
 @cache
 def _counts() -> tuple[Ints, Ints]:
-    """Rows of beats, compound, tick, remembered, interval, count; and of beats, compound, first tick, count."""
+    """Rows of beats, compound, tick, remembered, interval and count; and for first notes, of
+    beats, compound, tick and count."""
     with np.load(WEIGHTS / "rhythms.npz", allow_pickle=False) as saved:
         return saved["intervals"], saved["starts"]
 
