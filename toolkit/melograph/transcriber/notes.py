@@ -20,7 +20,7 @@ from melograph.transcriber.slurs import pitch_changes
 
 @dataclass(frozen=True)
 class NoteDecoding:
-    """Chosen on the validation clips of SSVD's training half, and on synthetic singing."""
+    """Chosen on SSVD's validation clips and on synthetic singing; `sure` also on vocadito_1."""
 
     onset: float = 0.38  # the probability at which a peak starts a note
     sounding: float = 0.4  # the probability below which a note has ended
@@ -35,6 +35,7 @@ class NoteDecoding:
 
 
 DEFAULT = NoteDecoding()
+VIBRATO_FRAMES = 17  # one cycle
 
 
 class _Span(NamedTuple):
@@ -123,7 +124,16 @@ def _struck(onset: Floats, sounding: Floats, decoding: NoteDecoding) -> Iterator
 
 
 def note_pitch(midi: Floats) -> float:
-    """The pitch that a stretch is heard at: its centre, not its scoop or its fall."""
+    """The pitch that a stretch aims at. Scoops, sags and falls lie under it, so it is taken
+    near the top of the line, once vibrato is averaged out."""
+    centre = _centre(midi)
+    line = midi[np.isfinite(midi)].clip(centre - 1.5, centre + 1.5)
+    width = min(VIBRATO_FRAMES, len(line) // 2 + 1)
+    level = np.sort(np.convolve(line, np.ones(width) / width, "valid"))
+    return float(min(max(level[round(0.85 * (len(level) - 1))], centre), centre + 0.3))
+
+
+def _centre(midi: Floats) -> float:
     weight = np.minimum(np.hanning(len(midi) + 2)[1:-1] * 3, 1)[np.isfinite(midi)]
     midi = midi[np.isfinite(midi)]
     order = np.argsort(midi)
