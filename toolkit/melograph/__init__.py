@@ -3,16 +3,19 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api import Corpus, demo, load, load_corpus, transcribe
+from melograph._api import Corpus, demo, load, load_corpus, search, transcribe
 from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.match import AlignedNote, Match
 from melograph.model.performance import Contour, Notes
 from melograph.model.transcription import Transcription
 
 __version__ = "0.1.0"
 __all__ = [
+    "AlignedNote",
     "Contour",
     "Corpus",
     "InputError",
+    "Match",
     "MelographError",
     "Notes",
     "OptionError",
@@ -20,5 +23,6 @@ __all__ = [
     "demo",
     "load",
     "load_corpus",
+    "search",
     "transcribe",
 ]

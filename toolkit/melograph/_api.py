@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from melograph.model.errors import InputError
+from melograph.model.match import THRESHOLD, Match
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 
 if TYPE_CHECKING:
     from music21.stream import Stream
+
+    from melograph.corpus.outputs import Outputs
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Music: TypeAlias = "AnyPath | Stream[Any] | Transcription"
@@ -57,23 +60,62 @@ def transcribe(
 ) -> Transcription:
     """`load`, and where an `output` folder is given, write the formats in `to` there."""
     from melograph.corpus.export import Export, parse_formats, write_transcription
-    from melograph.corpus.loader import recording_at
-    from melograph.corpus.outputs import Outputs, file_id, safe_name
 
     export = Export(
         formats=parse_formats(to), quarter_tones=quarter_tones, midi=midi, wav=wav, beside=beside
     )
     transcription = load(music, cache=cache, **options)
     if output is not None:
-        settings = _settings(options)
-        path = Path(music) if isinstance(music, str | os.PathLike) else None
-        read = [Path(name) for name in (path, settings.pitch_track, settings.corrections) if name]
-        stem = (
-            path.stem if path else safe_name(transcription.title)
-        ) + f"-{transcription.tune}" * (settings.tune is not None)
-        outputs = Outputs(Path(output, stem), frozenset(filter(None, map(file_id, read))))
-        write_transcription(transcription, export, outputs, path and recording_at(path), settings)
+        write_transcription(
+            transcription, export, *_destination(music, transcription, output, options)
+        )
     return transcription
+
+
+def _destination(
+    music: Music, transcription: Transcription, output: AnyPath, options: dict[str, Any]
+) -> tuple[Outputs, Path | None, Settings]:
+    """Where files go, the recording if `music` is one, and how to read that."""
+    from melograph.corpus.loader import recording_at
+    from melograph.corpus.outputs import Outputs, file_ids, safe_name
+
+    settings = _settings(options)
+    path = Path(music) if isinstance(music, str | os.PathLike) else None
+    stem = path.stem if path else safe_name(transcription.title)
+    stem += f"-{transcription.tune}" * (settings.tune is not None)
+    read = file_ids([path, settings.pitch_track, settings.corrections])
+    return Outputs(Path(output, stem), read), path and recording_at(path), settings
+
+
+def search(
+    pattern: Music,
+    music: Music,
+    *,
+    threshold: float = THRESHOLD,
+    max_matches: int | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "musicxml,csv",
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> list[Match]:
+    """Where `music` performs a pattern, in any key and at any tempo; the best match first.
+
+    `pattern` is a file, a folder of them, a stream, typed notes such as "Bb4/8 A4/4 C5/2", or a
+    stretch such as "take.wav@12.5-16". `method="paper"` follows Gómez et al. (2012).
+    """
+    from melograph.corpus.patterns import load_patterns
+    from melograph.corpus.searching import Query, write_matches
+
+    patterns, failures = load_patterns(pattern, _settings(options))
+    if failures:
+        raise failures[0]
+    query = Query(tuple(patterns), threshold, max_matches, options.get("method", "default"))
+    formats, transcription = query.formats(to), load(music, cache=cache, **options)
+    matches = query.matches(transcription)
+    if output is not None:
+        destination = _destination(music, transcription, output, options)
+        write_matches(transcription, query, matches, formats, *destination)
+    return matches
 
 
 @dataclass(frozen=True)

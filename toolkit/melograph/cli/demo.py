@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import Annotated
 
 from melograph.cli.options import Running, option, with_groups
-from melograph.cli.running import finish, output_folder, run_over, tell
+from melograph.cli.running import finish, inputs_of, output_folder, run_over, tell
+from melograph.cli.search import search_document
 from melograph.cli.transcribe import describe
 from melograph.model.settings import Settings
+
+DEMO_PATTERN = "D4/8 F4/4 G4/8 A4/8. Bb4/16 A4/8 G4/4"
 
 
 @with_groups(running=Running)
@@ -21,7 +24,7 @@ def demo(
         option("Output", "--to", "LIST", "Formats, as for transcribe.", show_default="all but pdf"),
     ] = None,
 ) -> None:
-    """Sing Greensleeves with a synthetic voice, and transcribe it.
+    """Sing Greensleeves with a synthetic voice, then transcribe and search it.
 
     Example: melograph demo -o melograph-demo
     """
@@ -44,7 +47,13 @@ def demo(
     )
     recording = write_demo_recording(output_folder(running))
     work = partial(transcribe_one, export=export, settings=settings, contour=True)
-    document = run_over([str(recording)], settings, running, work, describe)
+    document = run_over(inputs_of([str(recording)], running), settings, running, work, describe)
+    tell(f"\nSearching it for a pattern in another key: melograph search '{DEMO_PATTERN}' ...")
+    found = search_document(DEMO_PATTERN, [str(recording)], running, settings, "musicxml,png")
+    document["search"], document["failures"] = (
+        found["results"],
+        document["failures"] + found["failures"],
+    )
     advice = {
         "musicxml": "Open {} in MuseScore.",
         "svg": "Open {} in a browser for the engraved page.",

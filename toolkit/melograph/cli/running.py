@@ -17,6 +17,7 @@ from melograph.notation.text import printable
 
 if TYPE_CHECKING:
     from melograph.corpus.batch import Work
+    from melograph.corpus.inputs import Input
     from melograph.corpus.outputs import FileId
 
 Record = dict[str, Any]
@@ -34,8 +35,14 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def inputs_of(arguments: list[str], running: Running) -> list[Input]:
+    from melograph.corpus.inputs import find_inputs
+
+    return find_inputs(arguments, output_folder(running))
+
+
 def run_over(
-    arguments: list[str],
+    inputs: list[Input],
     settings: Settings,
     running: Running,
     work: Work,
@@ -47,10 +54,8 @@ def run_over(
     from rich.progress import MofNCompleteColumn, Progress
 
     from melograph.corpus.batch import Batch
-    from melograph.corpus.inputs import find_inputs
 
     folder = output_folder(running)
-    inputs = find_inputs(arguments, folder)
     if len(inputs) > 1 and (settings.pitch_track or settings.corrections):
         raise OptionError("--pitch-track and --corrections each belong to one input. Give one.")
     document: Record = {"format": FORMAT, "results": [], "failures": []}
@@ -70,12 +75,25 @@ def run_over(
                 tell(f"{outcome.input.given}: warning: {warning}")
             for result in [] if running.as_json else outcome.results:
                 tune = f", tune {result['tune']}" if "tune" in result else ""
-                print(printable(f"{result['input']}{tune}: {describe(result)}"))
+                print(printable(f"{result['input']}{tune}:"), end=" ")
+                print(*map(printable, describe(result).split("\n")), sep="\n")
                 for path in result["files"].values():
                     print(" ", printable(path))
             document["results"] += outcome.results
             document["failures"] += outcome.failures
     return document
+
+
+def show_table(rows: list[Record], running: Running) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    if rows and not running.as_json:
+        table = Table(*map(printable, rows[0]), box=None)
+        for row in rows:
+            table.add_row(*("" if cell is None else printable(str(cell)) for cell in row.values()))
+        print()
+        Console(markup=False, emoji=False, highlight=False).print(table)
 
 
 def finish(document: Record, running: Running) -> None:

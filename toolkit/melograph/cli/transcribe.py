@@ -6,7 +6,7 @@ from functools import partial
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, run_over
+from melograph.cli.running import Record, finish, inputs_of, run_over
 from melograph.model.settings import Settings
 
 
@@ -54,7 +54,7 @@ def transcribe(
         settings=settings,
         contour=running.as_json or bool(export.formats),
     )
-    finish(run_over(inputs, settings, running, work, describe), running)
+    finish(run_over(inputs_of(inputs, running), settings, running, work, describe), running)
 
 
 def describe(result: Record) -> str:

@@ -14,7 +14,7 @@ from typing import Any
 
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import load_each
-from melograph.corpus.outputs import FileId, Outputs, file_id
+from melograph.corpus.outputs import FileId, Outputs, file_ids
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -48,12 +48,8 @@ class Batch:
     def run(self, inputs: list[Input], work: Work) -> Iterator[Outcome]:
         """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
         others = (self.settings.pitch_track, self.settings.corrections)
-        paths = {path for one in inputs for path in (one.path, one.table) if path} | {
-            Path(name) for name in others if name
-        }
-        batch = replace(
-            self, protected=self.protected | frozenset(filter(None, map(file_id, paths)))
-        )
+        read = file_ids([*others, *(path for one in inputs for path in (one.path, one.table))])
+        batch = replace(self, protected=self.protected | read)
         cores = (
             len(os.sched_getaffinity(0))
             if hasattr(os, "sched_getaffinity")

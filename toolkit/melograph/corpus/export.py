@@ -22,15 +22,15 @@ from melograph.render.pages import svg_of, write_pdf
 FORMATS = ("musicxml", "ly", "pdf", "svg", "midi", "csv", "labels", "wav", "png", "melograph")
 
 
-def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
+def parse_formats(names: str | Iterable[str], known: tuple[str, ...] = FORMATS) -> tuple[str, ...]:
     listed = [
         name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
     ]
     for name in listed:
-        check_choice("--to", name, (*FORMATS, "all", "none"))
+        check_choice("--to", name, (*known, "all", "none"))
     if "none" in listed and len(listed) > 1:
         raise OptionError("--to none cannot be combined with a format.")
-    return tuple(name for name in FORMATS if name in listed or "all" in listed)
+    return tuple(name for name in known if name in listed or "all" in listed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,16 +46,20 @@ class Export:
         check_choice("--wav", self.wav, ("contour", "notes"))
 
 
-def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs) -> None:
+SCORE_FORMATS = frozenset(("musicxml", "ly", "svg", "pdf"))
+
+
+def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs, kind: str = "") -> None:
+    """`kind`, such as ".matches", goes before each ending."""
     musicxml, lilypond = cache(lambda: musicxml_of(sheet)), cache(lambda: lilypond_of(sheet))
     if "musicxml" in formats:
-        outputs.write_text("musicxml", ".musicxml", musicxml())
+        outputs.write_text("musicxml", f"{kind}.musicxml", musicxml())
     if "ly" in formats:
-        outputs.write_text("ly", ".ly", lilypond())
+        outputs.write_text("ly", f"{kind}.ly", lilypond())
     if "svg" in formats:
-        outputs.write_text("svg", ".svg", svg_of(musicxml()))
+        outputs.write_text("svg", f"{kind}.svg", svg_of(musicxml()))
     if "pdf" in formats:
-        outputs.write("pdf", ".pdf", lambda path: write_pdf(lilypond(), path))
+        outputs.write("pdf", f"{kind}.pdf", lambda path: write_pdf(lilypond(), path))
 
 
 def write_transcription(
@@ -89,7 +93,7 @@ def write_transcription(
         outputs.write("png", ".png", lambda path: write_plot(transcription, path))
     if "wav" in formats:
         _write_sound(transcription, export, outputs, recording, settings)
-    if {"musicxml", "ly", "svg", "pdf"} & set(formats):
+    if SCORE_FORMATS & set(formats):
         write_scores(sheet_of(transcription, quarter_tones=export.quarter_tones), formats, outputs)
 
 

@@ -10,14 +10,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from melograph.corpus.outputs import file_id
-from melograph.model.errors import InputError
+from melograph.model.errors import InputError, OptionError
 from melograph.readers.corpus_table import Row, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
 
 _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
 _OUR_ENDINGS = re.compile(
-    r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|matches\.\w+|musicxml|mid|melograph)$"
+    r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|musicxml|mid|melograph)$"
 )
+_FINDINGS = re.compile(r"\.(matches|motifs|parts)(\.\w+)+$")
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,11 @@ def _walk(top: str, output: Path | None) -> Iterator[Input]:
             for name in folders
             if not name.startswith((".", "__MACOSX")) and file_id(Path(folder, name)) not in seen
         )
-        names = sorted(name for name in names if not name.startswith((".", "~$")))
+        names = sorted(
+            name
+            for name in names
+            if not name.startswith((".", "~$")) and not _FINDINGS.search(name)
+        )
         for name in [name for name in names if name.lower() in _TABLE_NAMES][:1]:
             table = os.path.join(folder, name)
             try:
@@ -148,3 +153,12 @@ def _kept_apart(inputs: list[Input]) -> list[Input]:
         taken.add(stem.casefold())
         apart.append(one if one.error else replace(one, stem=Path(stem)))
     return apart
+
+
+def groups_by(column: str, inputs: list[Input]) -> dict[str, str]:
+    """Each input's value in a column of the corpus table; empty where it has none."""
+    name, known = column.strip().casefold(), sorted({name for one in inputs for name in one.row})
+    if name not in known:
+        have = f"Its columns are {', '.join(known)}." if known else "Give one as the input."
+        raise OptionError(f"--group-by needs a corpus table with a column {column!r}. {have}")
+    return {one.given: one.row.get(name, "") for one in inputs}

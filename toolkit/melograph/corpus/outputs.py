@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -21,6 +21,10 @@ def file_id(path: Path) -> FileId | None:
     except OSError:
         return None
     return status.st_dev, status.st_ino
+
+
+def file_ids(paths: Iterable[str | Path | None]) -> frozenset[FileId]:
+    return frozenset(filter(None, (file_id(Path(path)) for path in paths if path)))
 
 
 @dataclass

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from fractions import Fraction
+from itertools import accumulate
 
 from melograph.model.key import FLAMENCO
 from melograph.model.sheet import Bar, Head, Sheet
@@ -23,6 +24,17 @@ _ALTERS = {
 }
 TITLE_WIDTH = 56  # LilyPond lets a longer line run off the page
 _ORNAMENTS = {"inverted-mordent": "prall"}
+_BRACKET = (
+    "style = #'line",
+    "direction = #UP",
+    "font-shape = #'upright",
+    "bound-details.left.stencil-align-dir-y = #CENTER",
+    "bound-details.left-broken.text = ##f",
+    "bound-details.right.text = \\markup \\draw-line #'(0 . -1)",
+    "bound-details.right.padding = -1.5",
+    "bound-details.right-broken.text = ##f",
+    "bound-details.right-broken.padding = 0",
+)
 _STAVES, _VOICES = ("upper", "lower"), ("", "Two", "Three", "Four")
 
 
@@ -51,12 +63,42 @@ def lilypond_of(sheet: Sheet) -> str:
     lines += ["  tagline = ##f", "}", ""]
     for voice in voices:
         lines += [f"{names[voice]} = {{", *_voice_lines(sheet, laid_out, voice), "}", ""]
+    lanes = bracket_lanes(sheet)
+    for name, lane in lanes.items():
+        lines += [f"{name} = {{", *lane, "}", ""]
     lines += ["\\score {", "  \\new PianoStaff <<" if len(sheet.clefs) > 1 else "  <<"]
     for staff in range(len(sheet.clefs)):
         music = " ".join(f"\\new Voice \\{names[voice]}" for voice in voices if voice[0] == staff)
+        music += "".join(f" \\new Voice \\{name}" for name in lanes if not staff)
         lines.append(f"    \\new Staff << {music} >>")
     layout = ["    indent = 0", "    \\context { \\Score autoBeaming = ##f skipBars = ##t }"]
     return "\n".join([*lines, "  >>", "  \\layout {", *layout, "  }", "}", ""])
+
+
+def bracket_lanes(sheet: Sheet) -> dict[str, list[str]]:
+    """Silent voices that carry the brackets. One voice cannot hold two that overlap."""
+    starts_q = [Fraction(0), *accumulate(bar.length_q for bar in sheet.bars)]
+
+    def place_q(bar: int, event: int) -> Fraction:
+        return starts_q[bar] + sheet.bars[bar].events[event].offset_q
+
+    lanes: list[list[str]] = []
+    reached_q: list[Fraction] = []
+    for bracket in sorted(sheet.brackets, key=lambda bracket: place_q(*bracket.first)):
+        start_q = place_q(*bracket.first)
+        end_q = max(place_q(*bracket.last), start_q + Fraction(1, 8))
+        lane = next((lane for lane, at_q in enumerate(reached_q) if at_q < start_q), len(lanes))
+        if lane == len(lanes):
+            lanes.append([f"  \\override TextSpanner.{setting}" for setting in _BRACKET])
+            reached_q.append(Fraction(0))
+        gap_q, reached_q[lane] = start_q - reached_q[lane], end_q
+        label = f"\\markup \\bold \\small {quoted(bracket.label + ' ')}"
+        lanes[lane].append(
+            f"  s4*{gap_q}" * bool(gap_q)
+            + f"  s4*{end_q - start_q} -\\tweak color {quoted(bracket.colour)}"
+            + f" -\\tweak bound-details.left.text {label} \\startTextSpan <>\\stopTextSpan"
+        )
+    return {"findings" + "I" * number: lane for number, lane in enumerate(lanes, 1)}
 
 
 def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.ndimage import distance_transform_edt
 from melograph.model.performance import Notes
 from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Transcription
-from melograph.model.units import HOP_S, Floats, midi_to_hz
+from melograph.model.units import HOP_S, Bools, Floats, midi_to_hz
 from melograph.render.oscillator import harmonic_tone
 
 RATE_HZ = 24000
@@ -24,11 +25,7 @@ def write_resynthesis(
 ) -> None:
     """On the input's clock. With the original (at RATE_HZ), that is left and ours is right."""
     line, notes = transcription.contour, transcription.notes
-    lead = round(line.start_s / HOP_S)
-    f0_hz = np.pad(line.f0_hz.astype(float), (lead, 1), constant_values=np.nan)
-    silent = np.isnan(f0_hz)
-    # Held through the gaps, so that a fade is no slide.
-    f0_hz = np.nan_to_num(f0_hz[distance_transform_edt(silent, return_indices=True)[1][0]], nan=440)
+    f0_hz, silent = _held(line.f0_hz, round(line.start_s / HOP_S))
     phase = np.zeros(1)
     with soundfile.SoundFile(
         path, "w", RATE_HZ, 2 if original else 1, "PCM_16", format="WAV"
@@ -43,6 +40,33 @@ def write_resynthesis(
                 start = first * _HOP - round(original.start_s * RATE_HZ)
                 tone = np.c_[original.read(start, start + len(tone)), tone]
             file.write(np.tanh(tone))
+
+
+def _held(f0_hz: Floats, lead: int) -> tuple[Floats, Bools]:
+    """The pitch held through the gaps, so that a fade is no slide, and where the gaps are."""
+    f0_hz = np.pad(f0_hz.astype(float), (lead, 1), constant_values=np.nan)
+    silent = np.isnan(f0_hz)
+    nearest = distance_transform_edt(silent, return_indices=True)[1][0]
+    return np.nan_to_num(f0_hz[nearest], nan=440), silent
+
+
+def clip(
+    transcription: Transcription, original: Sound | None, start_s: float, end_s: float
+) -> Floats:
+    """A stretch of the original (at RATE_HZ) with a margin, or without one, of the contour."""
+    if original:
+        first, stop = (round((at_s - original.start_s) * RATE_HZ) for at_s in (start_s, end_s))
+        samples = original.read(first - RATE_HZ // 5, stop + RATE_HZ // 5)
+        fade = np.minimum(np.arange(len(samples)) / (0.02 * RATE_HZ), 1)
+        return samples * fade * fade[::-1] / max(abs(samples).max(), 1)
+    f0_hz, silent = _held(transcription.corrected_contour.between(start_s, end_s).f0_hz, 1)
+    return harmonic_tone(f0_hz, np.outer(~silent, _PARTIALS), _HOP, RATE_HZ, np.zeros(1))
+
+
+def write_wav(samples: Iterable[Floats], path: Path) -> None:
+    with soundfile.SoundFile(path, "w", RATE_HZ, 1, "PCM_16", format="WAV") as file:
+        for part in samples:
+            file.write(part)
 
 
 def _note_tones(notes: Notes, first: int, stop: int) -> Floats:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,8 +35,12 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
 
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(
-            [cell(value) for value in row] for row in [header, *rows]
+            [cell(value) for value in row] for row in chain([header], rows)
         )
+
+
+def write_records(path: Path, header: Sequence[str], records: Iterable[dict[str, Any]]) -> None:
+    write_table(path, header, ([record.get(name) for name in header] for record in records))
 
 
 def write_labels(path: Path, spans: Iterable[tuple[float, float, str]]) -> None:

@@ -1,0 +1,1 @@
+"""The analyses. Each reads a `Transcription` and nothing else."""

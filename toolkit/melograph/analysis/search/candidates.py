@@ -1,0 +1,99 @@
+"""Places worth a close look: a coarse DTW in every key at once, at several speeds."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+from numba import njit
+from scipy.ndimage import minimum_filter1d
+
+from melograph.analysis.search.pattern import Pattern
+from melograph.model.units import Floats, Ints
+
+# Contour frames to a coarse one. A usual note is NOTE_FRAMES of these, and may take half or twice
+# as many, so it may last from 60 ms to 2.4 s.
+STEPS = (3, 7, 15, 30)
+NOTE_FRAMES = 4
+KEYS = 24  # quarter tones; octaves are alike
+CLASSES = 96  # of pitch, in eighths of a semitone
+UNIT = 1 << 12  # a cost is kept above the bits that count the frames of its path
+FAR = 32  # the cost of a frame two semitones or more from the note
+SILENT, WARP = 13, 2
+MOST_COST = 0.42  # of FAR, on average
+RIVALS = 2  # a place is dropped if this many better ones cover much the same stretch
+
+
+@cache
+def frame_costs() -> Ints:
+    """By the class of the distance from the note, or silence, or a rest; and by key."""
+    away = abs((np.arange(CLASSES)[:, None] - 4 * np.arange(KEYS) + 48) % CLASSES - 48)
+    costs = np.rint(np.interp(away, (2, 16), (0, FAR)))
+    return (UNIT * np.r_[costs, np.full((1, KEYS), SILENT), np.full((1, KEYS), 4)]).astype(np.int32)
+
+
+def classes_of(midi: Floats) -> Ints:
+    """-1 where there is no pitch."""
+    return np.where(np.isfinite(midi), np.rint(np.nan_to_num(midi) * 8) % CLASSES, -1).astype(int)
+
+
+def _template(pattern: Pattern) -> Ints:
+    length_s = pattern.length_s
+    frame_s = max(float(np.median(length_s)) / NOTE_FRAMES, length_s.sum() / 1500)
+    sounding = np.maximum(np.rint(np.array(pattern.sounding_s) / frame_s), 1)
+    sounding[-1] = min(sounding[-1], 2 * NOTE_FRAMES)  # singers cut the last note short
+    rests = np.maximum(np.rint(length_s / frame_s) - sounding, 0) * (np.array(pattern.rest_s) > 0)
+    values = np.c_[classes_of(np.array(pattern.midi)), np.full(len(length_s), -1)]
+    return np.repeat(values.ravel(), np.c_[sounding, rests].ravel().astype(int))
+
+
+def candidates(pattern: Pattern, classes: Ints) -> Floats:
+    """Rows of first frame, end, and the transposition within the octave."""
+    template, found = _template(pattern), []
+    for step in STEPS:
+        packed, key = warp(classes[step // 2 :: step].copy(), template, frame_costs())
+        cost = packed // UNIT / (FAR * len(template))
+        least = minimum_filter1d(cost, 2 * (len(template) // 5) + 1) if len(cost) else cost
+        end = np.flatnonzero((cost == least) & (cost < MOST_COST) & (cost != np.roll(cost, -1)))
+        start = end + 1 - packed[end] % UNIT
+        found.append(np.c_[start * step, (end + 1) * step, key[end] / 2, cost[end]])
+    rows = np.concatenate(found)
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    rivals = np.zeros(len(rows), dtype=int)
+    for apart in range(1, 13):
+        one, other = rows[:-apart], rows[apart:]
+        shared = np.minimum(one[:, 1], other[:, 1]) - other[:, 0]
+        alike = shared > 0.6 * (np.maximum(one[:, 1], other[:, 1]) - one[:, 0])
+        rivals[:-apart] += alike & (other[:, 3] < one[:, 3])
+        rivals[apart:] += alike & (one[:, 3] <= other[:, 3])
+    return rows[rivals < RIVALS, :3]
+
+
+@njit(cache=True)
+def warp(classes: Ints, template: Ints, costs: Ints) -> tuple[Ints, Ints]:
+    """For each frame, the best path that ends there, as cost * UNIT + length, and its key.
+
+    A step takes one frame of each, or two of either for WARP more.
+    """
+    size, never = (len(template) + 2) * KEYS, np.int32(1 << 30)
+    rows = np.full((3, size), never, dtype=np.int32)
+    rows[:, KEYS : 2 * KEYS] = 0
+    # One flat row of costs for each class, so that the inner loop is long and runs in vectors.
+    flat = np.empty((CLASSES + 1, len(template) * KEYS), dtype=np.int32)
+    for heard in range(CLASSES + 1):
+        for place, wanted in enumerate(template):
+            row = CLASSES if heard == CLASSES else (heard - wanted) % CLASSES
+            flat[heard, place * KEYS : (place + 1) * KEYS] = costs[row if wanted >= 0 else -1]
+    packed, keys = np.zeros(len(classes), dtype=np.int32), np.zeros(len(classes), dtype=np.int8)
+    even, slower, faster = np.int32(1), np.int32(WARP * UNIT + 2), np.int32(WARP * UNIT + 1)
+    for frame, heard in enumerate(classes):
+        cost, now = flat[heard], rows[frame % 3, 2 * KEYS :]
+        skipped, before = rows[(frame + 2) % 3], rows[(frame + 2) % 3, KEYS:]
+        earlier = rows[(frame + 1) % 3, KEYS:] if frame else np.full(size, never, dtype=np.int32)
+        for cell in range(len(now)):
+            best = min(np.int32(before[cell] + even), np.int32(earlier[cell] + slower))
+            best = min(best, np.int32(skipped[cell] + cost[cell] + faster))
+            now[cell] = min(np.int32(best + cost[cell]), never)
+        keys[frame] = now[-KEYS:].argmin()
+        packed[frame] = now[len(now) - KEYS + keys[frame]]
+    return packed, keys
