@@ -15,6 +15,7 @@ SETS = {
         "solo-singing/vocadito/*.flac",
         "solo-singing/makam/*/*.ogg",
         "accompanied/mir-1k/*.voice.ogg",
+        "sung-patterns/recordings/*/*.ogg",
         "vibrato/*/*.ogg",
         "irish/lexington/corpus.csv",
     ),

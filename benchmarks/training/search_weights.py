@@ -51,7 +51,7 @@ def trials(split: str) -> dict[str, list[tuple[int, bool, Floats]]]:
 
 
 def fit(sets: dict[str, list[tuple[int, bool, Floats]]]) -> Floats:
-    """The weights, then the two numbers of the threshold, by a smooth F on both sets and the rank of each song."""
+    """The weights and the threshold's two numbers, by a smooth F and the rank of each song."""
     random = fitting.random_melody()
     chance = np.array([_best(fitting.examined(one, random)[2], 40) for one in _long_and_short()])
     arrays = {

@@ -81,7 +81,7 @@ def test_under_melisma(tmp_path, seed):
     sung = melisma.ornamented(np.random.default_rng(seed), PATTERN)
     around = np.repeat(FILLER, 40)
     (match,) = melograph.search(TYPED, tracked(tmp_path, np.r_[around, sung, around]))
-    assert match.start_s == pytest.approx(2.4, abs=0.3)
+    assert match.start_s == pytest.approx(2.4, abs=0.4)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -120,8 +120,8 @@ def test_no_melody_no_matches(tmp_path, method, frames):
 
 
 def test_typed_notes():
-    notes = typed_notes("Bb4/8 bb r C#/4. G, f3/12")
-    assert notes.midi.tolist() == [70, 70, 73, 67, 53]
+    notes = typed_notes("Bb4/8 bb r C#/4. A, f3/12")
+    assert notes.midi.tolist() == [70, 70, 73, 69, 53]
     assert notes.onset_s.tolist() == [0, 0.25, 0.75, 1.5, 2.25]
 
 

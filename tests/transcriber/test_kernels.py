@@ -97,7 +97,7 @@ def test_harmonic_salience():
     bins, strengths = np.zeros((1, salience.PEAKS), np.int16), np.zeros((1, salience.PEAKS), "f")
     salience._strongest(found, 0, salience.BINS, bins, strengths)
     tops = [at for at in range(1, 599) if found[0, at - 1] < found[0, at] >= found[0, at + 1]]
-    assert bins[0].tolist() == sorted(tops, key=lambda at: -found[0, at])[: salience.PEAKS]
+    assert bins[strengths > 0].tolist() == sorted(tops, key=lambda at: -found[0, at])
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -70,10 +70,8 @@ def read_spans(
     if label is None and not any(header):  # labels, though none is of what is sought
         label = column_of("label", lambda cell: number(cell) is None)
     start_s, end_s = _times(path, columns, roles, header)
-    spans = [
-        Span(line, *(None if at is None else columns[at][row] for at in (file, label)), *times)  # type: ignore[call-arg]
-        for row, (line, *times) in enumerate(zip(data, start_s, end_s, strict=True))
-    ]
+    files, labels = ([None] * len(data) if at is None else columns[at] for at in (file, label))
+    spans = list(map(Span, data, files, labels, start_s, end_s))
     for span in (span for span in spans if not 0 <= span.start_s <= span.end_s):
         raise InputError(path, f"line {span.line} has no start, or ends before it. Correct it.")
     return spans

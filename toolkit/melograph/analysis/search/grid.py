@@ -72,9 +72,11 @@ class Grid:
         sung = line[nodes]
         # A node may lie anywhere in its note, so the edges are where the pitch next changes.
         limits = [*(base + node for node in nodes[1:]), min(last + self.weights.shape[1], high)]
+        repeated = np.append(abs(self.intervals) < 0.75, False)
+        most = np.rint(np.where(repeated, 0.4, 1.0) * self.pattern.length_s / HOP_S).astype(int)
         ends = [
-            _held_until(midi, base + node, limit, round(0.6 * length_s / HOP_S))
-            for node, limit, length_s in zip(nodes, limits, self.pattern.length_s, strict=True)
+            _held_until(midi, base + node, limit, frames)
+            for node, limit, frames in zip(nodes, limits, most, strict=True)
         ]
         reach = round(self.pattern.sounding_s[0] * DURATION[0] / HOP_S)
         start = _held_until(midi, base + nodes[0], max(ends[0] - reach, low) - 1, reach) + 1
