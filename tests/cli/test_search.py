@@ -82,6 +82,7 @@ def test_annotations_as_programs_save_them(folder, text):
         ("1\t2\trise\n", "several inputs"),
         ("a,fall,1,2\n", "no pattern"),
         ("a,rise,3,2\n", "line 1"),
+        ("a,rise,about 1,2\na,rise,3,4\n", "line 1"),
     ],
 )
 def test_annotations_that_do_not_fit(folder, text, cause):

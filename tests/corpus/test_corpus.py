@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 import melograph
+from melograph.readers.text import decode
 from melograph.transcriber import pipeline
 from tests.helpers import TUNE, pitches, record, rows, tone
 
@@ -28,6 +29,22 @@ def test_a_table_as_spreadsheets_save_it(tmp_path, delimiter, encoding, name):
     corpus = melograph.load_corpus(tmp_path / "list.csv")
     assert [row["style"] for row in corpus.rows] == ["jig"]
     assert "row 4: gone.wav is not there" in str(corpus.failures[0])
+
+
+@pytest.mark.parametrize(
+    ("style", "encoding"),
+    [("Протяжная песня", "cp1251"), ("日本の民謡です", "cp932"), ("Bulería", "cp1252")],
+)
+def test_a_code_page_is_known_by_its_words(tmp_path, style, encoding):
+    (tmp_path / "a.abc").write_text(TUNE_ABC)
+    (tmp_path / "corpus.csv").write_text(f"file;Style;Tonic (Hz)\na.abc;{style};1\n", encoding)
+    assert melograph.load_corpus(tmp_path).rows == [
+        {"file": "a.abc", "style": style, "tonic_hz": "1"}
+    ]
+
+
+def test_a_stray_byte_does_not_spoil_utf_8():
+    assert decode("Soleá, Niña, Peñón ".encode() + b"\x96") == "Soleá, Niña, Peñón \u2013"
 
 
 def test_a_folder_is_read_with_its_table(tmp_path):

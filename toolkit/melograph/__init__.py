@@ -3,10 +3,12 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api import Corpus, demo, load, load_corpus, search, transcribe
+from melograph._api import Corpus, demo, load, load_corpus, mine, search, tonic, transcribe
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
+from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes
+from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 
 __version__ = "0.1.0"
@@ -17,12 +19,17 @@ __all__ = [
     "InputError",
     "Match",
     "MelographError",
+    "Motif",
     "Notes",
+    "Occurrence",
     "OptionError",
+    "Tonic",
     "Transcription",
     "demo",
     "load",
     "load_corpus",
+    "mine",
     "search",
+    "tonic",
     "transcribe",
 ]

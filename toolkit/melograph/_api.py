@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from melograph.model.errors import InputError
 from melograph.model.match import THRESHOLD, Match
+from melograph.model.motif import Motif
 from melograph.model.settings import Settings
+from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 
 if TYPE_CHECKING:
@@ -116,6 +118,36 @@ def search(
         destination = _destination(music, transcription, output, options)
         write_matches(transcription, query, matches, formats, *destination)
     return matches
+
+
+def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Tonic:
+    """The tonic, from the drone and the melody. Check `doubtful` before you rely on it."""
+    from melograph.transcriber.tonic import estimate_tonic
+
+    transcription = load(music, cache=cache, **options)
+    if (found := estimate_tonic(transcription)) is None:
+        raise InputError(transcription.title, "no melody was heard, so there is no tonic.")
+    return found
+
+
+def mine(
+    *music: Music,
+    tonic_hz: float | None = None,
+    octaves: bool = False,
+    cost: int = 2,
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> list[Motif]:
+    """The phrases that recur in files, folders, corpus tables, streams or transcriptions.
+
+    An occurrence names a file by its path, and anything else by its place among the arguments and
+    its title, such as "2: Varnam". A bad input raises. `method="paper"` follows Gulati et al. (2014).
+    """
+    from melograph.corpus.mining import mine_all, mining_method
+
+    settings = _settings(options)
+    method = mining_method(settings, tonic_hz, octaves, cost)
+    return mine_all(music, method, tonic_hz, settings, None if cache is None else Path(cache))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+from melograph.cli.mine import Wanted, mine_document
 from melograph.cli.options import Running, option, with_groups
 from melograph.cli.running import finish, inputs_of, output_folder, run_over, tell
 from melograph.cli.search import search_document
@@ -14,6 +15,7 @@ from melograph.cli.transcribe import describe
 from melograph.model.settings import Settings
 
 DEMO_PATTERN = "D4/8 F4/4 G4/8 A4/8. Bb4/16 A4/8 G4/4"
+DEMO_TONIC_HZ = 435.0
 
 
 @with_groups(running=Running)
@@ -24,7 +26,7 @@ def demo(
         option("Output", "--to", "LIST", "Formats, as for transcribe.", show_default="all but pdf"),
     ] = None,
 ) -> None:
-    """Sing Greensleeves with a synthetic voice, then transcribe and search it.
+    """Sing Greensleeves with a synthetic voice, then transcribe, search and mine it.
 
     Example: melograph demo -o melograph-demo
     """
@@ -53,6 +55,14 @@ def demo(
     document["search"], document["failures"] = (
         found["results"],
         document["failures"] + found["failures"],
+    )
+    tell("\nMining it for phrases that recur: melograph mine ...")
+    mined = mine_document(
+        [str(recording)], running, settings, Wanted(to="csv,png", tonic_hz=DEMO_TONIC_HZ)
+    )
+    document["motifs"], document["failures"] = (
+        mined["motifs"],
+        document["failures"] + mined["failures"],
     )
     advice = {
         "musicxml": "Open {} in MuseScore.",

@@ -27,6 +27,14 @@ def option(panel: str, flag: str, metavar: str | None, text: str, **more: Any) -
     return typer.Option(*flag.split(), metavar=metavar, help=text, rich_help_panel=panel, **more)
 
 
+GivenTonic = Annotated[
+    float | None, option("Hearing", "--tonic", "HZ", "The tonic, if you know it.")
+]
+GroupBy = Annotated[
+    str | None, option("Output", "--group-by", "COLUMN", "Count by a corpus table's column.")
+]
+
+
 def reading(
     source: Annotated[
         str,

@@ -8,13 +8,14 @@ from typing import Annotated
 
 import typer
 
-from melograph.cli.options import Inputs, Running, option, reading, with_groups
+from melograph.cli.options import GroupBy, Inputs, Running, option, reading, with_groups
 from melograph.cli.running import (
     Record,
     finish,
     inputs_of,
     output_folder,
     run_over,
+    show_files,
     show_table,
     tell,
 )
@@ -38,9 +39,7 @@ def search(
     most: Annotated[
         int | None, option("Search", "--max-matches", "N", "For each pattern in each input.")
     ] = None,
-    group_by: Annotated[
-        str | None, option("Search", "--group-by", "COLUMN", "Count by a corpus table's column.")
-    ] = None,
+    group_by: GroupBy = None,
     truth: Annotated[
         Path | None, option("Search", "--truth", "FILE", "Score against your own annotations.")
     ] = None,
@@ -54,8 +53,7 @@ def search(
     )
     for table in ("counts", "evaluation"):
         show_table(document.get(table, []), running)
-    for path in [] if running.as_json else document.get("files", {}).values():
-        tell(f"For all inputs: {path}")
+    show_files(document, running)
     finish(document, running)
 
 

@@ -62,6 +62,11 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
             part for one in transcription.contours if len(part := one.between(start_s, stop_s))
         ),
         chroma=None if chroma is None else chroma[first:stop],
+        percussion=tuple(
+            (max(began_s, start_s), min(ended_s, stop_s))
+            for began_s, ended_s in transcription.percussion
+            if began_s < stop_s and ended_s > start_s
+        ),
         _sheet=sheet,
         _corrected=transcription._corrected and transcription._corrected.between(start_s, stop_s),
     )

@@ -50,11 +50,7 @@ class Batch:
         others = (self.settings.pitch_track, self.settings.corrections)
         read = file_ids([*others, *(path for one in inputs for path in (one.path, one.table))])
         batch = replace(self, protected=self.protected | read)
-        cores = (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
+        cores = core_count()
         # Starting a worker takes seconds, which a few inputs do not repay.
         jobs = min(self.jobs or min(cores, len(inputs) // 4), len(inputs))
         if jobs <= 1:
@@ -131,6 +127,10 @@ class Batch:
             else:
                 outcome.fail(_cause(error, one))
         return outcome
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _start_worker(threads: int) -> None:

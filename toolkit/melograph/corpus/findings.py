@@ -14,6 +14,7 @@ from melograph.corpus.export import SCORE_FORMATS, write_scores
 from melograph.corpus.outputs import Outputs, safe_name
 from melograph.model.annotation import Annotation
 from melograph.model.settings import Settings
+from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.annotate import annotate
 from melograph.notation.engrave import sheet_of
@@ -26,10 +27,13 @@ def write_annotations(
     kind: str,
     formats: tuple[str, ...],
     outputs: Outputs,
+    sheet: Sheet | None = None,
 ) -> None:
     """`kind`, such as ".matches", goes before each ending."""
     if SCORE_FORMATS & set(formats):
-        write_scores(annotate(sheet_of(transcription), annotations), formats, outputs, kind)
+        write_scores(
+            annotate(sheet or sheet_of(transcription), annotations), formats, outputs, kind
+        )
     if "labels" in formats:
         spans = sorted((one.start_s, one.end_s, one.label) for one in annotations)
         outputs.write("labels", f"{kind}.txt", lambda path: write_labels(path, spans))

@@ -11,14 +11,14 @@ from pathlib import Path
 
 from melograph.corpus.outputs import file_id
 from melograph.model.errors import InputError, OptionError
-from melograph.readers.corpus_table import Row, corpus_rows
+from melograph.readers.corpus_table import Row, column_name, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
 
 _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
 _OUR_ENDINGS = re.compile(
     r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|musicxml|mid|melograph)$"
 )
-_FINDINGS = re.compile(r"\.(matches|motifs|parts)(\.\w+)+$")
+_FINDINGS = re.compile(r"\.(matches|motifs|sargam)(\.\w+)+$")
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ def _kept_apart(inputs: list[Input]) -> list[Input]:
 
 def groups_by(column: str, inputs: list[Input]) -> dict[str, str]:
     """Each input's value in a column of the corpus table; empty where it has none."""
-    name, known = column.strip().casefold(), sorted({name for one in inputs for name in one.row})
+    name, known = column_name(column), sorted({name for one in inputs for name in one.row})
     if name not in known:
         have = f"Its columns are {', '.join(known)}." if known else "Give one as the input."
         raise OptionError(f"--group-by needs a corpus table with a column {column!r}. {have}")

@@ -40,6 +40,7 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         "version": VERSION,
         **{name: getattr(transcription, name) for name in _FIELDS},
         "warnings": transcription.warnings,
+        "percussion": transcription.percussion,
         "key": asdict(transcription._key),
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
@@ -63,6 +64,8 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         }
     if transcription.chroma is not None:
         arrays["chroma"] = transcription.chroma
+    if transcription._pitch_histogram is not None:
+        arrays["pitch_histogram"] = transcription._pitch_histogram
     with (
         atomic(Path(path)) as partial,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -122,6 +125,8 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         rhythm=rhythm,
         contours=lines,
         chroma=arrays.get("chroma"),
+        percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
+        _pitch_histogram=arrays.get("pitch_histogram"),
         _key=key,
         _corrected=Contour(
             arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]

@@ -37,6 +37,8 @@ class Transcription:
     warnings: tuple[str, ...] = ()
     contours: tuple[Contour, ...] = ()  # every candidate line in an accompanied recording
     chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, in a polyphonic one
+    percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone
+    _pitch_histogram: Floats | None = None  # of all that sounds in a recording, drone included
     _key: Key
     _sheet: Sheet | None = None  # where somebody has written the music down
     _corrected: Contour | None = None

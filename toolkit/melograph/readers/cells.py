@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _plain(cell: str) -> str:
-    text = re.sub(r"[\u00a0\u202f\u2009]", " ", cell).replace("\u2212", "-").replace("\u2019", "'")
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
     return re.sub(r"(?<=\d) ?(?:hz|s)$", "", text.strip(" \t'\u200b").lower())
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,26 +15,7 @@ from melograph.model import limits
 from melograph.model.errors import InputError
 from melograph.readers.cells import spreadsheet_sheets
 from melograph.readers.kinds import kind_of
-from melograph.readers.text import decode, read_bytes
-
-# Excel saves CSV in the code page of its locale and does not say which. The right one is the
-# one under which the files are found.
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1254",
-    "cp1253",
-    "cp1257",
-    "cp1255",
-    "cp1256",
-    "mac_roman",
-    "cp850",
-    "cp932",
-    "gbk",
-    "cp949",
-    "cp950",
-)
+from melograph.readers.text import CODE_PAGES, decode, read_bytes
 
 
 @dataclass(frozen=True)
@@ -71,7 +53,12 @@ def _found(rows: list[Row]) -> int:
 
 
 def _names(row: list[str]) -> list[str]:
-    return [cell.strip().strip("\u200b").casefold() for cell in row]
+    return [column_name(cell) for cell in row]
+
+
+def column_name(text: str) -> str:
+    """ "Tonic (Hz)" is tonic_hz."""
+    return re.sub(r"[\s()\[\]\u200b-]+", "_", text.casefold()).strip("_")
 
 
 def _readings(path: Path) -> Iterator[list[list[str]]]:
@@ -94,7 +81,9 @@ def _readings(path: Path) -> Iterator[list[list[str]]]:
         return
     delimiter = max(widths, key=widths.__getitem__)
     raw = read_bytes(path, limits.DOCUMENT_BYTES)
-    for text in dict.fromkeys(decode(raw, code_page) for code_page in _CODE_PAGES):
+    # Excel saves CSV in the code page of its locale and does not say which. The right one is
+    # the one under which the files are found.
+    for text in dict.fromkeys(decode(raw, code_page) for code_page in (None, *CODE_PAGES)):
         # With one column there is no delimiter, and a comma belongs to the name.
         yield rows_of(text, delimiter if widths[delimiter] > 1 else "\t")
 

@@ -43,14 +43,11 @@ def read_spans(
     width = max(map(len, data.values()))
     header = next((rows[line] for line in sorted(rows)[::-1] if line < min(data)), [])
     header = [name.casefold() for name in header] + [""] * width
-    for line in (line for line, row in rows.items() if line not in data and row[0] != "\\"):
-        if (
-            min(data) < line < max(data)
-            and [name.casefold() for name in rows[line]] != header[: len(rows[line])]
-        ):
-            raise InputError(
-                path, f"line {line} lacks a start or an end time. Correct or delete it."
-            )
+    for line, row in rows.items():
+        damaged = len(row) == width > 1 and any(cell and number(cell) is not None for cell in row)
+        inside = min(data) < line < max(data) and row[0].casefold() != header[0]
+        if line not in data and row[0] != "\\" and (damaged or inside):
+            raise InputError(path, f"line {line} lacks a start or an end. Correct or delete it.")
     columns = [[(row + [""] * width)[column] for row in data.values()] for column in range(width)]
     roles = [
         next((role for role, words in _HEADINGS.items() if re.search(words, name)), "")

@@ -19,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 GZIP = b"\x1f\x8b"
+CODE_PAGES = (
+    "cp1252 cp1250 cp1251 cp1254 cp1253 cp1257 cp1255 cp1256 mac_roman cp850 cp932 gbk cp949 cp950"
+).split()
 
 
 def read_bytes(path: Path, limit_bytes: int, *, head: bool = False) -> bytes:
@@ -43,8 +46,8 @@ def read_bytes(path: Path, limit_bytes: int, *, head: bool = False) -> bytes:
             ) from error
 
 
-def decode(raw: bytes, legacy: str = "cp1252") -> str:
-    """Text with "\\n" line ends. `legacy` is the code page of a file that is not Unicode."""
+def decode(raw: bytes, legacy: str | None = None) -> str:
+    """Text with "\\n" line ends. `legacy` is the code page to try if the file is not Unicode."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
     if (
@@ -60,8 +63,27 @@ def decode(raw: bytes, legacy: str = "cp1252") -> str:
             else codecs.getincrementaldecoder("utf-8")().decode(raw)
         )
     except UnicodeDecodeError:
-        text = raw.decode(_declared(raw) or legacy, "replace")
+        text = raw.decode(page, "replace") if (page := _declared(raw) or legacy) else _guessed(raw)
     return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _guessed(raw: bytes) -> str:
+    """UTF-8 with stray bytes, or Western European, unless whole words are outside ASCII."""
+    mixed = raw.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", mixed))
+    if len(re.findall(r"[^\0-\x7f]", mixed)) >= 3 * strays:
+        return re.sub(
+            "[\udc80-\udcff]",
+            lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"),
+            mixed,
+        )
+    words = re.findall(rb"[ -~]?(?:[\x80-\xff][@-~]?){2,}[\x80-\xff]{2,}[@-~]?", raw[:100_000])
+    if words and b"\0" not in raw[:2000]:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words), cp_isolation=list(CODE_PAGES[1:])).best():
+            return raw.decode(best.encoding, "replace")
+    return raw.decode(CODE_PAGES[0], "replace")
 
 
 def _declared(raw: bytes) -> str | None:

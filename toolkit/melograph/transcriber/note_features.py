@@ -17,7 +17,7 @@ HEARING = ("solo", "accompanied", "contour")  # what the model is told it listen
 
 
 @cache
-def _mel_bank() -> Floats:
+def mel_bank() -> Floats:
     mel = np.linspace(np.log1p(50 / 700), np.log1p(7600 / 700), BANDS + 2)
     edge_hz = 700 * np.expm1(mel)
     bin_hz = np.fft.rfftfreq(FFT, 1 / RATE_HZ)
@@ -27,7 +27,7 @@ def _mel_bank() -> Floats:
 
 def mel_power(sound: Sound, first: int, stop: int) -> Floats:
     """Power in each band, frames by `BANDS`, over 25 ms."""
-    return sound.spectra(first, stop, 400, FFT) ** 2 @ _mel_bank()
+    return sound.spectra(first, stop, 400, FFT) ** 2 @ mel_bank()
 
 
 def note_features(

@@ -19,7 +19,9 @@ from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
 from melograph.transcriber.melody import track_melody
 from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
+from melograph.transcriber.percussion import percussion_solos
 from melograph.transcriber.rhythm import estimate_rhythm
+from melograph.transcriber.salience import pitch_histogram
 from melograph.transcriber.solo_pitch import track_solo
 from melograph.transcriber.source import choose_source
 from melograph.transcriber.tonality import estimate_key, estimate_tuning
@@ -29,6 +31,19 @@ def from_sound(
     sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
 ) -> Transcription:
     """`at_rate` opens the same recording at another sample rate."""
+    return _with_setting(_heard(sound, settings, at_rate), sound)
+
+
+def _with_setting(transcription: Transcription, sound: Sound) -> Transcription:
+    """With what else the analyses need from the sound: the drone, and the drum solos."""
+    return replace(
+        transcription, percussion=percussion_solos(sound), _pitch_histogram=pitch_histogram(sound)
+    )
+
+
+def _heard(
+    sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
+) -> Transcription:
     source = choose_source(sound) if settings.source == "auto" else settings.source
     paper, range_hz = settings.method == "paper", (settings.fmin_hz, settings.fmax_hz)
     if source == "solo":
@@ -53,7 +68,7 @@ def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcripti
         np.pad(part.salience, missing),
         sound.start_s,
     )
-    return from_contour(contour, "pitch track", settings, sound)
+    return _with_setting(from_contour(contour, "pitch track", settings, sound), sound)
 
 
 def from_contour(

@@ -19,9 +19,18 @@ _EQUAL_HZ = (600, 1000, 1500, 2000, 3000, 3700, 5000, 6000, 7000, 8000)
 _EQUAL_DB = (77, 79, 79, 77, 72, 71, 74, 79, 84, 86)
 
 
-def salience_peaks(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Ints, Floats]:
+def pitch_histogram(sound: Sound) -> Floats:
+    """How often each bin is among the ten most salient: a drone stands out as sharp peaks."""
+    bins, strengths = salience_peaks(sound, 100, 400, hop=20 * HOP)
+    heard = strengths[:, :10] > 0.02 * np.percentile(strengths[:, 0], 99)
+    return np.bincount(bins[:, :10][heard], minlength=BINS).astype(np.float32)
+
+
+def salience_peaks(
+    sound: Sound, fmin_hz: float, fmax_hz: float, hop: int = HOP // STEPS
+) -> tuple[Ints, Floats]:
     """Frames by `PEAKS` of bins and of their salience, strongest first; salience 0 for none."""
-    hop, count = HOP // STEPS, sound.frame_count * STEPS
+    count = -(-sound.frame_count * HOP // hop)
     bins, strengths = np.zeros((count, PEAKS), np.int16), np.zeros((count, PEAKS), np.float32)
     bin_hz = np.fft.rfftfreq(FFT, 1 / RATE_HZ)
     loudness = 10 ** ((71 - np.interp(bin_hz, _EQUAL_HZ, _EQUAL_DB)) / 20)

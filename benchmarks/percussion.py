@@ -1,0 +1,36 @@
+"""Drum solos in recordings that the judge was not trained on: python -m benchmarks.percussion"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from benchmarks import data
+from benchmarks.training.effects import unit_level
+from melograph.model.sound import Sound
+from melograph.model.units import RATE_HZ, Floats
+from melograph.transcriber.percussion import percussion_solos
+
+
+def _alone(samples: Floats) -> Floats:
+    """For every tenth of a second."""
+    alone = np.zeros(len(samples) * 10 // RATE_HZ)
+    for start_s, end_s in percussion_solos(Sound.of(samples)):
+        alone[round(start_s * 10) : round(end_s * 10)] = 1
+    return alone
+
+
+def main() -> None:
+    concert = unit_level(data.samples(data.files("carnatic/audio/sri-raghuvara.mp3")[0]))
+    for name in ("mridangam", "bendir"):
+        drum = unit_level(data.samples(data.files(f"other-sounds/{name}.ogg")[0]))
+        parts = concert[: 61 * RATE_HZ], np.resize(drum, 60 * RATE_HZ), concert[61 * RATE_HZ :]
+        alone = _alone(np.concatenate(parts))
+        truth = (np.arange(len(alone)) >= 610) & (np.arange(len(alone)) < 1210)
+        print(f"a {name} clip looped for 60 s in a concert: accuracy {np.mean(alone == truth):.3f}")
+    for pattern in ("world-singing/*.ogg", "accompanied/mirex05/*.ogg", "other-sounds/[cpsv]*.ogg"):
+        alone = np.concatenate([_alone(data.samples(path)) for path in data.files(pattern)])
+        print(f"{pattern}: {alone.mean():.3f} of the time taken for a drum solo")
+
+
+if __name__ == "__main__":
+    main()

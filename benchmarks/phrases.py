@@ -1,0 +1,59 @@
+"""Annotated Carnatic phrases, and motifs scored against them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+
+from benchmarks import data
+from melograph.readers.cells import number
+
+Span = tuple[float, float]
+Phrase = tuple[float, float, str]
+
+
+def koti_janmani() -> list[Phrase]:
+    """Each phrase under its underlying label, where it has one."""
+    (path,) = data.files("carnatic/koti-janmani/phrases.elan.txt")
+    rows = [line.split("\t") for line in path.read_text("utf-8").splitlines()]
+    return [
+        (number(start) or 0, number(end) or 0, label.strip())
+        for tier, _, start, end, _, label in rows
+        if tier.startswith("underlying_")
+    ]
+
+
+def saraga(name: str) -> list[Phrase]:
+    rows = map(
+        str.split, data.files(f"carnatic/saraga-phrases/{name}.txt")[0].read_text().splitlines()
+    )
+    return [(float(row[0]), float(row[0]) + float(row[2]), row[3]) for row in rows if len(row) > 3]
+
+
+def score(motifs: list[list[Span]], phrases: list[Phrase]) -> dict[str, float]:
+    """An occurrence is right if it and a phrase overlap by two thirds of each."""
+    start_s, end_s = np.array([phrase[:2] for phrase in phrases]).T
+    labels = Counter(label for *_, label in phrases)
+    recurring = {index for index, (*_, label) in enumerate(phrases) if labels[label] > 1}
+
+    def hit(span: Span) -> set[int]:
+        shared_s = np.minimum(end_s, span[1]) - np.maximum(start_s, span[0])
+        return set(
+            np.flatnonzero(shared_s >= 2 / 3 * np.maximum(end_s - start_s, span[1] - span[0]))
+        )
+
+    hits = [[hit(span) for span in motif] for motif in motifs]
+    every = [found for motif in hits for found in motif]
+    precision = sum(map(bool, every)) / max(len(every), 1)
+    recall = len(recurring & set().union(*every)) / max(len(recurring), 1)
+    named = [[{phrases[index][2] for index in found} for found in motif if found] for motif in hits]
+    pairs = [bool(one & other) for motif in named for one, other in combinations(motif, 2)]
+    return {
+        "occurrences": len(every),
+        "precision": precision,
+        "recall": recall,
+        "F": 2 * precision * recall / max(precision + recall, 1e-9),
+        "pairs that share a label": sum(pairs) / max(len(pairs), 1),
+    }

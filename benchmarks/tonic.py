@@ -1,0 +1,32 @@
+"""The tonic from pitch tracks, and from a concert: python -m benchmarks.tonic"""
+
+from __future__ import annotations
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+import melograph
+from benchmarks import data
+
+
+def labelled(folder: str) -> list[tuple[Path, float]]:
+    (table,) = data.files(f"carnatic/{folder}/corpus.csv")
+    with table.open(encoding="utf-8") as file:
+        return [
+            (table.parent / row["file"], float(row["tonic_hz"])) for row in csv.DictReader(file)
+        ]
+
+
+def main() -> None:
+    concert = (data.files("carnatic/audio/sri-raghuvara.mp3")[0], 147.68)
+    print("| Input | cents from the tonic | octaves | confidence |\n|---|---|---|---|")
+    for path, tonic_hz in [*labelled("saraga"), concert]:
+        found = melograph.tonic(path, meter="free", cache=data.SCRATCH / "cache")
+        octaves, cents = divmod(1200 * np.log2(found.tonic_hz / tonic_hz) + 600, 1200)
+        print(f"| {path.name} | {cents - 600:+.0f} | {octaves:.0f} | {found.confidence} |")
+
+
+if __name__ == "__main__":
+    main()

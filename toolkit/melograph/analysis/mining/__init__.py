@@ -1,0 +1,1 @@
+"""The recurring phrases of a collection (Gulati et al. 2014)."""

@@ -1,0 +1,49 @@
+"""The closest pairs of windows within a recording (section II-B)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melograph.analysis.mining.bounds import LENGTH
+from melograph.analysis.mining.collection import GAP, Collection, Search
+from melograph.analysis.mining.series import Series
+from melograph.model.units import Floats
+
+FIRST_RADIUS = LENGTH * 30.0**2
+LAST_RADIUS = LENGTH * 10_000.0**2
+
+
+def seed_pairs(series: Series, moving_share: float, count: int) -> Floats:
+    """Rows of two starts and their distance, the closest first. No two windows overlap.
+
+    Each window's nearest is sought within a radius, which widens only when no pair is left in it.
+    """
+    alone = Collection([series], [len(series)], None)
+    free = alone.wanted(moving_share)
+    places, radius, pairs = np.flatnonzero(free), FIRST_RADIUS, list[tuple[int, int, float]]()
+    distance, nearest = np.zeros(len(places)), np.zeros(len(places), dtype=int)
+    stale = np.ones(len(places), dtype=bool)
+    while len(pairs) < count and free.any() and radius < LAST_RADIUS:
+        if stale.any():
+            best = Search(keep=1).task(
+                alone.index(free), places[stale], np.full(stale.sum(), radius)
+            )[0]
+            distance[stale], nearest[stale] = best.distance[:, 0], best.place[:, 0]
+        paired = free[places] & (nearest >= 0)
+        if not paired.any():
+            radius, stale = 2 * radius, free[places]
+            continue
+        closest = np.flatnonzero(paired)[distance[paired].argmin()]
+        pairs.append((places[closest] - GAP, nearest[closest] - GAP, distance[closest]))
+        for place in (places[closest], nearest[closest]):
+            free[place - LENGTH + 1 : place + LENGTH] = False
+        stale = free[places] & paired & ~free[nearest]
+    return np.array(pairs).reshape(-1, 3)
+
+
+def seed_categories(distances: Floats) -> list[str]:
+    """S1 to S3, parted at 1.5 deviations from the mean. We take logarithms first: the distances
+    are so skewed that nothing would lie below."""
+    logs = np.log(distances + 1)
+    edges = logs.mean() + np.array([-1.5, 1.5]) * logs.std() if len(logs) else np.zeros(2)
+    return [f"S{1 + int(value >= edges[0]) + int(value > edges[1])}" for value in logs]

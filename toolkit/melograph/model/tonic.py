@@ -1,0 +1,18 @@
+"""The pitch that a performance is heard against."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+RANGE_HZ = (30.0, 2000.0)
+
+
+@dataclass(frozen=True)
+class Tonic:
+    tonic_hz: float
+    confidence: float  # from 0 to 1, that the pitch class is right
+    basis: str  # drone and melody, melody, key, or given
+
+    @property
+    def doubtful(self) -> bool:
+        return self.confidence < 0.7

@@ -1,0 +1,30 @@
+"""A weighted graph as GraphML, which Gephi, Cytoscape and networkx open."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from melograph.notation.text import printable
+
+
+def graphml_of(nodes: Mapping[str, Mapping[str, str]], edges: Mapping[tuple[str, str], int]) -> str:
+    """`nodes` gives each name its attributes."""
+    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    columns = list(dict.fromkeys(["label", *(name for row in nodes.values() for name in row)]))
+    keys = [(f"d{number}", "node", name, "string") for number, name in enumerate(columns)]
+    for key, owner, name, kind in [*keys, ("weight", "edge", "weight", "int")]:
+        SubElement(
+            root, "key", {"id": key, "for": owner, "attr.name": printable(name), "attr.type": kind}
+        )
+    graph = SubElement(root, "graph", edgedefault="undirected")
+    ids = {name: f"n{number}" for number, name in enumerate(nodes)}
+    for name, row in nodes.items():
+        node = SubElement(graph, "node", id=ids[name])
+        for column, value in {"label": name, **row}.items():
+            SubElement(node, "data", key=f"d{columns.index(column)}").text = printable(value)
+    for (one, other), weight in edges.items():
+        edge = SubElement(graph, "edge", source=ids[one], target=ids[other])
+        SubElement(edge, "data", key="weight").text = str(weight)
+    indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
