@@ -141,7 +141,8 @@ def mine(
     """The phrases that recur in files, folders, corpus tables, streams or transcriptions.
 
     An occurrence names a file by its path, and anything else by its place among the arguments and
-    its title, such as "2: Varnam". A bad input raises. `method="paper"` follows Gulati et al. (2014).
+    its title, such as "2: Varnam". A bad input raises.
+    `method="paper"` follows Gulati et al. (2014).
     """
     from melograph.corpus.mining import mine_all, mining_method
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from melograph.cli.options import GivenTonic, GroupBy, Inputs, Running, option, reading, with_groups
@@ -92,7 +93,8 @@ def _summarise(document: Record, running: Running) -> None:
         {
             "motif": motif["id"],
             "occurrences": len(motif["occurrences"]),
-            "typical": "{input}, {start_s} to {end_s} s".format(**motif["occurrences"][0]),
+            "typical": "{start_s} to {end_s} s".format(**motif["occurrences"][0]),
+            "in": Path(motif["occurrences"][0]["input"]).name,
         }
         for motif in motifs[:10]
     ]

@@ -32,7 +32,8 @@ def tonic_of(
 
 
 def doubt_about(tonic: Tonic) -> str:
-    return f"the tonic, {tonic.tonic_hz:.1f} Hz, is doubtful. Check it, and give it with --tonic or in a corpus table."
+    advice = "Check it, and give it with --tonic or in a corpus table."
+    return f"the tonic, {tonic.tonic_hz:.1f} Hz, is doubtful. {advice}"
 
 
 def tonic_one(

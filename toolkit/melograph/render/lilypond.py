@@ -60,7 +60,9 @@ def lilypond_of(sheet: Sheet) -> str:
     lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {_title(sheet.title)}"]
     if sheet.caption:
         lines.append(f"  subsubtitle = \\markup \\normal-text {quoted(sheet.caption)}")
-    lines += ["  tagline = ##f", "}", ""]
+    lines += ["  tagline = ##f", "}", "", "\\paper {", "  system-system-spacing.padding = 2.5"]
+    # LilyPond breaks pages before it has placed brackets, and would overfill them.
+    lines += ["  max-systems-per-page = 8"] * bool(sheet.brackets) + ["}", ""]
     for voice in voices:
         lines += [f"{names[voice]} = {{", *_voice_lines(sheet, laid_out, voice), "}", ""]
     lanes = bracket_lanes(sheet)
@@ -72,6 +74,9 @@ def lilypond_of(sheet: Sheet) -> str:
         music += "".join(f" \\new Voice \\{name}" for name in lanes if not staff)
         lines.append(f"    \\new Staff << {music} >>")
     layout = ["    indent = 0", "    \\context { \\Score autoBeaming = ##f skipBars = ##t }"]
+    layout.append(
+        "    \\context { \\Score \\override SpacingSpanner.shortest-duration-space = 2.4 }"
+    )
     return "\n".join([*lines, "  >>", "  \\layout {", *layout, "  }", "}", ""])
 
 
@@ -222,7 +227,7 @@ def _music(glyphs: list[Glyph], rest: str) -> list[str]:
         if event := glyph.event:
             word += f"\\{_ORNAMENTS.get(event.ornament, event.ornament)}" if event.ornament else ""
             word += f"^\\markup \\teeny {quoted(event.remark)}" if event.remark else ""
-            word += f"_{quoted(event.lyric)}" if event.lyric else ""
+            word += f"-\\tweak staff-padding 3 _{quoted(event.lyric)}" if event.lyric else ""
         word += "".join(f"^{quoted(mark.text)}" for mark in glyph.marks if mark.kind != "rehearsal")
         words += [word] + ["}"] * glyph.closes_tuplet
     return words + ["}"] * in_grace

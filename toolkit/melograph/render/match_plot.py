@@ -20,7 +20,7 @@ def write_match_plot(
     rows = max(-(-len(shown) // 2), 1)
     figure = Figure(figsize=(14, 0.5 + 2.8 * rows), layout="constrained")
     count = f"the best {len(shown)} of {len(matches)}" if len(shown) < len(matches) else len(shown)
-    figure.suptitle(printable(f"{transcription.title}: {count} matches"), parse_math=False)
+    figure.suptitle(printable(f"Matches in {transcription.title}: {count}"), parse_math=False)
     for place, match in enumerate(shown, 1):
         axes, margin_s = figure.add_subplot(rows, 2, place), 0.2 * (match.end_s - match.start_s)
         draw(axes, transcription, match.start_s - margin_s, 7 * margin_s)

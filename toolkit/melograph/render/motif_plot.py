@@ -16,7 +16,7 @@ MOST_LINES = 20
 
 
 def write_motif_plot(motifs: Sequence[tuple[str, float, list[Floats]]], path: Path) -> None:
-    """Each motif is a heading, its typical length, and its lines in cents, the typical one first."""
+    """Each is a heading, its typical length, and its lines in cents, the typical one first."""
     columns = min(max(len(motifs), 1), 3)
     rows = max(-(-len(motifs) // columns), 1)
     figure = Figure(figsize=(5 * columns + 1, 3 * rows), layout="constrained")

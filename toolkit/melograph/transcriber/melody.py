@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound
-from melograph.model.units import Bools, Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz, runs
 from melograph.transcriber.melody_features import PITCH_MIDI, PITCHES, STEP, melody_features
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 
@@ -22,6 +22,8 @@ class MelodyDecoding:
     slide_cost: float = 0.4  # in log probability, for each quarter tone from frame to frame
     leap_cost: float = 5.0  # the most that any move costs
     voiced: float = 0.5
+    stray_s: float = 0.8
+    stray_semitones: float = 10.0
     sung_share: float = 0.3  # of the melody: above it, instruments between the verses are left out
 
 
@@ -64,8 +66,20 @@ def voiced_melody(line: Floats, sound: Sound, decoding: MelodyDecoding) -> Conto
     sung = np.sum(voice > 0.8) > decoding.sung_share * np.sum(melody > 0.8)
     confidence = uniform_filter1d(voice if sung else melody, 3) * np.minimum(certainty / 0.25, 1)
     midi, confidence = resample_line(midi, confidence, np.arange(sound.frame_count) / STEP)
+    _drop_strays(midi, confidence, decoding)
     f0_hz = np.where(confidence >= decoding.voiced, midi_to_hz(midi), np.nan)
     return Contour(f0_hz.astype(np.float32), confidence.astype(np.float32), sound.start_s)
+
+
+def _drop_strays(midi: Floats, confidence: Floats, decoding: MelodyDecoding) -> None:
+    """A scrap far outside the range around it is a bass string or a shout from the audience."""
+    voiced = confidence >= decoding.voiced
+    for first, stop in runs(voiced):
+        near = slice(max(first - 1500, 0), stop + 1500)
+        if (stop - first) * HOP_S < decoding.stray_s and voiced[near].sum() > 300:
+            low, high = np.percentile(midi[near][voiced[near]], [15, 85])
+            away = max(low - midi[first:stop].mean(), midi[first:stop].mean() - high)
+            confidence[first:stop] *= away < decoding.stray_semitones
 
 
 @njit(cache=True)

@@ -37,7 +37,7 @@ def from_sound(
 def _with_setting(transcription: Transcription, sound: Sound) -> Transcription:
     """With what else the analyses need from the sound: the drone, and the drum solos."""
     return replace(
-        transcription, percussion=percussion_solos(sound), _pitch_histogram=pitch_histogram(sound)
+        transcription, percussion=percussion_solos(sound), _pitch_histogram=pitch_histogram(sound, transcription.contour)
     )
 
 

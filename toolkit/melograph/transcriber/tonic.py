@@ -13,7 +13,8 @@ BINS = 120  # to the octave
 # The evidence for a tonic, fitted by benchmarks/training/tonic_weights.py. See `melody_evidence`.
 WEIGHTS = np.array([4.5, 7.59, 5.21])
 DRONE = {0: 1.0, 70: 0.55, 50: 0.45}  # its pitches, and their subharmonics, in bins above Sa
-DRONE_WEIGHT = 6.0
+DRONE_WEIGHT = 8.0
+MELODY_ALONE = 0.85  # however clear, it may be Ma that is taken for Sa, or Sa for Pa
 FULL_EVIDENCE_S = 60.0  # of melody
 
 
@@ -57,14 +58,15 @@ def estimate_tonic(transcription: Transcription) -> Tonic | None:
         return Tonic(_in_range(transcription._key.tonic_class, sung), 1.0, "key")
     odds = melody_evidence(midi) @ WEIGHTS * min(len(sung) / 100 / FULL_EVIDENCE_S, 1) ** 0.5
     peaks, basis = _folded(_steady(midi, 15), 1.2), "melody"
-    if transcription._pitch_histogram is not None:
-        drone = _drone(transcription._pitch_histogram)
-        odds += DRONE_WEIGHT * sum(share * np.roll(drone, -up) for up, share in DRONE.items())
+    histogram = transcription._pitch_histogram
+    if histogram is not None and (drone := _drone(histogram)).max() > 0.5:
+        odds = odds / 2 + DRONE_WEIGHT * sum(share * np.roll(drone, -up) for up, share in DRONE.items())
         peaks, basis = drone + 0.1 * peaks, "drone and melody"
     chance = np.exp(odds - odds.max())
     near = int(odds.argmax()) + np.arange(-3, 4)
     weights = np.take(peaks * chance**0.25, near, mode="wrap") ** 4 + 1e-12
     confidence = np.take(chance, near, mode="wrap").sum() / chance.sum()
+    confidence *= MELODY_ALONE if basis == "melody" else 1
     return Tonic(
         _in_range(np.average(near, weights=weights) / 10, sung), round(float(confidence), 3), basis
     )

@@ -36,8 +36,11 @@ class Series:
         cents, time_s = 100 * (midi[kept] - hz_to_midi(tonic_hz)), time_s[kept]
         # Some trackers smooth their line down to 0 Hz at each silence.
         kept = cents > median_filter(cents, 15, mode="nearest") - 1400
-        size = kept.sum() // 2 * 2  # phrases are compared on pairs of samples
-        return cls(cents[kept][:size].astype(np.float32), time_s[kept][:size])
+        cents, time_s = cents[kept], time_s[kept]
+        # Phrases are compared on pairs of samples, and no pair may straddle a silence.
+        stops = np.flatnonzero(np.diff(time_s, append=np.inf) > 1.5 * SAMPLE_S) + 1
+        odd = stops[np.diff(stops, prepend=0) % 2 == 1] - 1
+        return cls(np.delete(cents, odd).astype(np.float32), np.delete(time_s, odd))
 
     def __len__(self) -> int:
         return len(self.cents)

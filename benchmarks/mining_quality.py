@@ -1,0 +1,57 @@
+"""Motifs against annotated Carnatic phrases: python -m benchmarks.mining_quality"""
+
+from __future__ import annotations
+
+import numpy as np
+
+import melograph
+from benchmarks import data, phrases
+from benchmarks.tonic import labelled
+from melograph.analysis.mining.bounds import LENGTH
+from melograph.analysis.mining.series import SAMPLE_S, Series
+from melograph.model.settings import METHODS
+from melograph.model.transcription import Transcription
+
+
+def scored(
+    music: Transcription, tonic_hz: float, truth: list[phrases.Phrase], method: str
+) -> dict[str, float]:
+    motifs = melograph.mine(music, tonic_hz=tonic_hz, method=method)
+    return phrases.score(
+        [[(one.start_s, one.end_s) for one in motif.occurrences] for motif in motifs], truth
+    )
+
+
+def main() -> None:
+    tracks = [(data.files("carnatic/koti-janmani/pitch.csv")[0], 130.06), *labelled("saraga")]
+    pieces = [
+        (
+            melograph.load(path, meter="free", cache=data.SCRATCH / "cache"),
+            tonic_hz,
+            phrases.saraga(path.name.split(".")[0]) if number else phrases.koti_janmani(),
+        )
+        for number, (path, tonic_hz) in enumerate(tracks)
+    ]
+    for method in METHODS:
+        rows = [scored(*piece, method) for piece in pieces]
+        print(method, "Koti Janmani", {name: round(value, 2) for name, value in rows[0].items()})
+        print(
+            method,
+            "Saraga",
+            {name: round(float(np.mean([row[name] for row in rows[1:]])), 2) for name in rows[0]},
+        )
+    for share in (0.8, 0.5, 0.25, 0.1):
+        reached = []
+        for music, tonic_hz, truth in pieces:
+            series = Series.of(music, tonic_hz)
+            middle_s = series.time_s[series.windows(share)] + LENGTH * SAMPLE_S / 2
+            reached += [
+                ((middle_s > start_s) & (middle_s < end_s)).any() for start_s, end_s, _ in truth
+            ]
+        print(
+            f"moving over {share:.0%} of a window: {np.mean(reached):.0%} of the phrases have one"
+        )
+
+
+if __name__ == "__main__":
+    main()

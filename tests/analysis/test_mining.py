@@ -1,0 +1,221 @@
+import numpy as np
+import pytest
+from lxml import etree
+from scipy.ndimage import gaussian_filter1d
+
+import melograph
+from benchmarks import data, phrases
+from benchmarks.tonic import labelled
+from melograph.analysis.mining import collection
+from melograph.analysis.mining.relations import markers
+from melograph.model.settings import METHODS
+from melograph.model.units import RATE_HZ
+from melograph.notation.sargam import sargam_sheet
+from melograph.render.pages import write_pdf
+from tests.helpers import (
+    abc,
+    assert_valid_musicxml,
+    hear,
+    needs_data,
+    record,
+    rows,
+    run_json,
+    tone,
+    written,
+)
+
+
+def phrase(seed, length_s=3.0):
+    """Synthetic gamakas, in cents."""
+    turns = np.random.default_rng(seed).uniform(0, 1000, 34)
+    return gaussian_filter1d(
+        np.interp(np.linspace(0, 33, round(length_s * 100)), range(34), turns), 2
+    )
+
+
+def track(path, tonic_hz, *lines):
+    """The lines with a second of silence before each. Returns their times."""
+    cents = np.concatenate([np.r_[np.full(100, np.nan), line] for line in lines])
+    f0_hz = np.nan_to_num(tonic_hz * 2 ** (cents / 1200))
+    np.savetxt(path, np.c_[np.arange(len(cents)) / 100, f0_hz], "%.2f", ",")
+    ends_s = np.cumsum([1 + len(line) / 100 for line in lines])
+    return [(end_s - len(line) / 100, end_s) for end_s, line in zip(ends_s, lines, strict=True)]
+
+
+def spans(motif):
+    return np.array(sorted((one.start_s, one.end_s) for one in motif.occurrences))
+
+
+@pytest.fixture
+def concerts(tmp_path):
+    track(tmp_path / "a.csv", 140, phrase(0), phrase(1), phrase(0, 3.2))
+    track(tmp_path / "b.csv", 200, phrase(2), phrase(3), phrase(0, 2.85))
+    track(tmp_path / "c.csv", 140, phrase(4), phrase(0) + 1200, phrase(5))
+    (tmp_path / "corpus.csv").write_text(
+        'file;raga;tonic_hz\na.csv;<x>;140\nb.csv;<x>;"200,0"\nc.csv;y;140\n'
+    )
+    return tmp_path
+
+
+def test_whole_phrases_of_any_length(tmp_path):
+    lines = (
+        phrase(0, 5),
+        phrase(1),
+        phrase(2, 1.8),
+        phrase(0, 5.6),
+        phrase(3),
+        phrase(2, 1.7),
+        np.zeros(300),
+        np.zeros(300),
+    )
+    times = track(tmp_path / "a.csv", 140, *lines)
+    found = sorted((spans(motif) for motif in melograph.mine(tmp_path / "a.csv")), key=np.min)
+    assert np.array(found) == pytest.approx(np.array(times)[[[0, 3], [2, 5]]], abs=0.1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("octaves", [False, True])
+def test_across_tonics_and_octaves(concerts, method, octaves):
+    motif = melograph.mine(concerts / "corpus.csv", octaves=octaves, method=method)[0]
+    nearest = motif.occurrences[: 3 + octaves]
+    assert sorted(one.input[-5] for one in nearest) == [*"aab", *"c" * octaves]
+    assert max(one.distance for one in nearest) < (40 if method == "default" else 90 * 60**2)
+    assert method == "paper" or len(motif.occurrences) == len(nearest)
+
+
+def test_a_score(tmp_path):
+    tune = abc(tmp_path, "DFAF GBdB|AFDF EDCE|fafd cecA|DFAF GBdB|AFDF EDCE|", "L:1/8\nK:D")
+    assert spans(melograph.mine(tune)[0]) == pytest.approx(np.array([[0, 4], [6, 10]]), abs=0.1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_hardly_any_melody(tmp_path, method):
+    track(tmp_path / "short.csv", 140, phrase(0, 0.5))
+    silent = written(np.zeros((0, 3)))
+    assert melograph.mine(silent, tmp_path / "short.csv", tonic_hz=140, method=method) == []
+
+
+def test_a_stopped_search_goes_on_from_the_cache(concerts, monkeypatch, tmp_path):
+    before = melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache")
+    monkeypatch.setattr(collection.Search, "task", lambda *_: pytest.fail("searched again"))
+    assert melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache") == before
+
+
+def test_the_command_and_its_files(concerts):
+    with (concerts / "corpus.csv").open("a") as table:
+        table.write("a.csv;y;C sharp\n")
+    options = ["--to", "musicxml,ly,csv,labels,wav,png,graphml", "--sargam", "--group-by", "raga"]
+    document = run_json("mine", concerts / "corpus.csv", "-o", concerts / "out", *options, status=1)
+    assert "'C sharp'" in document["failures"][0]["error"]
+    assert [(one["tonic_hz"], one["percussion"]) for one in document["results"]] == [
+        (140, []),
+        (200, []),
+        (140, []),
+    ]
+    (motif,) = document["motifs"]
+    assert {"input", "start_s", "end_s", "distance"} <= set(motif["occurrences"][0])
+    stats = document["stats"]
+    assert stats["pairs"] == pytest.approx(9 * stats["seeds"] * stats["windows"], rel=0.03)
+    assert stats["search_s"] > 0
+    graph = etree.parse(document["files"]["graphml"])
+    assert [dict(edge.attrib) for edge in graph.iter("{*}edge")] == [
+        {"source": "n0", "target": "n1"}
+    ]
+    files = document["results"][0]["files"]
+    with open(files["musicxml"]) as musicxml, open(files["ly"]) as source:
+        assert_valid_musicxml(text := musicxml.read())
+        assert write_pdf(source.read(), concerts / "a.pdf") == ""
+    assert text.count(">motif 1<") == 2
+
+
+def test_which_motifs_mark_a_group():
+    groups = {name: name[0] for name in ("a1", "a2", "a3", "b1", "b2", "b3")}
+
+    def motif(number, *names):
+        return melograph.Motif(number, tuple(melograph.Occurrence(name, 0, 2, 0) for name in names))
+
+    found = markers(
+        [motif(1, "a1", "b1"), motif(2, "b1", "b2", "b3", "b3"), motif(3, "a1", "a1")], groups
+    )
+    # One chance in 20, for either of two groups, in the first of two tests.
+    assert found[0] == {
+        "motif": 2,
+        "group": "b",
+        "recordings": 3,
+        "of": 3,
+        "elsewhere": 0,
+        "q": 0.2,
+    }
+    assert [row["motif"] for row in found] == [2, 1]
+
+
+def test_sargam():
+    sheet = sargam_sheet(
+        written(rows(np.array([-5, 0, 1, 4, 6, 7, 12]) + 50.3)), 440 * 2 ** (-18.7 / 12)
+    )
+    events = [event for bar in sheet.bars for event in bar.events if event.lyric]
+    assert [event.lyric for event in events] == ["P,", "S", "r", "G", "M", "P", "S'"]
+    assert [event.heads[0].midi for event in events] == [55, 60, 61, 64, 66, 67, 72]
+
+
+def test_the_drone_decides_the_tonic_whatever_the_silence(tmp_path):
+    """The melody dwells on Ma and Sa, and alone would give Ma."""
+    voice = tone(rows(np.array([5, 7, 9, 12, 10, 5, 4, 5, 12, 5] * 2) + 50.3, 0.7))
+    drone = sum(
+        tone(rows([50.3 + step], 14), partials=14) * gain
+        for step, gain in ((-12, 0.15), (0, 0.2), (-5, 0.15))
+    )
+    size = min(len(voice), len(drone))
+    mix = voice[:size] + drone[:size]
+    plain, padded = (
+        melograph.tonic(hear(tmp_path, samples, source="accompanied"))
+        for samples in (mix, np.pad(mix, 400_000))
+    )
+    assert (plain.tonic_hz, plain.doubtful) == (pytest.approx(149.4, abs=1), False)
+    assert padded.tonic_hz == pytest.approx(plain.tonic_hz, abs=0.3)
+
+
+def test_the_tonic_command(tmp_path):
+    track(tmp_path / "a.csv", 140, phrase(0))
+    record(tmp_path / "silence.wav", np.zeros(9000))
+    document = run_json(
+        "tonic", tmp_path / "a.csv", tmp_path / "silence.wav", "-o", tmp_path, status=1
+    )
+    assert document["results"][0]["confidence"] < 0.5
+    assert "doubtful" in document["results"][0]["warnings"][0]
+    assert "no melody" in document["failures"][0]["error"]
+
+
+@needs_data
+def test_the_tonic_of_real_pitch_tracks():
+    right = [
+        abs(
+            (np.log2(melograph.tonic(path, meter="free", method="paper").tonic_hz / tonic_hz) + 0.5)
+            % 1
+            - 0.5
+        )
+        < 25 / 1200
+        for path, tonic_hz in labelled("saraga")
+    ]
+    assert sum(right) >= 9
+
+
+@needs_data
+def test_a_real_concert_with_a_drum_solo(tmp_path):
+    concert, drum = (
+        data.samples(data.DATA / name)
+        for name in ("carnatic/audio/sri-raghuvara.mp3", "other-sounds/mridangam.ogg")
+    )
+    solo = np.resize(drum * concert.std() / drum.std(), 20 * RATE_HZ)
+    samples = np.r_[concert[: 30 * RATE_HZ], solo, concert[30 * RATE_HZ : 60 * RATE_HZ]]
+    found = melograph.load(record(tmp_path / "a.wav", samples, RATE_HZ), meter="free")
+    assert np.ravel(found.percussion) == pytest.approx([30, 50], abs=2)
+    assert melograph.tonic(found).tonic_hz == pytest.approx(147.68, abs=1.5)
+
+
+@needs_data
+def test_annotated_phrases():
+    motifs = melograph.mine(data.DATA / "carnatic/koti-janmani/pitch.csv", meter="free")
+    found = phrases.score([spans(motif).tolist() for motif in motifs], phrases.koti_janmani())
+    assert found["F"] >= 0.65
+    assert found["pairs that share a label"] >= 0.7
