@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import csv
+import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import data
+from melograph.model.sound import Sound
 from melograph.model.units import Floats
+from melograph.transcriber.source import choose_source
 
 SETS = {
     "solo": (
@@ -47,3 +53,21 @@ def recordings(pattern: str, split: str) -> Iterator[tuple[Path, Floats]]:
     for path in paths[:: -(-len(paths) // 24)]:
         backing = data.samples(data.beside(path, "backing.ogg")) if "backing" in pattern else 0
         yield path, data.samples(path) + backing
+
+
+def main(split: str) -> None:
+    print("| Label | set | right | of | otherwise |\n|---|---|---|---|---|")
+    shares = {}
+    for label, patterns in SETS.items():
+        every: list[str] = []
+        for pattern in patterns:
+            chosen = [choose_source(Sound.of(samples)) for _, samples in recordings(pattern, split)]
+            others = dict(Counter(one for one in chosen if one != label)) or ""
+            print(f"| {label} | {pattern} | {chosen.count(label)} | {len(chosen)} | {others} |")
+            every += chosen
+        shares[label] = every.count(label), len(every)
+    print(shares, f"{np.divide(*np.sum(list(shares.values()), axis=0)):.3f} in all")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2] or ["test"])

@@ -49,10 +49,10 @@ def mine_document(
 ) -> Record:
     from melograph.analysis.mining import collection
     from melograph.corpus import motif_files
-    from melograph.corpus.batch import core_count
     from melograph.corpus.inputs import groups_by
     from melograph.corpus.mining import mine_entries, mine_one, mining_method, scratch_folder
     from melograph.corpus.outputs import Outputs, file_ids
+    from melograph.model.cores import core_count
 
     formats, inputs = motif_files.motif_formats(wanted.to), inputs_of(arguments, running)
     method = mining_method(settings, wanted.tonic_hz, wanted.octaves, wanted.cost)

@@ -15,6 +15,7 @@ from typing import Any
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import load_each
 from melograph.corpus.outputs import FileId, Outputs, file_ids
+from melograph.model.cores import core_count
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -127,10 +128,6 @@ class Batch:
             else:
                 outcome.fail(_cause(error, one))
         return outcome
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _start_worker(threads: int) -> None:

@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from threadpoolctl import threadpool_limits
+
 from melograph.corpus.adjusting import adjusted, cropped
 from melograph.corpus.cache import cached
 from melograph.corpus.written import corrected_sheet, from_midi, from_parts
@@ -149,7 +151,8 @@ def _read(path: Path, kind: str, settings: Settings, cache: Path | None) -> Tran
 def _from_recording(path: Path, settings: Settings) -> Transcription:
     from melograph.transcriber import pipeline
 
-    with open_recording(path, settings) as sound:
+    # Our products are small, and BLAS's spinning threads would take the cores from the models.
+    with threadpool_limits(1, "blas"), open_recording(path, settings) as sound:
         if not settings.pitch_track:
             return pipeline.from_sound(sound, settings, partial(open_recording, path, settings))
         track_path = Path(settings.pitch_track)

@@ -20,11 +20,12 @@ from melograph.analysis.mining.motifs import Mining, Prepared, find_motifs, prep
 from melograph.analysis.mining.nearest import EXITS
 from melograph.analysis.mining.phrases import Phrasing
 from melograph.analysis.mining.series import SAMPLE_S, Series
-from melograph.corpus.batch import Batch, core_count
+from melograph.corpus.batch import Batch
 from melograph.corpus.inputs import Input, find_inputs
 from melograph.corpus.loader import load_one
 from melograph.corpus.outputs import Outputs
 from melograph.corpus.tonics import doubt_about, tonic_of
+from melograph.model.cores import core_count
 from melograph.model.errors import InputError
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.settings import Settings, check_range
@@ -79,6 +80,7 @@ def mine_one(
     tonic, kept = tonic_of(transcription, one.row, given_hz), scratch / uuid.uuid4().hex
     outputs.warnings += [doubt_about(tonic)] if tonic and tonic.doubtful else []
     series = Series.of(transcription, tonic.tonic_hz if tonic else 440)
+    series = series if method.paper else series.tidied()
     np.save(kept, np.array([series.cents, series.time_s], dtype=np.float32))
     if keep_transcription:
         transcription.save(kept.with_suffix(".melograph"))

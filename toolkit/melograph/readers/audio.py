@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import IO
 
 import numpy as np
@@ -39,13 +40,14 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
             )
             chosen = _selection(path, decoded, settings)
             length, mean, covariance = _spool(chosen, decoded.rate_hz, rate_hz, spool)
-        weights = _mix(covariance)
+        weights, lock = _mix(covariance), Lock()
         summed_rms = max(float(np.sqrt(abs(weights @ covariance @ weights))), SILENCE_RMS)
         weights *= LEVEL_RMS / summed_rms
 
         def fetch(start: int, stop: int) -> Floats:
-            spool.seek(4 * len(weights) * start)
-            raw = np.frombuffer(spool.read(4 * len(weights) * (stop - start)), np.float32)
+            with lock:
+                spool.seek(4 * len(weights) * start)
+                raw = np.frombuffer(spool.read(4 * len(weights) * (stop - start)), np.float32)
             return (raw.reshape(-1, len(weights)) - mean.astype(np.float32)) @ weights.astype(
                 np.float32
             )

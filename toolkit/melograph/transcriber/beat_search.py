@@ -16,7 +16,7 @@ _KINDS = len(REMEMBERED)
 _SCORE, _TIME, _QUARTER, _TT, _TQ, _QQ, _TICK, _BEFORE = range(8)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def search(
     onset_s: Floats,
     silence_s: Floats,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,15 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from melograph.model.cores import on_all_cores, thread_count
 from melograph.model.sound import blocks
 from melograph.model.units import Floats
 
 WEIGHTS = Path(__file__).parent / "weights"
-
-
-def thread_count() -> int | None:
-    """A worker of a batch is told its share of the cores."""
-    return int(os.environ.get("MELOGRAPH_THREADS", 0)) or None
 
 
 @cache
@@ -29,14 +24,15 @@ def session(path: Path) -> Any:
     # Several models take turns; a spinning pool would take the cores from the next one.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.log_severity_level = 3
-    options.intra_op_num_threads = thread_count() or 0
+    options.intra_op_num_threads = thread_count()
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
 
 
 def in_blocks(run: Callable[[int, int], Floats], count: int, *, size: int, context: int) -> Floats:
     """Join run(start, stop), one row a frame. With enough context there is no seam."""
-    parts = []
-    for start, stop in blocks(count, size):
-        first = max(start - context, 0)
-        parts.append(run(first, min(stop + context, count))[start - first : stop - first])
-    return np.concatenate(parts)
+
+    def part(span: tuple[int, int]) -> Floats:
+        first = max(span[0] - context, 0)
+        return run(first, min(span[1] + context, count))[span[0] - first : span[1] - first]
+
+    return np.concatenate(on_all_cores(part, blocks(count, size)))

@@ -63,7 +63,7 @@ def note_probabilities(contour: Contour, sound: Sound | None, hearing: str) -> F
         inputs = {"spectrum": spectrum[None], "line": line[None]}
         return session(WEIGHTS / "notes.onnx").run(None, inputs)[0][0]
 
-    return in_blocks(run, len(contour), size=6000, context=250)
+    return in_blocks(run, len(contour), size=3000, context=250)
 
 
 def decode_notes(

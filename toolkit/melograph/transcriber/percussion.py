@@ -8,9 +8,9 @@ import numpy as np
 from scipy.fft import dct, irfft, rfft
 from scipy.ndimage import median_filter
 
-from melograph.model.sound import Sound, blocks
+from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats, runs
-from melograph.transcriber.networks import WEIGHTS
+from melograph.transcriber.networks import WEIGHTS, in_blocks
 from melograph.transcriber.note_features import FFT, mel_bank
 
 SEGMENT_S, STEP = 2.0, 2
@@ -22,8 +22,8 @@ SILENT_DB = -45.0
 def timbre(sound: Sound) -> Floats:
     """For each whole segment, its level; then the mean, the deviation and the usual change of
     13 MFCCs, the centroid, the flatness and the pitch salience."""
-    rows = [np.zeros((0, 48))]
-    for first, stop in blocks(sound.frame_count // FRAMES, 15):
+
+    def run(first: int, stop: int) -> Floats:
         spectra = sound.spectra(first * FRAMES, stop * FRAMES, 736, 2 * FFT, STEP)
         power = (spectra**2).reshape(stop - first, -1, FFT + 1)
         level = power.sum(axis=2).mean(axis=1)[:, None, None] + 1e-12
@@ -43,8 +43,10 @@ def timbre(sound: Sound) -> Floats:
         )
         change = np.log(abs(np.diff(features, axis=1)).mean(axis=1) + 1e-3)
         summary = features.mean(axis=1)[:, 1:], np.log(features.std(axis=1) + 1e-3), change
-        rows.append(np.hstack([10 * np.log10(level[:, 0]), *summary]))
-    return np.concatenate(rows)
+        return np.hstack([10 * np.log10(level[:, 0]), *summary])
+
+    count = sound.frame_count // FRAMES
+    return in_blocks(run, count, size=4, context=0) if count else np.zeros((0, 48))
 
 
 @cache

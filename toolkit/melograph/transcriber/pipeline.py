@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
+from operator import call
 
 import numpy as np
 
+from melograph.model.cores import on_all_cores
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
@@ -36,9 +39,11 @@ def from_sound(
 
 def _with_setting(transcription: Transcription, sound: Sound) -> Transcription:
     """With what else the analyses need from the sound: the drone, and the drum solos."""
-    return replace(
-        transcription, percussion=percussion_solos(sound), _pitch_histogram=pitch_histogram(sound, transcription.contour)
-    )
+    if transcription.source == "solo":
+        return replace(transcription, percussion=percussion_solos(sound))
+    steps = partial(percussion_solos, sound), partial(pitch_histogram, sound, transcription.contour)
+    solos, histogram = on_all_cores(call, steps)
+    return replace(transcription, percussion=solos, _pitch_histogram=histogram)
 
 
 def _heard(

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
+from melograph.model.cores import on_all_cores
 from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import FREE, Meter, Rhythm
 from melograph.model.settings import Settings
@@ -29,6 +31,7 @@ USUAL_BEAT_S = 0.58
 SLOWEST_QUARTERS_PER_MINUTE = 68
 SAMPLE_NOTES = 240  # the metre is chosen on this many
 PARALLELISM = 1.2  # the evidence, for each note, of returning a whole number of bars later
+BEAM = 100  # readings that are kept from note to note
 FEWEST_NOTES = 6  # fewer cannot show a pulse
 FREE_MARGIN = 2.0  # the log likelihood by which a metre must beat free rhythm
 
@@ -78,7 +81,7 @@ def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhyt
         quarters_s, tempo_prior = _starting_tempi(meter, near_bpm, pulse_s, len(onset_s[span]))
         density, ticks = search(
             onset_s[span], silence_s[span], *rhythm_prior(meter.beats, meter.compound),
-            quarters_s, tempo_prior, looseness, _grace_share(onset_s) * notes.in_melody.all(), 160,
+            quarters_s, tempo_prior, looseness, _grace_share(onset_s) * notes.in_melody.all(), BEAM,
         )  # fmt: skip
         return _Reading(meter, looseness, density, ticks)
 
@@ -86,7 +89,12 @@ def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhyt
     first = max(len(onset_s) - SAMPLE_NOTES, 0) // 2
     first = int(np.argmax(np.r_[0.5, silence_s[1 : first + 1] * (np.arange(first) >= first - 60)]))
     sample = slice(first, first + SAMPLE_NOTES)
-    readings = [read(meter, looseness, sample) for meter in meters for looseness in LOOSENESS]
+    # How loose the timing is shows in any metre of the right kind, so it is tried in one of each.
+    firsts = {meter.compound: meter for meter in list(meters)[::-1]}.values()
+    readings = on_all_cores(lambda choice: read(*choice, sample), product(firsts, LOOSENESS))
+    looseness = max(readings, key=lambda one: one.density).looseness
+    others = [meter for meter in meters if meter not in firsts]
+    readings += on_all_cores(lambda meter: read(meter, looseness, sample), others)
     best = max(
         readings,
         key=lambda one: one.density + np.log(meters[one.meter]) + _parallelism(one, midi[sample]),

@@ -56,7 +56,7 @@ def salience_peaks(
     return bins, strengths
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, nogil=True, fastmath=True)
 def harmonic_salience(spectra: Floats) -> Floats:
     """Each spectral peak votes for the pitches of which it could be a harmonic (equation 1)."""
     salience = np.zeros((len(spectra), BINS), dtype=np.float32)
@@ -83,7 +83,7 @@ def harmonic_salience(spectra: Floats) -> Floats:
     return salience
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _strongest(salience: Floats, lowest: int, highest: int, bins: Ints, strengths: Floats) -> None:
     for frame, row in enumerate(salience):
         for place in range(max(lowest, 1), min(highest + 1, BINS - 1)):

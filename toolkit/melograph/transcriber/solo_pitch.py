@@ -11,7 +11,7 @@ from scipy.ndimage import binary_opening
 from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi, midi_to_hz
-from melograph.transcriber.networks import in_blocks, thread_count
+from melograph.transcriber.networks import in_blocks
 from melograph.transcriber.yin import yin_at
 
 SWIFT_HOP = 256
@@ -26,7 +26,7 @@ GHOST_SHARE = 0.01  # of the power, on the partials that only the lower pitch ex
 def _swift() -> Any:
     from swift_f0 import SwiftF0
 
-    return SwiftF0(threads=thread_count(), spin=False)
+    return SwiftF0(threads=1, spin=False)
 
 
 def track_solo(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
@@ -43,7 +43,7 @@ def track_solo(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
         return np.c_[np.where(confidence >= 0.5, f0_hz, np.nan), confidence].astype(np.float32)
 
     # Multiples of 8 frames keep swift-f0's frames in the same place in every block.
-    f0_hz, confidence = in_blocks(run, sound.frame_count, size=2904, context=24).T
+    f0_hz, confidence = in_blocks(run, sound.frame_count, size=600, context=24).T
     return Contour(f0_hz.copy(), confidence.copy(), sound.start_s)
 
 

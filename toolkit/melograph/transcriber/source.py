@@ -2,55 +2,51 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
+from melograph.model.cores import on_all_cores
 from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
-from melograph.model.units import HOP
+from melograph.model.units import HOP, Floats
 from melograph.transcriber.melody import hear_melody
 from melograph.transcriber.melody_features import PITCHES, STEP
 from melograph.transcriber.solo_pitch import track_solo
 
-EXCERPT = 200  # of the melody model's frames: 4 s
-MOST_EXCERPTS = 12
-
-
-class Impression(NamedTuple):
-    """Each from 0 to 1."""
-
-    accompanied: float  # by the melody model
-    clear: float  # the share of the pitched frames of which the solo tracker is sure
-    sung: float  # the share of the melody that is a voice
-    led: float  # the share of the time with a melody
-
-
-def impression_of(sound: Sound) -> Impression:
-    """From excerpts spread over the recording, each the loudest of its stretch."""
-    count = -(-sound.frame_count // STEP)
-    excerpts = int(np.clip(np.sqrt(count / EXCERPT), 1, MOST_EXCERPTS))
-    heard, confidence = [], []
-    for place in range(excerpts):
-        centres = (place + np.array([0.3, 0.5, 0.7])) * count / excerpts
-        starts = (centres - EXCERPT / 2).clip(0, max(count - EXCERPT, 0)).astype(int)
-        size = min(EXCERPT, count) * STEP * HOP
-        choices = {int(at): sound.read(at * STEP * HOP, at * STEP * HOP + size) for at in starts}
-        first = max(choices, key=lambda at: float(choices[at].std()))
-        heard.append(hear_melody(sound, first, min(first + EXCERPT, count))[:, PITCHES:])
-        confidence.append(track_solo(Sound.of(choices[first]), *RANGE_HZ).salience)
-    melody, voice, accompanied = np.concatenate(heard).T
-    sure = np.concatenate(confidence)
-    return Impression(
-        float(accompanied.mean()),
-        float((np.sum(sure > 0.8) + 1) / (np.sum(sure > 0.3) + 1)),
-        float(np.sum(voice > 0.5) / (np.sum(melody > 0.5) + 1)),
-        float(np.mean(melody > 0.5)),
-    )
+EXCERPT = 150  # of the melody model's frames: 3 s
+MOST_EXCERPTS = 16
+SUNG_SHARE = 0.25  # of the melody
+LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
+CLEAR_SHARE = 0.63  # of its frames, of which the solo tracker must be sure; a session has fewer
 
 
 def choose_source(sound: Sound) -> str:
-    heard = impression_of(sound)
-    if heard.accompanied < 0.5 + 2 * max(heard.clear - 0.7, 0):
+    excerpts = _excerpts(sound)
+    heard = on_all_cores(lambda excerpt: hear_melody(sound, *excerpt)[:, PITCHES:], excerpts)
+    melody, voice, accompanied = np.concatenate(heard).T
+    if accompanied.mean() < 0.5:
         return "solo"
-    return "accompanied" if heard.sung > 0.3 else "polyphonic"
+    if np.sum(voice > 0.5) > SUNG_SHARE * np.sum(melody > 0.5) + 0.02 * len(voice):
+        return "accompanied"
+    sure = np.concatenate(
+        [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ).salience for one in excerpts]
+    )
+    clear = np.sum(sure > 0.8) > CLEAR_SHARE * np.sum(sure > 0.3)
+    return "accompanied" if clear and np.mean(melody > 0.5) > LED_SHARE else "polyphonic"
+
+
+def _samples(sound: Sound, first: int, stop: int) -> Floats:
+    return sound.read(first * STEP * HOP, stop * STEP * HOP)
+
+
+def _excerpts(sound: Sound) -> list[tuple[int, int]]:
+    """Spread over the recording, each the loudest of three in its stretch."""
+    count = -(-sound.frame_count // STEP)
+    size, number = (
+        min(EXCERPT, count),
+        int(np.clip(0.85 * np.sqrt(count / EXCERPT), 1, MOST_EXCERPTS)),
+    )
+    centres = (np.arange(number)[:, None] + (0.25, 0.5, 0.75)) * count / number
+    return [
+        max(((at, at + size) for at in starts), key=lambda one: float(_samples(sound, *one).std()))
+        for starts in (centres - size / 2).clip(0, count - size).astype(int).tolist()
+    ]

@@ -60,7 +60,9 @@ def estimate_tonic(transcription: Transcription) -> Tonic | None:
     peaks, basis = _folded(_steady(midi, 15), 1.2), "melody"
     histogram = transcription._pitch_histogram
     if histogram is not None and (drone := _drone(histogram)).max() > 0.5:
-        odds = odds / 2 + DRONE_WEIGHT * sum(share * np.roll(drone, -up) for up, share in DRONE.items())
+        odds = odds / 2 + DRONE_WEIGHT * sum(
+            share * np.roll(drone, -up) for up, share in DRONE.items()
+        )
         peaks, basis = drone + 0.1 * peaks, "drone and melody"
     chance = np.exp(odds - odds.max())
     near = int(odds.argmax()) + np.arange(-3, 4)

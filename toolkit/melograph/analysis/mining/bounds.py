@@ -12,6 +12,7 @@ from melograph.analysis.mining.lanes import (
     LANES,
     greater,
     lesser,
+    lesser_last,
     load,
     lowest,
     minus,
@@ -96,9 +97,9 @@ def _warp(query: Floats, columns: Floats, row: Floats, width: int, limit: float)
         for cell in range(1, width):
             value, diagonal = load(columns, (sample + cell) * LANES), above
             above, left, gap = load(row, (cell + 1) * LANES), upper, minus(value, this)
-            upper = plus(lesser(lesser(diagonal, above), left), times(gap, gap))
+            upper = plus(lesser_last(lesser(diagonal, above), left), times(gap, gap))
             gap = minus(value, following)
-            lower = plus(lesser(lesser(left, upper), lower), times(gap, gap))
+            lower = plus(lesser_last(lesser(left, upper), lower), times(gap, gap))
             store(row, (cell - 1) * LANES, lower)
         gap = minus(load(columns, (sample + width) * LANES), following)
         lower = plus(lesser(upper, lower), times(gap, gap))

@@ -62,6 +62,11 @@ def _cheaper(builder: Any, a: Any, b: Any) -> Any:
     return builder.bitcast(builder.select(builder.icmp_signed("<", a, b), a, b), _VECTOR)
 
 
+def _lesser(builder: Any, a: Any, b: Any) -> Any:
+    """LLVM may reorder integer minima, but not these: `b` can be what a chain is waiting for."""
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+
+
 def _greater(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
@@ -92,4 +97,4 @@ lowest: Any = intrinsic(_lowest)
 plus = _binary(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 minus = _binary(lambda builder, a, b: builder.fsub(a, b))
 times = _binary(lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
-lesser, greater = _binary(_cheaper), _binary(_greater)
+lesser, lesser_last, greater = _binary(_cheaper), _binary(_lesser), _binary(_greater)

@@ -33,14 +33,16 @@ class Series:
         kept = np.isfinite(midi) & (voiced[np.rint(position).astype(int)] > 0)
         for start_s, end_s in transcription.percussion:
             kept &= (time_s < start_s) | (time_s >= end_s)
-        cents, time_s = 100 * (midi[kept] - hz_to_midi(tonic_hz)), time_s[kept]
+        return cls((100 * (midi[kept] - hz_to_midi(tonic_hz))).astype(np.float32), time_s[kept])
+
+    def tidied(self) -> Series:
         # Some trackers smooth their line down to 0 Hz at each silence.
-        kept = cents > median_filter(cents, 15, mode="nearest") - 1400
-        cents, time_s = cents[kept], time_s[kept]
+        kept = self.cents > median_filter(self.cents, 15, mode="nearest") - 1400
+        cents, time_s = self.cents[kept], self.time_s[kept]
         # Phrases are compared on pairs of samples, and no pair may straddle a silence.
         stops = np.flatnonzero(np.diff(time_s, append=np.inf) > 1.5 * SAMPLE_S) + 1
         odd = stops[np.diff(stops, prepend=0) % 2 == 1] - 1
-        return cls(np.delete(cents, odd).astype(np.float32), np.delete(time_s, odd))
+        return Series(np.delete(cents, odd), np.delete(time_s, odd))
 
     def __len__(self) -> int:
         return len(self.cents)
