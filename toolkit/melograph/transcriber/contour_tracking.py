@@ -37,7 +37,7 @@ def track_contours(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Contou
     return tuple(contours)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def follow_peaks(bins: Ints, state: Ints, seeds: Ints) -> list[tuple[int, Ints]]:
     """From each seed both ways: a line's first frame, and its peak's rank in every frame."""
     lines: list[tuple[int, Ints]] = []
@@ -54,7 +54,7 @@ def follow_peaks(bins: Ints, state: Ints, seeds: Ints) -> list[tuple[int, Ints]]
     return lines
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _walk(bins: Ints, state: Ints, chosen: Ints, frame: int, step: int) -> int:
     """The last strong frame. Weak peaks only bridge a gap."""
     end = frame

@@ -82,7 +82,7 @@ def _drop_strays(midi: Floats, confidence: Floats, decoding: MelodyDecoding) -> 
             confidence[first:stop] *= away < decoding.stray_semitones
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def best_path(evidence: Floats, slide_cost: float, leap_cost: float) -> Ints:
     """The Viterbi path through frames by pitches."""
     count, pitches = evidence.shape

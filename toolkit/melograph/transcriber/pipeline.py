@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
-from operator import call
+from typing import Any
 
 import numpy as np
 
@@ -34,16 +35,15 @@ def from_sound(
     sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
 ) -> Transcription:
     """`at_rate` opens the same recording at another sample rate."""
-    return _with_setting(_heard(sound, settings, at_rate), sound)
+    return _with_setting(partial(_heard, sound, settings, at_rate), sound)
 
 
-def _with_setting(transcription: Transcription, sound: Sound) -> Transcription:
-    """With what else the analyses need from the sound: the drone, and the drum solos."""
-    if transcription.source == "solo":
-        return replace(transcription, percussion=percussion_solos(sound))
-    steps = partial(percussion_solos, sound), partial(pitch_histogram, sound, transcription.contour)
-    solos, histogram = on_all_cores(call, steps)
-    return replace(transcription, percussion=solos, _pitch_histogram=histogram)
+def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
+    """With what else the analyses need from the sound: the drum solos, and the drone."""
+    with ThreadPoolExecutor(1) as beside:
+        solos, heard = beside.submit(percussion_solos, sound), transcribe()
+    histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
+    return replace(heard, percussion=solos.result(), _pitch_histogram=histogram)
 
 
 def _heard(
@@ -55,8 +55,9 @@ def _heard(
         track = track_yin if paper else track_solo
         return from_contour(track(sound, *range_hz), source, settings, sound)
     if source == "accompanied":
-        contours = track_contours(sound, *range_hz)
-        melody = choose_melody(contours, sound) if paper else track_melody(sound, *range_hz)
+        tracks: list[Callable[..., Any]] = [track_contours] + [track_melody] * (not paper)
+        contours, *heard = on_all_cores(lambda track: track(sound, *range_hz), tracks)
+        melody = choose_melody(contours, sound) if paper else heard[0]
         return replace(from_contour(melody, source, settings, sound), contours=contours)
     with at_rate(polyphony.RATE_HZ) as brighter:
         method = polyphony.PUBLISHED if paper else polyphony.DEFAULT
@@ -73,7 +74,7 @@ def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcripti
         np.pad(part.salience, missing),
         sound.start_s,
     )
-    return _with_setting(from_contour(contour, "pitch track", settings, sound), sound)
+    return _with_setting(partial(from_contour, contour, "pitch track", settings, sound), sound)
 
 
 def from_contour(

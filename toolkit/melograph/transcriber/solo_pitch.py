@@ -43,7 +43,9 @@ def track_solo(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
         return np.c_[np.where(confidence >= 0.5, f0_hz, np.nan), confidence].astype(np.float32)
 
     # Multiples of 8 frames keep swift-f0's frames in the same place in every block.
-    f0_hz, confidence = in_blocks(run, sound.frame_count, size=600, context=24).T
+    # An even number of blocks keeps two cores busy.
+    size = 8 * -(-sound.frame_count // (16 * -(-sound.frame_count // 1800)))
+    f0_hz, confidence = in_blocks(run, sound.frame_count, size=size, context=24).T
     return Contour(f0_hz.copy(), confidence.copy(), sound.start_s)
 
 
@@ -70,7 +72,8 @@ def _rescue_steady(
     range_hz: tuple[float, float],
 ) -> None:
     """swift-f0 takes a pure or dead steady tone for hum. Where it doubts, ask YIN."""
-    doubted = np.flatnonzero((confidence < 0.95) & (power.sum(axis=1) > HUM_POWER))
+    doubted = (confidence < 0.95) & (power.sum(axis=1) > HUM_POWER)
+    doubted = np.flatnonzero(binary_opening(doubted, np.ones(7)))
     if len(doubted):
         heard_hz, aperiodicity, _ = yin_at(sound, first + doubted, *range_hz).T
         differs = (confidence[doubted] < 0.6) | (abs(np.log2(heard_hz / f0_hz[doubted])) > 0.4)
