@@ -10,7 +10,7 @@ import melograph
 from benchmarks import data, melisma
 from benchmarks.search_speed import plain
 from melograph.analysis.search import alignment, candidates
-from melograph.analysis.search.grid import Grid
+from melograph.analysis.search.grid import STRICTNESS, Grid
 from melograph.analysis.search.pattern import Pattern
 from melograph.model.settings import METHODS
 from melograph.model.units import midi_to_hz
@@ -62,7 +62,7 @@ def test_any_tempo_best_first_and_at_most():
 @pytest.mark.parametrize("method", METHODS)
 def test_a_lower_threshold_only_adds_matches(method):
     music = written(performance((0, 1), (2, 1.1))[0])
-    many = melograph.search(TYPED, music, threshold=0.01, method=method)
+    many = melograph.search(TYPED, music, threshold=0.001, method=method)
     assert many[:2] == melograph.search(TYPED, music, method=method)
     assert len(many) > 2
 
@@ -150,12 +150,12 @@ class TestKernels:
 
     def test_grid_takes_matches_as_running_it_again_would(self):
         midi = np.repeat(np.random.default_rng(1).integers(60, 68, 150), 30).astype(float)
-        found = sorted(Grid(PATTERN).placements(midi, 0.5), key=lambda one: -one.similarity)
+        found = sorted(Grid(PATTERN).placements(midi, 0.01), key=lambda one: -one.similarity)
         assert len(found) > 3
         free = [(0, len(midi))]
         for one in found:
             best = max(plain(PATTERN, midi[low:high])[-1].max(initial=0) for low, high in free)
-            assert one.similarity == pytest.approx(best / 7, abs=1e-4)
+            assert one.similarity == pytest.approx((best / 7) ** STRICTNESS, abs=1e-4)
             edges = sorted([*np.ravel(free), one.edges[0], one.edges[-1]])
             free = list(zip(edges[::2], edges[1::2], strict=True))
 

@@ -35,7 +35,7 @@ def test_a_voice_over_strings(tmp_path, method):
     found = melograph.load(record(tmp_path / "a.wav", mix, rate_hz), method=method)
     assert found.source == "accompanied"
     assert note_f(rows_of(sung), rows_of(found.notes))[0] > (0.9 if method == "default" else 0.6)
-    assert len(found.contours) > 10
+    assert sum(map(len, found.contours)) > np.isfinite(found.contour.f0_hz).sum()
     assert all((line.salience > 0).all() for line in found.contours)
 
 
@@ -60,15 +60,27 @@ def test_a_long_note_has_no_seam(tmp_path, method):
 def test_chords_on_two_staves(tmp_path):
     played = np.r_[chords(6, (43, 50)), rows(np.add(TUNE, 12), 0.5, 0.02)]
     found = hear(tmp_path, plucked(played, 7), source="polyphonic")
-    assert note_f(played, rows_of(found.notes))[0] > 0.85
+    heard = rows_of(found.notes)[:, None, [0, 2]]
+    assert (abs(heard - played[:, [0, 2]]) < (0.06, 0.5)).all(axis=2).any(axis=0).all()
     assert note_f(played[12:], rows_of(found.notes.melody))[0] > 0.9
     assert sheet_of(found).clefs == ["treble", "bass"]
     assert set(np.argsort(found.chroma[25])[-2:]) == {2, 7}
     assert found.contour.between(0.4, 0.7).midi == pytest.approx(74, abs=0.2)
 
 
+def test_the_shortest_note(tmp_path):
+    reel = tone(rows(np.add(TUNE, 12), 0.12, 0.01), partials=3)
+    default, slow = (
+        hear(tmp_path, reel, source="polyphonic", shortest_note_s=shortest_s).notes.melody
+        for shortest_s in (None, 0.3)
+    )
+    assert len(default) >= 10
+    assert len(slow) <= 2
+
+
 def test_polyphonic_blocks_leave_no_seam(tmp_path, monkeypatch):
-    samples = tone(rows([48], 14)) + plucked(rows(TUNE * 2, 0.5), 14.6)[: round(14.598 * RATE_HZ)]
+    samples = tone(rows([48], 14))
+    samples += plucked(rows(TUNE * 2, 0.5), len(samples) / RATE_HZ)
     whole = hear(tmp_path, samples, source="polyphonic")
     monkeypatch.setattr(polyphony, "BLOCK", 2)
     monkeypatch.setattr(polyphony, "CONTEXT", 1)

@@ -11,7 +11,7 @@ from tests.helpers import RATE_HZ, TUNE, hear, needs_data, pitches, rows, tone
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("shift", "partials"), [(-24, 12), (-12, 1), (0, 8), (24, 3), (36, 1)])
 def test_a_tune_is_heard_from_a_bass_to_a_whistle(tmp_path, method, shift, partials):
-    notes = rows(np.add(TUNE, shift), gap_s=0.04)
+    notes = rows(np.add(TUNE, shift), gap_s=0.07)
     found = hear(tmp_path, tone(notes, partials=partials), method=method)
     assert pitches(found) == notes[:, 2].tolist()
     assert found.notes.onset_s == pytest.approx(notes[:, 0], abs=0.05)

@@ -54,6 +54,10 @@ def reading(
     fmax_hz: Annotated[
         float, option("Hearing", "--fmax", "HZ", "The highest pitch to look for.")
     ] = RANGE_HZ[1],
+    shortest_note_s: Annotated[
+        float | None,
+        option("Hearing", "--shortest-note", "SECONDS", "In a polyphonic recording."),
+    ] = None,
     tempo_bpm: Annotated[
         float | None,
         option("Notation", "--tempo", "BPM", "Beats a minute; dotted quarters in 6/8."),

@@ -35,6 +35,7 @@ class Settings:
     method: str = "default"
     fmin_hz: float = RANGE_HZ[0]
     fmax_hz: float = RANGE_HZ[1]
+    shortest_note_s: float | None = None
     tempo_bpm: float | None = None
     meter: str | None = None
     key: str | None = None
@@ -57,6 +58,7 @@ class Settings:
         check_choice("--time-unit", self.time_unit, TIME_UNITS)
         check_range("--fmin", self.fmin_hz, 20, 4000)
         check_range("--fmax", self.fmax_hz, round(self.fmin_hz * 1.12), 8000)
+        check_range("--shortest-note", self.shortest_note_s, 0.01, 2)
         check_range("--tempo", self.tempo_bpm, 20, 400)
         check_range("--channel", self.channel, 1)
         check_range("--start", self.start_s, 0)

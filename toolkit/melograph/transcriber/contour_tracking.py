@@ -14,6 +14,7 @@ FRAME_SHARE = 0.9  # of a frame's highest peak, for another to count as strong
 DEVIATIONS = 0.9  # how far below the mean of those it may be
 REACH = 10  # bins from one frame to the next
 GAP = SHORTEST = round(0.1 * STEPS / HOP_S)
+PITCHED_CONTRAST = 2.8  # of the first peak to the eighth
 USED, WEAK, STRONG = range(3)
 
 
@@ -21,7 +22,8 @@ def track_contours(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Contou
     """Every line in the recording, in order of its start."""
     bins, strengths = salience_peaks(sound, fmin_hz, fmax_hz)
     strong = (strengths >= FRAME_SHARE * strengths[:, :1]) & (strengths > 0)
-    if not strong.any():
+    # Every threshold of the method is relative, so it would find a melody in noise.
+    if np.mean(strengths[:, 0] > PITCHED_CONTRAST * strengths[:, 7]) < 0.01:
         return ()
     values = strengths[strong]
     strong &= strengths >= values.mean(dtype=float) - DEVIATIONS * values.std(dtype=float)

@@ -127,6 +127,8 @@ def note_pitch(midi: Floats) -> float:
     """The pitch that a stretch aims at. Scoops, sags and falls lie under it, so it is taken
     near the top of the line, once vibrato is averaged out."""
     centre = _centre(midi)
+    if len(midi) < 10:  # an ornament is all slide, and may aim down
+        return centre
     line = midi[np.isfinite(midi)].clip(centre - 1.5, centre + 1.5)
     width = min(VIBRATO_FRAMES, len(line) // 2 + 1)
     level = np.sort(np.convolve(line, np.ones(width) / width, "valid"))

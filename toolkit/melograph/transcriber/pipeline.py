@@ -61,6 +61,7 @@ def _heard(
         return replace(from_contour(melody, source, settings, sound), contours=contours)
     with at_rate(polyphony.RATE_HZ) as brighter:
         method = polyphony.PUBLISHED if paper else polyphony.DEFAULT
+        method = replace(method, shortest_s=settings.shortest_note_s or method.shortest_s)
         notes, top_line, chroma = polyphony.hear_chords(brighter, *range_hz, method)
     return replace(from_notes(notes, source, settings, contour=top_line), chroma=chroma)
 

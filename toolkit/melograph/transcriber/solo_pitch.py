@@ -9,6 +9,7 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from melograph.model.performance import Contour, resample_line
+from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi, midi_to_hz
 from melograph.transcriber.networks import in_blocks
@@ -35,7 +36,7 @@ def track_solo(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
     def run(first: int, stop: int) -> Floats:
         f0_hz, confidence = _swift_frames(sound, first, stop, fmin_hz, fmax_hz)
         power = sound.spectra(first, stop, 512, FFT) ** 2
-        _rescue_steady(sound, first, f0_hz, confidence, power, (fmin_hz, fmax_hz))
+        _rescue_steady(sound, first, f0_hz, confidence, power, fmin_hz)
         f0_hz = _raise_ghosts(f0_hz, power, fmax_hz)
         _follow_whistle(f0_hz, confidence, power, fmin_hz, fmax_hz)
         # A little slack, since a note at the very edge of the range is measured around it.
@@ -69,13 +70,13 @@ def _rescue_steady(
     f0_hz: Floats,
     confidence: Floats,
     power: Floats,
-    range_hz: tuple[float, float],
+    fmin_hz: float,
 ) -> None:
     """swift-f0 takes a pure or dead steady tone for hum. Where it doubts, ask YIN."""
     doubted = (confidence < 0.95) & (power.sum(axis=1) > HUM_POWER)
     doubted = np.flatnonzero(binary_opening(doubted, np.ones(7)))
     if len(doubted):
-        heard_hz, aperiodicity, _ = yin_at(sound, first + doubted, *range_hz).T
+        heard_hz, aperiodicity, _ = yin_at(sound, first + doubted, fmin_hz, RANGE_HZ[1]).T
         differs = (confidence[doubted] < 0.6) | (abs(np.log2(heard_hz / f0_hz[doubted])) > 0.4)
         steady = differs & (aperiodicity < 0.02) & (heard_hz < WHISTLE_HZ)
         f0_hz[doubted[steady]], confidence[doubted[steady]] = heard_hz[steady], 0.95

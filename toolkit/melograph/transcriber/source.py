@@ -16,7 +16,8 @@ EXCERPT = 150  # of the melody model's frames: 3 s
 MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
 LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
-CLEAR_SHARE = 0.63  # of its frames, of which the solo tracker must be sure; a session has fewer
+CLEAR_SHARE = 0.5  # of its frames, of which the solo tracker must be sure
+BACKED = 0.92  # the probability of accompaniment; many players on one tune give less
 
 
 def choose_source(sound: Sound) -> str:
@@ -27,11 +28,13 @@ def choose_source(sound: Sound) -> str:
         return "solo"
     if np.sum(voice > 0.5) > SUNG_SHARE * np.sum(melody > 0.5) + 0.02 * len(voice):
         return "accompanied"
+    if accompanied.mean() < BACKED or np.mean(melody > 0.5) < LED_SHARE:
+        return "polyphonic"
     sure = np.concatenate(
         [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ).salience for one in excerpts]
     )
     clear = np.sum(sure > 0.8) > CLEAR_SHARE * np.sum(sure > 0.3)
-    return "accompanied" if clear and np.mean(melody > 0.5) > LED_SHARE else "polyphonic"
+    return "accompanied" if clear else "polyphonic"
 
 
 def _samples(sound: Sound, first: int, stop: int) -> Floats:

@@ -15,6 +15,9 @@ from melograph.model.units import HOP_S, Floats
 INTERVAL = (0.25, 1.25)
 # So is a duration, by these factors either way.
 DURATION = (1.3, 2.5)
+# Free to choose its end points, the search finds most intervals in any slide. Raising the mean of
+# the transitions to this power puts useful thresholds where the paper has them, at 0.6 to 0.8.
+STRICTNESS = 7
 NONE = np.float32(-1e4)  # the score of a node that cannot be reached
 
 
@@ -46,10 +49,13 @@ class Grid:
         for first, stop in blocks(len(midi), 30_000):
             lead = min(first, self.longest)
             final[first:stop] = self.scores(midi[first - lead : stop])[-1, lead:]
-        free = [(0, len(midi))]
+        free, least = (
+            [(0, len(midi))],
+            max(threshold, 1e-4) ** (1 / STRICTNESS) * len(self.intervals),
+        )
         while free:
             low, high = free.pop()
-            if high <= low or final[low:high].max() < max(threshold * len(self.intervals), 1e-6):
+            if high <= low or final[low:high].max() < least:
                 continue
             last = low + int(final[low:high].argmax())
             placement = self._traced(midi, low, high, last)
@@ -81,7 +87,7 @@ class Grid:
         reach = round(self.pattern.sounding_s[0] * DURATION[0] / HOP_S)
         start = _held_until(midi, base + nodes[0], max(ends[0] - reach, low) - 1, reach) + 1
         transposition = float(np.median(sung - self.pattern.midi))
-        similarity = min(float(table[-1, -1]) / len(self.intervals), 1)
+        similarity = min(float(table[-1, -1]) / len(self.intervals), 1) ** STRICTNESS
         return Placement(np.array([start, *ends]), sung, transposition, similarity)
 
 
