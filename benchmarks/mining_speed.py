@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 
-import melograph
 from benchmarks import data
 from benchmarks.tonic import labelled
 from melograph.analysis.mining.bounds import BAND, LENGTH
@@ -22,7 +21,11 @@ from melograph.analysis.mining.collection import Collection
 from melograph.analysis.mining.nearest import EXITS, Nearest, Windows, blocks_of, search
 from melograph.analysis.mining.seed_pairs import seed_pairs
 from melograph.analysis.mining.series import Series
+from melograph.model.performance import Notes
+from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
+from melograph.readers.pitch_track import read_pitch_table
+from melograph.transcriber.pipeline import from_notes
 
 KEEP, CORES = 200, 2
 
@@ -65,7 +68,10 @@ def dtaidistance_ns(query: Floats, windows: Floats) -> float:
 
 
 def _series(path: Path, tonic_hz: float) -> Series:
-    return Series.of(melograph.load(path, meter="free", cache=data.SCRATCH / "cache"), tonic_hz)
+    contour = read_pitch_table(path, "table", Settings())
+    return Series.of(
+        from_notes(Notes._of([]), "pitch track", Settings(), contour=contour), tonic_hz
+    )
 
 
 def main(program: str) -> None:
@@ -77,8 +83,8 @@ def main(program: str) -> None:
     print(*EXITS, sep=" | ", end=" |\n")
     for series, share in ((everything, 0.8), (everything[::10], 0.25), (everything, 0.25)):
         collection = Collection(series, list(map(len, series)), None)
-        wanted, some = collection.wanted(share), range(0, len(series), max(len(series) // 12, 1))
-        pairs = [collection.firsts[one] + seed_pairs(series[one], 0.8, 8)[:, :2] for one in some]
+        wanted, some = collection.wanted(share), range(0, len(series), max(len(series) // 10, 1))
+        pairs = [collection.firsts[one] + seed_pairs(series[one], 0.8, 25)[:, :2] for one in some]
         seeds = [places.astype(int).ravel() for places in pairs if len(places)]
         views = np.lib.stride_tricks.sliding_window_view(collection.cents, LENGTH)
         queries, windows = views[np.concatenate(seeds)], views[np.flatnonzero(wanted)]

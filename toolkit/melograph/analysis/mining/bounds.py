@@ -60,14 +60,13 @@ def traits_of(series: Floats, starts: Ints, masks: Ints) -> tuple[Floats, Floats
             for sample in range(SEGMENT):
                 total = plus(total, load(series, start + 1 + segment * SEGMENT + sample))
             store(traits, at + (2 + segment) * LANES, times(total, spread(_SCALE)))
+        for trait in range(TRAITS):
+            cell = (block // LANES * TRAITS + trait) * LANES + block % LANES
+            values = load(traits, at + trait * LANES)
+            lows[cell], highs[cell] = lowest(values), -lowest(minus(spread(0), values))
         for lane in range(LANES):
             if not masks[block] >> lane & 1:
                 traits[at + lane] = FAR
-                continue
-            for trait in range(TRAITS):
-                cell = (block // LANES * TRAITS + trait) * LANES + block % LANES
-                value = traits[at + trait * LANES + lane]
-                lows[cell], highs[cell] = min(lows[cell], value), max(highs[cell], value)
     return traits, lows, highs
 
 

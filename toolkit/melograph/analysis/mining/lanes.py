@@ -76,7 +76,7 @@ def _lowest(_: Any, vector: Any) -> Any:
         least = values[0]
         for half in (8, 4, 2, 1):
             other = builder.shuffle_vector(least, least, _INDICES([n ^ half for n in range(LANES)]))
-            least = _cheaper(builder, least, other)
+            least = _lesser(builder, least, other)
         return builder.extract_element(least, ir.IntType(32)(0))
 
     return types.float32(_lanes), emit

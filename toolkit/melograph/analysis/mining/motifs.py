@@ -11,6 +11,7 @@ import numpy as np
 from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.choice import chosen
 from melograph.analysis.mining.collection import Collection, Effort, Running, Search
+from melograph.analysis.mining.nearest import NO_RADIUS
 from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
 from melograph.analysis.mining.phrases import (
     Group,
@@ -97,7 +98,7 @@ def _as_published(
     pairs = np.concatenate([np.zeros((0, 3)), *shifted])
     seeds, categories = pairs[:, :2].astype(int).ravel(), seed_categories(pairs[:, 2])
     nearest, effort = method.search.everywhere(
-        collection, wanted, seeds, np.full(len(seeds), 1e20), running
+        collection, wanted, seeds, np.full(len(seeds), NO_RADIUS), running
     )
     motifs = []
     for done, number in enumerate(np.argsort(np.repeat(pairs[:, 2], 2), kind="stable"), 1):

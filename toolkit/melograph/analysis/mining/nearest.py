@@ -21,6 +21,7 @@ from melograph.model.units import Bools, Floats, Ints
 
 TILE = 256  # blocks, whose traits stay in the cache while every query visits them
 PART = 30  # samples of the query in one partial bound
+NO_RADIUS = 1e20
 EXITS = ("block envelope", "window envelope", "DTW of parts", "DTW of the block", "full DTW")
 
 
@@ -40,7 +41,7 @@ class Nearest(NamedTuple):
     place: Ints  # where the window starts, in the unscaled series
 
     @classmethod
-    def none(cls, seeds: int, keep: int, radius: float | Floats = 1e20) -> Nearest:
+    def none(cls, seeds: int, keep: int, radius: float | Floats = NO_RADIUS) -> Nearest:
         distance = np.zeros((seeds, keep), np.float32)
         distance.T[:] = radius
         return cls(distance, np.full((seeds, keep), -1))
@@ -78,7 +79,9 @@ def search(
     for first in firsts[np.argsort(np.abs(windows.starts[firsts] * windows.scale - near))]:
         starts, masks = windows.starts[first : first + TILE], windows.masks[first : first + TILE]
         traits, lows, highs = traits_of(windows.series, starts, masks)
-        sizes = np.array([sum([mask >> lane & 1 for lane in range(LANES)]) for mask in masks])
+        sizes = masks * 0
+        for lane in range(LANES):
+            sizes += masks >> lane & 1
         reached[0] += sizes.sum() * seeds * versions
         for number in range(seeds * versions):
             seed, limit = number // versions, best.distance[number // versions, -1]
@@ -97,7 +100,7 @@ def search(
             for index in range(count):
                 reached[2] += sizes[alive[index]]
             for at in orders[number]:
-                if count > 2:
+                if count > 2 and limit < NO_RADIUS / 2:
                     count = _sift(
                         query, at, at + PART, windows, starts, alive, bounds, count, limit, work
                     )
@@ -166,7 +169,11 @@ def _measure(
     distances(query, windows.series, start, limit, *work)
     for lane in range(LANES):
         value, at = work[1][lane], round((start + lane) * windows.scale)
-        if value < limit and windows.masks[block] >> lane & 1 and abs(at - own) >= LENGTH:
+        if (
+            value < min(limit, distance[-1])
+            and windows.masks[block] >> lane & 1
+            and abs(at - own) >= LENGTH
+        ):
             rank = _rank_of(place, at, spacing)
             if value < distance[rank]:
                 while rank and distance[rank - 1] > value:
@@ -179,7 +186,7 @@ def _measure(
 @njit(cache=True, nogil=True)
 def _rank_of(place: Ints, at: int, spacing: int) -> int:
     """The entry that a window must beat: its stretch's, or else the last."""
-    low, rank = at - at % spacing, len(place) - 1
-    for other in range(len(place)):
-        rank = min(rank, other if np.uint64(place[other] - low) < np.uint64(spacing) else rank)
-    return rank
+    low, last, from_last = at - at % spacing, len(place) - 1, 0
+    for rank in range(len(place)):  # at most one is in the stretch; a sum runs in vectors
+        from_last += last - rank if np.uint64(place[rank] - low) < np.uint64(spacing) else 0
+    return last - from_last
