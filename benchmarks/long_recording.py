@@ -13,6 +13,7 @@ import soundfile
 from benchmarks import data
 
 RATE_HZ = 22050
+MINUTES = (18, 180)
 MUSIC = {
     "solo": "solo-singing/ssvd/train/*.ogg",
     "accompanied": "accompanied/mirex05/*.ogg",
@@ -34,7 +35,7 @@ def looped(source: str, minutes: int) -> Path:
 def main(sources: list[str]) -> None:
     print("| Source | minutes | seconds | peak MB |\n|---|---|---|---|")
     for source in sources:
-        for minutes in (18, 180):
+        for minutes in MINUTES:
             path = looped(source, minutes)
             options = ["--source", source, "-o", data.SCRATCH / "long"]
             started = time.perf_counter()

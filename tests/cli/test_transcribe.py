@@ -68,6 +68,8 @@ def test_demo(tmp_path):
     done = run("demo", cwd=tmp_path)
     assert "synthetic" in done.stderr
     assert "greensleeves-synthetic.musicxml in MuseScore" in done.stdout
+    assert "2 matches" in done.stdout
+    assert "all-inputs.motifs.csv" in done.stdout
     result = run_json("transcribe", *tmp_path.glob("*/*synthetic.melograph"), "-o", tmp_path)
     sung = result["results"][0]
     assert [round(note["midi"]) for note in sung["notes"]] == [midi for midi, _ in MELODY]

@@ -2,12 +2,13 @@ import io
 import json
 import zipfile
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import melograph
-from tests.helpers import TUNE, abc, hear, rows, tone
+from tests.helpers import TUNE, abc, hear, pitches, rows, tone
 
 
 def assert_same(one, other):
@@ -57,3 +58,16 @@ def test_pickles_are_refused(tmp_path):
     np.save(pickled := io.BytesIO(), np.array([60, 62, 64, 65], dtype=object))
     with pytest.raises(melograph.InputError, match="damaged"):
         melograph.load(rewritten(tmp_path, "notes/midi.npy", lambda _: pickled.getvalue()))
+
+
+def test_files_of_version_1_still_open():
+    heard, score = (
+        melograph.load(Path(__file__).parent / f"version-1-{name}.melograph")
+        for name in ("recording", "score")
+    )
+    assert (heard.title, heard.source, heard.key) == ("Synthetic", "accompanied", "D major")
+    assert pitches(heard) == [62, 64, 66, 67, 69, 67, 66]
+    assert (len(heard.contour), len(heard.contours)) == (232, 15)
+    assert heard._pitch_histogram.shape == (600,)
+    assert pitches(score) == [67, 69, 71, 72, 74, 73, 69, 71, 72, 74]
+    assert len(score.score.recurse().getElementsByClass("Note")) == 7

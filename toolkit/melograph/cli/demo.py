@@ -50,13 +50,13 @@ def demo(
     recording = write_demo_recording(output_folder(running))
     work = partial(transcribe_one, export=export, settings=settings, contour=True)
     document = run_over(inputs_of([str(recording)], running), settings, running, work, describe)
-    tell(f"\nSearching it for a pattern in another key: melograph search '{DEMO_PATTERN}' ...")
+    tell(f"Searching it for a pattern in another key: melograph search '{DEMO_PATTERN}' ...")
     found = search_document(DEMO_PATTERN, [str(recording)], running, settings, "musicxml,png")
     document["search"], document["failures"] = (
         found["results"],
         document["failures"] + found["failures"],
     )
-    tell("\nMining it for phrases that recur: melograph mine ...")
+    tell("Mining it for phrases that recur: melograph mine ...")
     mined = mine_document(
         [str(recording)], running, settings, Wanted(to="csv,png", tonic_hz=DEMO_TONIC_HZ)
     )

@@ -64,7 +64,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
         if what not in tasks:
             tasks[what] = bars.add_task(what, total=total), now_s
         bars.update(tasks[what][0], completed=done)
-        if not console.is_terminal and done and now_s - told_s > 30:
+        if not console.is_terminal and 0 < done < total and now_s - told_s > 30:
             told_s, left_s = now_s, (now_s - tasks[what][1]) * (total - done) / done
             tell(f"{what}: {done} of {total}, about {left_s / 60:.1f} min to go.")
 

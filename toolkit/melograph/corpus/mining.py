@@ -79,22 +79,21 @@ def mine_one(
 ) -> Record:
     tonic, kept = tonic_of(transcription, one.row, given_hz), scratch / uuid.uuid4().hex
     outputs.warnings += [doubt_about(tonic)] if tonic and tonic.doubtful else []
-    series = Series.of(transcription, tonic.tonic_hz if tonic else 440)
+    tonic_hz = tonic.tonic_hz if tonic else None
+    series = Series.of(transcription, tonic_hz or 440)
     series = series if method.paper else series.tidied()
     np.save(kept, np.array([series.cents, series.time_s], dtype=np.float32))
     if keep_transcription:
         transcription.save(kept.with_suffix(".melograph"))
     prepared = prepare(transcription, series, method)
     return {
-        "tonic_hz": tonic and tonic.tonic_hz,
+        "tonic_hz": tonic_hz,
         "confidence": tonic and tonic.confidence,
         "percussion": [
             {"start_s": round(start_s, 2), "end_s": round(end_s, 2)}
             for start_s, end_s in transcription.percussion
         ],
-        "entry": Entry(
-            one, transcription.tune, tonic and tonic.tonic_hz, outputs, kept, len(series), prepared
-        ),
+        "entry": Entry(one, transcription.tune, tonic_hz, outputs, kept, len(series), prepared),
     }
 
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
 
 from melograph.model.annotation import Annotation
-from melograph.model.sheet import Bracket, Sheet
+from melograph.model.sheet import Bracket, Event, Head, Sheet
 
 
 def annotate(
     sheet: Sheet, annotations: Iterable[Annotation], *, colour_notes: bool = True
 ) -> Sheet:
     """Where two share a note, the earlier in the list colours it."""
-    places = defaultdict(list)
+    places: dict[int, list[tuple[int, int, Event, Head]]] = defaultdict(list)
     for number, bar in enumerate(sheet.bars):
         for index, event in enumerate(bar.events):
             for head in event.heads:
@@ -22,7 +23,7 @@ def annotate(
     drawn: dict[tuple[tuple[int, int], tuple[int, int], str], Bracket] = {}
     for annotation in annotations:
         runs: list[list[tuple[int, int]]] = []
-        reached = None
+        reached: tuple[int, Fraction] | None = None
         for number, index, event, head in (
             one for note in annotation.notes for one in places[note]
         ):

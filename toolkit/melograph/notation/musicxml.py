@@ -61,10 +61,16 @@ def musicxml_of(sheet: Sheet) -> str:
         *{length_q.denominator for length_q in lengths_q + [bar.length_q for bar in sheet.bars]}
     )
     writer = _Writer(sheet, divisions)
-    for index, laid in enumerate(laid_out):
+    measures = []
+    for index, laid in enumerate(laid_out):  # one at a time: hours of elements fill the memory
         writer.measure(part, index, laid)
+        indent(part[0], " ", level=2)
+        measures.append(f"  {tostring(part[0], 'unicode')}\n")
+        del part[0]
     indent(root, " ")
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
+    head = '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode")
+    opening = head[: head.rindex("<part ")] + '<part id="P1">\n'
+    return "".join([opening, *measures, " </part>\n</score-partwise>\n"])
 
 
 def _front_matter(root: Element, sheet: Sheet) -> None:

@@ -28,14 +28,15 @@ def track_contours(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Contou
     values = strengths[strong]
     strong &= strengths >= values.mean(dtype=float) - DEVIATIONS * values.std(dtype=float)
     seeds = np.argwhere(strong)[np.argsort(-strengths[strong], kind="stable")]
-    state = (strengths > 0).astype(np.int8) + strong
+    state = (strengths > 0).view(np.int8)
+    state += strong
     contours = []
     for first, ranks in sorted(follow_peaks(bins, state, seeds), key=lambda line: line[0]):
         skipped = -first % STEPS
         peaks = first + np.arange(skipped, len(ranks), STEPS), ranks[skipped::STEPS]
         f0_hz = (LOWEST_HZ * 2 ** (bins[peaks] / 120)).astype(np.float32)
         start_s = sound.start_s + (first + skipped) // STEPS * HOP_S
-        contours.append(Contour(f0_hz, strengths[peaks], start_s))
+        contours.append(Contour(f0_hz, strengths[peaks].astype(np.float32), start_s))
     return tuple(contours)
 
 

@@ -46,7 +46,7 @@ def track_melody(
     def run(first: int, stop: int) -> Floats:
         return follow_melody(hear_melody(sound, first, stop), allowed, decoding)
 
-    line = in_blocks(run, -(-sound.frame_count // STEP), size=1500, context=180)
+    line = in_blocks(run, -(-sound.frame_count // STEP), size=1500, context=170, heavy=True)
     return voiced_melody(line, sound, decoding)
 
 

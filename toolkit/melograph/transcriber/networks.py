@@ -28,11 +28,16 @@ def session(path: Path) -> Any:
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
 
 
-def in_blocks(run: Callable[[int, int], Floats], count: int, *, size: int, context: int) -> Floats:
-    """Join run(start, stop), one row a frame. With enough context there is no seam."""
+def in_blocks(
+    run: Callable[[int, int], Floats], count: int, *, size: int, context: int, heavy: bool = False
+) -> Floats:
+    """Join run(start, stop), one row a frame. With enough context there is no seam.
+
+    `heavy` blocks take so much memory that they go one at a time.
+    """
 
     def part(span: tuple[int, int]) -> Floats:
         first = max(span[0] - context, 0)
         return run(first, min(span[1] + context, count))[span[0] - first : span[1] - first]
 
-    return np.concatenate(on_all_cores(part, blocks(count, size)))
+    return np.concatenate([*(map if heavy else on_all_cores)(part, blocks(count, size))])

@@ -67,7 +67,12 @@ def hear_chords(
             if ended >= own.stop:
                 reaching[key] = row
         unfinished = reaching
-        chroma.append(np.pad(sounding[own], ((0, 0), (9, 11))).reshape(-1, 9, 12).max(axis=1))
+        chroma.append(
+            np.pad(sounding[own], ((0, 0), (9, 11)))
+            .reshape(-1, 9, 12)
+            .max(axis=1)
+            .astype(np.float16)
+        )
         bends = [_bend(pitch[own], key) for key in range(88)]
         fine.append(np.rint(100 * np.transpose(bends)).astype(np.int8))
     table = np.array(rows).reshape(-1, 4)
@@ -75,7 +80,7 @@ def hear_chords(
     notes = _with_melody(table[table[:, 1] > table[:, 0] + 0.02])
     frame_s = _time_s(np.arange(count * KEPT))
     wanted_s = np.arange(0, sound.duration_s, CHROMA_HOP_S)
-    strengths = np.concatenate(chroma)[_nearest(frame_s, wanted_s)].astype(np.float16)
+    strengths = np.concatenate(chroma)[_nearest(frame_s, wanted_s)]
     return notes, _top_contour(notes, sound, np.concatenate(fine), frame_s), strengths
 
 

@@ -25,7 +25,7 @@ def pitch_histogram(sound: Sound, melody: Contour) -> Floats:
     sharp peaks. A frame does not count for the bins that its melody's partials would raise."""
     step = 10
     bins, strengths = salience_peaks(sound, 100, 400, hop=step * HOP)
-    sounding = strengths[:, 0] > 0.02 * np.percentile(strengths[:, 0], 99)
+    sounding = strengths[:, 0] > 0.02 * np.percentile(strengths[:, 0].astype(float), 99)
     sung = np.resize(120 * np.log2(melody.f0_hz[::step] / LOWEST_HZ), len(bins))[sounding]
     sung = np.where(np.isfinite(sung), np.rint(np.nan_to_num(sung)) % 120, 120).astype(int)
     away = (np.arange(BINS) - np.arange(120)[:, None, None] - np.array([[0], [50], [70]])) % 120
@@ -40,7 +40,7 @@ def salience_peaks(
 ) -> tuple[Ints, Floats]:
     """Frames by `PEAKS` of bins and of their salience, strongest first; salience 0 for none."""
     count = -(-sound.frame_count * HOP // hop)
-    bins, strengths = np.zeros((count, PEAKS), np.int16), np.zeros((count, PEAKS), np.float32)
+    bins, strengths = np.zeros((count, PEAKS), np.int16), np.zeros((count, PEAKS), np.float16)
     bin_hz = np.fft.rfftfreq(FFT, 1 / RATE_HZ)
     loudness = 10 ** ((71 - np.interp(bin_hz, _EQUAL_HZ, _EQUAL_DB)) / 20)
     loudness *= bin_hz**2 / np.hypot(bin_hz**2, 150**2)  # a second-order high pass at 150 Hz
@@ -50,9 +50,9 @@ def salience_peaks(
         samples = sound.read(first * hop - WINDOW // 2, (stop - 1) * hop + WINDOW // 2)
         frames = np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::hop]
         spectra = np.abs(rfft(frames * window, FFT)) * loudness.astype(np.float32)
-        _strongest(
-            harmonic_salience(spectra), lowest, highest, bins[first:stop], strengths[first:stop]
-        )
+        precise = np.zeros((stop - first, PEAKS), np.float32)
+        _strongest(harmonic_salience(spectra), lowest, highest, bins[first:stop], precise)
+        strengths[first:stop] = precise
     return bins, strengths
 
 

@@ -50,7 +50,8 @@ class Nearest(NamedTuple):
 @njit(cache=True, nogil=True)
 def blocks_of(wanted: Bools) -> tuple[Ints, Ints]:
     starts, masks = [0][:0], [0][:0]
-    for place in np.flatnonzero(wanted):
+    for found in np.flatnonzero(wanted):
+        place = int(found)
         if not starts or place >= starts[-1] + LANES:
             starts.append(place)
             masks.append(0)
@@ -110,7 +111,7 @@ def search(
             if count > 1:
                 count = _sift(query, 0, LENGTH, windows, starts, alive, bounds, count, limit, work)
             while count:  # the most promising first, which tightens the limit for the rest
-                index = bounds[:count].argmin()
+                index = int(bounds[:count].argmin())
                 block, bound, count = alive[index], bounds[index], count - 1
                 alive[index], bounds[index] = alive[count], bounds[count]
                 if bound >= best.distance[seed, -1]:

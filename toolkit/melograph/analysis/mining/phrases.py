@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
 from melograph.analysis.mining.series import SAMPLE_S, Series
-from melograph.model.units import Floats, runs
+from melograph.model.units import Floats, Ints, runs
 
 FRAME_S = STEP * SAMPLE_S
 
@@ -34,7 +34,7 @@ class Phrasing:
     least_ends: float = 0.4  # the mean strength of the ends of a motif's occurrences
     octaves: bool = False
 
-    def limit_cents(self, phrase: Floats) -> float:
+    def limit_cents(self, phrase: Ints) -> float:
         moves = float(abs(phrase - np.median(phrase)).mean())
         limit = min(self.alike_cents + self.alike_share * moves, self.most_cents)
         return limit if moves > self.flat_cents else 0
@@ -71,7 +71,7 @@ def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:
     barred = np.searchsorted(series.time_s, bar_s - SAMPLE_S) // STEP
     strength[barred] = np.maximum(strength[barred], method.bar_strength)
     silence_s = np.diff(series.time_s) - SAMPLE_S
-    for sample in np.flatnonzero(silence_s > SAMPLE_S / 2):
+    for sample in np.flatnonzero(silence_s > SAMPLE_S / 2).tolist():
         frame, breath = (
             min((sample + 2) // STEP, count),
             (silence_s[sample] / method.pause_s) ** 0.5,

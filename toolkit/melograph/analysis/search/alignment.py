@@ -98,8 +98,8 @@ def align(
     base = max(int(place[0] - 0.2 * span) - 4 * step, 0)
     line = midi[base + step // 2 : int(place[1] + 0.3 * span) + 4 * step : step]
     onset = np.zeros(len(line))
-    for frame in np.flatnonzero(struck[base : base + len(line) * step - step // 2]):
-        onset[min(round(frame / step), len(line) - 1)] = 1
+    for struck_at in np.flatnonzero(struck[base : base + len(line) * step - step // 2]):
+        onset[min(round(struck_at / step), len(line) - 1)] = 1
     starts, costs = np.empty((notes, len(line))), np.empty((notes, len(line)))
     for note in range(notes):
         repeated = note > 0 and abs(pitch[note] - pitch[note - 1]) < 0.5
