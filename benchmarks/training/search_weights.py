@@ -22,7 +22,7 @@ def _best(faults: Floats, count: int = KEPT) -> Floats:
 
 def _examined(pattern: Pattern, heard: Transcription) -> tuple[Floats, Floats]:
     line = fitting.Line.of(heard.contour, heard.notes.onset_s)
-    edges, _, faults = fitting.examined(pattern, line)
+    edges, _, faults, _ = fitting.examined(pattern, line)
     return edges[:, [0, -1]] * HOP_S, faults
 
 

@@ -15,4 +15,4 @@ class Tonic:
 
     @property
     def doubtful(self) -> bool:
-        return self.confidence < 0.75
+        return self.confidence < 0.78

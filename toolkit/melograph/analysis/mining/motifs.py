@@ -37,7 +37,7 @@ class Mining:
 
     @property
     def moving_share(self) -> float:
-        """Of a window. The paper's leaves most annotated phrases without any window."""
+        """Of a window. The paper's leaves a third of annotated phrases without any window."""
         return 0.8 if self.paper else 0.25
 
     @property

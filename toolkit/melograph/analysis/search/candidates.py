@@ -48,7 +48,7 @@ def _template(pattern: Pattern) -> Ints:
 
 
 def candidates(pattern: Pattern, classes: Ints) -> Floats:
-    """Rows of first frame, end, and the transposition within the octave."""
+    """Rows of first frame, end, the transposition within the octave, and the cost from 0 to 1."""
     template, found = _template(pattern), []
     for step in STEPS:
         packed, key = warp(classes[step // 2 :: step].copy(), template, frame_costs())
@@ -66,7 +66,7 @@ def candidates(pattern: Pattern, classes: Ints) -> Floats:
         alike = shared > 0.6 * (np.maximum(one[:, 1], other[:, 1]) - one[:, 0])
         rivals[:-apart] += alike & (other[:, 3] < one[:, 3])
         rivals[apart:] += alike & (one[:, 3] <= other[:, 3])
-    return rows[rivals < RIVALS, :3]
+    return rows[rivals < RIVALS]
 
 
 @njit(cache=True)

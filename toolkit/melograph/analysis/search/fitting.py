@@ -18,7 +18,10 @@ from melograph.model.units import HOP_S, Bools, Floats, Ints
 
 CHANCE_RANKS = slice(2, 12)  # the near misses in the random melody that stand for chance
 # A match is at THRESHOLD when it costs this share of chance, and this much more.
-OF_CHANCE, ALLOWANCE = 0.5, 0.19
+# Both are 8% above the smooth fit, where the training singers' real F is highest.
+OF_CHANCE, ALLOWANCE = 0.54, 0.205
+# A candidate's coarse cost caps its similarity, so that most need no close fit.
+CEILING = ((0.18, 0.255, 0.42), (1.0, THRESHOLD, 0.2))
 MOST_CHANCE = 2.5  # for a long pattern, which chance never comes near
 
 
@@ -38,13 +41,17 @@ class Line:
         return cls(midi, struck, classes_of(midi))
 
 
-def examined(pattern: Pattern, line: Line) -> tuple[Ints, Floats, Floats]:
-    """The edges, sung pitches and faults of every candidate."""
+def examined(
+    pattern: Pattern, line: Line, threshold: float = 0
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """The edges, sung pitches, faults and ceiling of every candidate that could pass."""
     length_s, places = pattern.length_s, candidates(pattern, line.classes)
+    ceiling = np.interp(places[:, 3], *CEILING)
+    places, ceiling = places[ceiling >= threshold], ceiling[ceiling >= threshold]
     shape = np.array(pattern.midi), length_s / length_s.sum(), pattern.sounding_s / length_s
     edges, sung, faults = examine(line.midi, line.struck, places, *shape)
     fits = np.isfinite(faults).all(axis=1) & np.isfinite(sung).any(axis=1)
-    return edges[fits], sung[fits], faults[fits]
+    return edges[fits], sung[fits], faults[fits], ceiling[fits]
 
 
 @cache
@@ -81,8 +88,10 @@ def _passable_cost(pattern: Pattern) -> float:
 
 def placements(pattern: Pattern, line: Line, threshold: float) -> Iterator[Placement]:
     """Best first. A frame is used once, though one match may begin in the last note of another."""
-    edges, sung, faults = examined(pattern, line)
-    similarity = THRESHOLD ** ((_costs(faults) / _passable_cost(pattern)) ** 1.5)
+    edges, sung, faults, ceiling = examined(pattern, line, threshold)
+    similarity = np.minimum(
+        THRESHOLD ** ((_costs(faults) / _passable_cost(pattern)) ** 1.5), ceiling
+    )
     used = np.zeros(len(line.midi), dtype=bool)
     for row in np.argsort(-similarity, kind="stable"):
         if similarity[row] < threshold:
