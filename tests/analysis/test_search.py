@@ -61,10 +61,10 @@ def test_any_tempo_best_first_and_at_most():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_lower_threshold_only_adds_matches(method):
-    music = written(performance((0, 1), (2, 1.1))[0])
-    many = melograph.search(TYPED, music, threshold=0.001, method=method)
-    assert many[:2] == melograph.search(TYPED, music, method=method)
-    assert len(many) > 2
+    music = written(performance((0, 1), (2, 1.7))[0])
+    few, many = (melograph.search(TYPED, music, threshold=at, method=method) for at in (0.7, 0.001))
+    assert many[: len(few)] == few
+    assert len(many) > len(few) > 0
 
 
 def test_octave_errors_drift_and_a_breath(tmp_path):

@@ -42,9 +42,8 @@ class Notes:
             sounding = [other for other in sounding[-32:] if offset_s[other] > onset_s[note]]
             for other in sounding:
                 covered = offset_s[other] > (onset_s[note] + offset_s[note]) / 2
-                together = (onset_s[note] - onset_s[other] < CHORD_S and covered) or onset_s[
-                    note
-                ] == onset_s[other]
+                held = covered or offset_s[other] > onset_s[note] + CHORD_S
+                together = onset_s[note] - onset_s[other] < (CHORD_S if held else 1e-9)
                 if midi[other] > midi[note] and (covered or together):
                     top[note] = False
                 elif together:

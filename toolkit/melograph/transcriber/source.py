@@ -17,6 +17,7 @@ MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
 LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
 CLEAR_SHARE = 0.5  # of its frames, of which the solo tracker must be sure
+ALONE_SHARE, BASS_HZ = 0.82, 130.0
 BACKED = 0.92  # the probability of accompaniment; many players on one tune give less
 
 
@@ -28,13 +29,14 @@ def choose_source(sound: Sound) -> str:
         return "solo"
     if np.sum(voice > 0.5) > SUNG_SHARE * np.sum(melody > 0.5) + 0.02 * len(voice):
         return "accompanied"
-    if accompanied.mean() < BACKED or np.mean(melody > 0.5) < LED_SHARE:
-        return "polyphonic"
-    sure = np.concatenate(
-        [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ).salience for one in excerpts]
-    )
-    clear = np.sum(sure > 0.8) > CLEAR_SHARE * np.sum(sure > 0.3)
-    return "accompanied" if clear else "polyphonic"
+    lines = [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ) for one in excerpts]
+    sure, f0_hz = np.concatenate([(line.salience, line.f0_hz) for line in lines], axis=1)
+    clear = np.sum(sure > 0.8) / (np.sum(sure > 0.3) + 10)
+    # The network takes a bass line for accompaniment, even alone.
+    if clear > ALONE_SHARE and np.nanmedian(f0_hz) < BASS_HZ:
+        return "solo"
+    led = accompanied.mean() > BACKED and np.mean(melody > 0.5) > LED_SHARE
+    return "accompanied" if led and clear > CLEAR_SHARE else "polyphonic"
 
 
 def _samples(sound: Sound, first: int, stop: int) -> Floats:
