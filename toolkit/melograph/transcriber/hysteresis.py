@@ -17,7 +17,7 @@ from melograph.transcriber.yin import yin
 
 @dataclass(frozen=True)
 class Hysteresis:
-    """The paper names these and gives no values. Ours were chosen on SSVD's training half."""
+    """The paper names these and gives no values. Ours are set by judgement, not fitted."""
 
     stable_semitones: float = 1.5  # the most that a stable pitch moves in one frame
     aperiodicity: float = 0.3  # a segment's mean may not be higher

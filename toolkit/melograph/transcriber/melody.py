@@ -17,7 +17,7 @@ from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 
 @dataclass(frozen=True)
 class MelodyDecoding:
-    """Chosen on the two validation singers of MIR-1K."""
+    """Checked on the two validation singers of MIR-1K."""
 
     slide_cost: float = 0.4  # in log probability, for each quarter tone from frame to frame
     leap_cost: float = 5.0  # the most that any move costs
