@@ -12,7 +12,7 @@ from melograph.model.errors import InputError
 from melograph.model.match import THRESHOLD, Match
 from melograph.model.motif import Motif
 from melograph.model.settings import Settings
-from melograph.model.tonic import Tonic
+from melograph.model.tonic import NO_TONIC, Tonic
 from melograph.model.transcription import Transcription
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Toni
 
     transcription = load(music, cache=cache, **options)
     if (found := estimate_tonic(transcription)) is None:
-        raise InputError(transcription.title, "no melody was heard, so there is no tonic.")
+        raise InputError(transcription.title, NO_TONIC)
     return found
 
 

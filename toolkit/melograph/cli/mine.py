@@ -49,9 +49,9 @@ def mine_document(
 ) -> Record:
     from melograph.analysis.mining import collection
     from melograph.corpus import motif_files
-    from melograph.corpus.inputs import groups_by
+    from melograph.corpus.inputs import groups_by, input_ids
     from melograph.corpus.mining import mine_entries, mine_one, mining_method, scratch_folder
-    from melograph.corpus.outputs import Outputs, file_ids
+    from melograph.corpus.outputs import Outputs
     from melograph.model.cores import core_count
 
     formats, inputs = motif_files.motif_formats(wanted.to), inputs_of(arguments, running)
@@ -77,8 +77,7 @@ def mine_document(
                 entry.outputs.files,
                 list(dict.fromkeys([*result["warnings"], *entry.outputs.warnings])),
             )
-        read = file_ids(path for one in inputs for path in (one.path, one.table))
-        whole = Outputs(output_folder(running) / "all-inputs.motifs", read)
+        whole = Outputs(output_folder(running) / "all-inputs.motifs", input_ids(inputs))
         document |= {"motifs": [asdict(motif) for motif in mined.motifs], "stats": mined.stats}
         document |= motif_files.write_collection(mined, formats if entries else (), groups, whole)
     _summarise(document, running)

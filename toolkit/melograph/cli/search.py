@@ -68,7 +68,7 @@ def search_document(
     group_by: str | None = None,
     truth: Path | None = None,
 ) -> Record:
-    from melograph.corpus.inputs import groups_by
+    from melograph.corpus.inputs import groups_by, input_ids
     from melograph.corpus.outputs import Outputs, file_ids
     from melograph.corpus.patterns import load_patterns
     from melograph.corpus.search_tables import corpus_tables
@@ -88,8 +88,7 @@ def search_document(
     work = partial(search_one, query=query, formats=formats, settings=settings)
     document = run_over(inputs, settings, running, work, describe, read)
     document["failures"][:0] = [{"input": error.path, "error": error.cause} for error in refused]
-    read |= file_ids(path for one in inputs for path in (one.path, one.table))
-    whole = Outputs(output_folder(running) / "all-inputs.matches", read)
+    whole = Outputs(output_folder(running) / "all-inputs.matches", read | input_ids(inputs))
     wanted = "csv" in formats and document["results"]
     return document | corpus_tables(
         document["results"], query, groups, annotated, whole if wanted else None

@@ -25,11 +25,11 @@ def tonic(
 
     Example: melograph tonic concert.mp3 --to pdf
     """
-    from melograph.corpus.export import parse_formats
+    from melograph.corpus.export import SCORE_FORMATS, parse_formats
     from melograph.corpus.tonics import tonic_one
 
     check_range("--tonic", given_hz, *RANGE_HZ)
-    formats = parse_formats(to, ("musicxml", "ly", "pdf", "svg"))
+    formats = parse_formats(to, SCORE_FORMATS)
     work = partial(tonic_one, given_hz=given_hz, formats=formats)
     finish(run_over(inputs_of(inputs, running), settings, running, work, describe), running)
 

@@ -12,7 +12,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from melograph.corpus.inputs import Input
+from melograph.corpus.inputs import Input, input_ids
 from melograph.corpus.loader import load_each
 from melograph.corpus.outputs import FileId, Outputs, file_ids
 from melograph.model.cores import core_count
@@ -49,7 +49,7 @@ class Batch:
     def run(self, inputs: list[Input], work: Work) -> Iterator[Outcome]:
         """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
         others = (self.settings.pitch_track, self.settings.corrections)
-        read = file_ids([*others, *(path for one in inputs for path in (one.path, one.table))])
+        read = file_ids(others) | input_ids(inputs)
         batch = replace(self, protected=self.protected | read)
         cores = core_count()
         # Starting a worker takes seconds, which a few inputs do not repay.

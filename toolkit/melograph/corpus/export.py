@@ -46,7 +46,7 @@ class Export:
         check_choice("--wav", self.wav, ("contour", "notes"))
 
 
-SCORE_FORMATS = frozenset(("musicxml", "ly", "svg", "pdf"))
+SCORE_FORMATS = ("musicxml", "ly", "pdf", "svg")
 
 
 def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs, kind: str = "") -> None:
@@ -93,7 +93,7 @@ def write_transcription(
         outputs.write("png", ".png", lambda path: write_plot(transcription, path))
     if "wav" in formats:
         _write_sound(transcription, export, outputs, recording, settings)
-    if SCORE_FORMATS & set(formats):
+    if set(formats) & set(SCORE_FORMATS):
         write_scores(sheet_of(transcription, quarter_tones=export.quarter_tones), formats, outputs)
 
 

@@ -20,6 +20,8 @@ from melograph.notation.annotate import annotate
 from melograph.notation.engrave import sheet_of
 from melograph.render.tables import write_labels
 
+FINDING_FORMATS = (*SCORE_FORMATS, "csv", "labels", "wav", "png")
+
 
 def write_annotations(
     transcription: Transcription,
@@ -30,7 +32,7 @@ def write_annotations(
     sheet: Sheet | None = None,
 ) -> None:
     """`kind`, such as ".matches", goes before each ending."""
-    if SCORE_FORMATS & set(formats):
+    if set(formats) & set(SCORE_FORMATS):
         write_scores(
             annotate(sheet or sheet_of(transcription), annotations), formats, outputs, kind
         )

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from melograph.corpus.outputs import file_id
+from melograph.corpus.outputs import FileId, file_id, file_ids
 from melograph.model.errors import InputError, OptionError
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
@@ -153,6 +153,11 @@ def _kept_apart(inputs: list[Input]) -> list[Input]:
         taken.add(stem.casefold())
         apart.append(one if one.error else replace(one, stem=Path(stem)))
     return apart
+
+
+def input_ids(inputs: list[Input]) -> frozenset[FileId]:
+    """The inputs and their tables, which nothing may be written over."""
+    return file_ids(path for one in inputs for path in (one.path, one.table))
 
 
 def groups_by(column: str, inputs: list[Input]) -> dict[str, str]:

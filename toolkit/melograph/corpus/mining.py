@@ -113,9 +113,7 @@ class Mined:
         )
 
 
-def mine_entries(
-    entries: list[Entry], method: Mining, running: Running, scratch: Path | None
-) -> Mined:
+def mine_entries(entries: list[Entry], method: Mining, running: Running, scratch: Path) -> Mined:
     collection = Collection(
         (one.series() for one in entries), [one.length for one in entries], scratch
     )

@@ -11,7 +11,7 @@ from typing import Any
 from melograph.analysis.mining.collection import Progress
 from melograph.analysis.mining.relations import links, markers, recording_name
 from melograph.corpus.export import SCORE_FORMATS, parse_formats
-from melograph.corpus.findings import write_annotations, write_clips
+from melograph.corpus.findings import FINDING_FORMATS, write_annotations, write_clips
 from melograph.corpus.loader import recording_at
 from melograph.corpus.mining import Entry, Mined
 from melograph.corpus.outputs import Outputs
@@ -25,14 +25,12 @@ from melograph.render.tables import write_records
 
 KIND = ".motifs"
 COLUMNS = ["motif", "category", "input", "tune", "start_s", "end_s", "distance"]
-ANNOTATED = SCORE_FORMATS | {"labels", "wav"}  # these need the transcriptions again
+ANNOTATED = {*SCORE_FORMATS, "labels", "wav"}  # these need the transcriptions again
 PAGE_MOTIFS = 24
 
 
 def motif_formats(names: str | Iterable[str]) -> tuple[str, ...]:
-    return parse_formats(
-        names, ("musicxml", "ly", "pdf", "svg", "csv", "labels", "wav", "png", "graphml")
-    )
+    return parse_formats(names, (*FINDING_FORMATS, "graphml"))
 
 
 def _record(motif: Motif, occurrence: Occurrence) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.corpus.export import parse_formats
-from melograph.corpus.findings import write_annotations, write_clips
+from melograph.corpus.findings import FINDING_FORMATS, write_annotations, write_clips
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import recording_at
 from melograph.corpus.outputs import Outputs
@@ -38,7 +38,7 @@ class Query:
 
     @staticmethod
     def formats(names: str | Iterable[str]) -> tuple[str, ...]:
-        return parse_formats(names, ("musicxml", "ly", "pdf", "svg", "csv", "labels", "wav", "png"))
+        return parse_formats(names, FINDING_FORMATS)
 
     @property
     def names(self) -> list[str]:

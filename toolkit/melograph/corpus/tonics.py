@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from melograph.corpus.export import SCORE_FORMATS, write_scores
+from melograph.corpus.export import write_scores
 from melograph.corpus.inputs import Input
 from melograph.corpus.outputs import Outputs
 from melograph.model.errors import MelographError
-from melograph.model.tonic import RANGE_HZ, Tonic
+from melograph.model.tonic import NO_TONIC, RANGE_HZ, Tonic
 from melograph.model.transcription import Transcription
 from melograph.notation.sargam import sargam_sheet
 from melograph.readers.cells import number
@@ -45,9 +45,9 @@ def tonic_one(
     formats: tuple[str, ...],
 ) -> dict[str, Any]:
     if (tonic := tonic_of(transcription, one.row, given_hz)) is None:
-        raise MelographError("no melody was heard, so there is no tonic.")
+        raise MelographError(NO_TONIC)
     outputs.warnings += [doubt_about(tonic)] * tonic.doubtful
-    if SCORE_FORMATS & set(formats):
+    if formats:
         write_scores(sargam_sheet(transcription, tonic.tonic_hz), formats, outputs, ".sargam")
     return {
         "tonic_hz": tonic.tonic_hz,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 RANGE_HZ = (30.0, 2000.0)
+NO_TONIC = "no melody was heard, so there is no tonic."
 
 
 @dataclass(frozen=True)

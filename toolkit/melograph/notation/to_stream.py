@@ -17,8 +17,8 @@ from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 
 
-def stream_of(transcription: Transcription, sheet: Sheet | None = None) -> stream.Score:
-    sheet, notes = sheet or sheet_of(transcription), transcription.notes
+def stream_of(transcription: Transcription) -> stream.Score:
+    sheet, notes = sheet_of(transcription), transcription.notes
     # By way of our MusicXML, so that the stream and the file cannot differ.
     score: stream.Score = MusicXMLImporter().xmlRootToScore(fromstring(musicxml_of(sheet)))
     for written, head in _with_heads(score, sheet):

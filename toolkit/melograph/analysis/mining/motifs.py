@@ -106,7 +106,7 @@ def _as_published(
         distances = refined(
             collection.cents, seeds[number], places, method.cost, method.search.shifts
         )
-        rows = np.c_[places, places + LENGTH, distances][np.argsort(distances, kind="stable")]
+        rows = np.c_[places, places + LENGTH, distances]
         motifs.append(
             Found(
                 np.r_[[[seeds[number], seeds[number] + LENGTH, 0]], rows], categories[number // 2]
