@@ -3,13 +3,14 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api import Corpus, demo, load, load_corpus, mine, search, tonic, transcribe
+from melograph._api import Corpus, demo, load, load_corpus, mine, search, sets, tonic, transcribe
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
+from melograph.model.tune_set import Tune, TunePart, TuneSet
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,11 +26,15 @@ __all__ = [
     "OptionError",
     "Tonic",
     "Transcription",
+    "Tune",
+    "TunePart",
+    "TuneSet",
     "demo",
     "load",
     "load_corpus",
     "mine",
     "search",
+    "sets",
     "tonic",
     "transcribe",
 ]

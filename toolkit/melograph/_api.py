@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,6 +14,7 @@ from melograph.model.motif import Motif
 from melograph.model.settings import Settings
 from melograph.model.tonic import NO_TONIC, Tonic
 from melograph.model.transcription import Transcription
+from melograph.model.tune_set import TuneSet
 
 if TYPE_CHECKING:
     from music21.stream import Stream
@@ -149,6 +150,34 @@ def mine(
     settings = _settings(options)
     method = mining_method(settings, tonic_hz, octaves, cost)
     return mine_all(music, method, tonic_hz, settings, None if cache is None else Path(cache))
+
+
+def sets(
+    music: Music,
+    *,
+    forms: str | Sequence[str] | None = None,
+    tunebook: AnyPath | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "musicxml,abc,csv,labels",
+    speed: float = 1.0,
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> TuneSet:
+    """The tunes of a set of dance music, and their parts.
+
+    `forms`, such as "AABB,AAB", replaces the usual ones. `speed` slows the loops of `to="wav"`.
+    `method="paper"` follows Kelly et al. (2010).
+    """
+    from melograph.analysis.sets.labelling import label_parts
+    from melograph.corpus.tune_sets import set_export, set_method, write_set
+
+    export = set_export(to, speed)
+    method = set_method(_settings(options), forms, None if tunebook is None else os.fspath(tunebook))[0]
+    transcription = load(music, cache=cache, **options)
+    labelled = label_parts(transcription, method)
+    if output is not None:
+        write_set(transcription, labelled, export, *_destination(music, transcription, output, options))
+    return labelled.result
 
 
 @dataclass(frozen=True)

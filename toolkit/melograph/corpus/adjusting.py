@@ -37,7 +37,7 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     sheet, index = deepcopy(transcription._sheet), np.cumsum(kept) - 1
     for head in sheet.heads() if sheet else ():
         head.performed = [int(index[note]) for note in head.performed if kept[note]]
-    line, chroma = contour.between(start_s, stop_s), transcription.chroma
+    line = contour.between(start_s, stop_s)
     first, stop = (
         round((time_s - contour.start_s) / CHROMA_HOP_S) for time_s in (line.start_s, line.end_s)
     )
@@ -61,7 +61,11 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
         contours=tuple(
             part for one in transcription.contours if len(part := one.between(start_s, stop_s))
         ),
-        chroma=None if chroma is None else chroma[first:stop],
+        **{
+            name: frames[first:stop]
+            for name in ("chroma", "_pitch_classes", "_attacks")
+            if (frames := getattr(transcription, name)) is not None
+        },
         percussion=tuple(
             (max(began_s, start_s), min(ended_s, stop_s))
             for began_s, ended_s in transcription.percussion

@@ -18,7 +18,7 @@ _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus
 _OUR_ENDINGS = re.compile(
     r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|musicxml|mid|melograph)$"
 )
-_FINDINGS = re.compile(r"\.(matches|motifs|sargam)(\.\w+)+$")
+_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run)(\.\w+)+$")
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from melograph.model.transcription import Transcription
 VERSION = 1
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
+_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks")
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
     "contour": ("f0_hz", "salience"),
@@ -62,10 +63,9 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
             f"corrected/{name}": getattr(transcription._corrected, name)
             for name in _ARRAYS["contour"]
         }
-    if transcription.chroma is not None:
-        arrays["chroma"] = transcription.chroma
-    if transcription._pitch_histogram is not None:
-        arrays["pitch_histogram"] = transcription._pitch_histogram
+    for name in _OPTIONAL:
+        if (values := getattr(transcription, name)) is not None:
+            arrays[name.lstrip("_")] = values
     with (
         atomic(Path(path)) as partial,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -124,9 +124,8 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         contour=Contour(**group("contour"), start_s=index["start_s"]),
         rhythm=rhythm,
         contours=lines,
-        chroma=arrays.get("chroma"),
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
-        _pitch_histogram=arrays.get("pitch_histogram"),
+        **{name: arrays.get(name.lstrip("_")) for name in _OPTIONAL},
         _key=key,
         _corrected=Contour(
             arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from music21.stream import Score
 
 CHROMA_HOP_S = 0.02
+CLASS_BINS = 36
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +40,8 @@ class Transcription:
     chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, in a polyphonic one
     percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone
     _pitch_histogram: Floats | None = None  # of all that sounds in a recording, drone included
+    _pitch_classes: Floats | None = None  # of a recording: frames of 20 ms by `CLASS_BINS`
+    _attacks: Floats | None = None  # the force of each of those frames' onset
     _key: Key
     _sheet: Sheet | None = None  # where somebody has written the music down
     _corrected: Contour | None = None

@@ -17,10 +17,14 @@ from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 
 
+def stream_of_sheet(sheet: Sheet) -> stream.Score:
+    """By way of our MusicXML, so that the stream and the file cannot differ."""
+    return MusicXMLImporter().xmlRootToScore(fromstring(musicxml_of(sheet)))
+
+
 def stream_of(transcription: Transcription) -> stream.Score:
     sheet, notes = sheet_of(transcription), transcription.notes
-    # By way of our MusicXML, so that the stream and the file cannot differ.
-    score: stream.Score = MusicXMLImporter().xmlRootToScore(fromstring(musicxml_of(sheet)))
+    score = stream_of_sheet(sheet)
     for written, head in _with_heads(score, sheet):
         if head.performed:
             onset_s, offset_s, midi = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -63,8 +64,21 @@ def clip(
     return harmonic_tone(f0_hz, np.outer(~silent, _PARTIALS), _HOP, RATE_HZ, np.zeros(1))
 
 
-def write_wav(samples: Iterable[Floats], path: Path) -> None:
-    with soundfile.SoundFile(path, "w", RATE_HZ, 1, "PCM_16", format="WAV") as file:
+def loop(
+    transcription: Transcription, original: Sound | None, start_s: float, end_s: float
+) -> Floats:
+    """Exactly this stretch, with what came before it faded into its end so that it can repeat."""
+    rate_hz, lead_s = (original.rate_hz, original.start_s) if original else (RATE_HZ, 0.0)
+    first, stop = (round((at_s - lead_s) * rate_hz) for at_s in (start_s, end_s))
+    fade = np.linspace(0, 1, rate_hz // 50)
+    read = original.read if original else partial(_note_tones, transcription.notes)
+    before, samples = np.split(read(first - len(fade), stop), [len(fade)])
+    samples[-len(fade) :] += fade * (before - samples[-len(fade) :])
+    return samples / max(abs(samples).max(), 1)
+
+
+def write_wav(samples: Iterable[Floats], path: Path, rate_hz: int = RATE_HZ) -> None:
+    with soundfile.SoundFile(path, "w", rate_hz, 1, "PCM_16", format="WAV") as file:
         for part in samples:
             file.write(part)
 

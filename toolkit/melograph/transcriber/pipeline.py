@@ -24,6 +24,7 @@ from melograph.transcriber.melody import track_melody
 from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
+from melograph.transcriber.pitch_classes import pitch_classes
 from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.salience import pitch_histogram
 from melograph.transcriber.solo_pitch import track_solo
@@ -39,11 +40,19 @@ def from_sound(
 
 
 def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
-    """With what else the analyses need from the sound: the drum solos, and the drone."""
+    """With what else the analyses need from the sound: drum solos, chroma and the drone."""
     with ThreadPoolExecutor(1) as beside:
-        solos, heard = beside.submit(percussion_solos, sound), transcribe()
+        solos, classes = (beside.submit(step, sound) for step in (percussion_solos, pitch_classes))
+        heard = transcribe()
     histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
-    return replace(heard, percussion=solos.result(), _pitch_histogram=histogram)
+    strengths, attacks = classes.result()
+    return replace(
+        heard,
+        percussion=solos.result(),
+        _pitch_histogram=histogram,
+        _pitch_classes=strengths,
+        _attacks=attacks,
+    )
 
 
 def _heard(

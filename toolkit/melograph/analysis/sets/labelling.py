@@ -1,0 +1,106 @@
+"""The tunes of a set and the labels of their parts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from melograph.analysis.sets.consensus import key_of
+from melograph.analysis.sets.decoding import decode_set
+from melograph.analysis.sets.evidence import Evidence, evidence_of
+from melograph.analysis.sets.kinds import lay_out
+from melograph.analysis.sets.paper import match_kernels
+from melograph.analysis.sets.playing import Playing
+from melograph.analysis.sets.sheets import HeardTune, consensus_sheet
+from melograph.analysis.sets.tidying import tidy
+from melograph.analysis.sets.tunebook import Setting, named
+from melograph.analysis.sets.votes import votes_of
+from melograph.model.key import Key
+from melograph.model.rhythm import Meter
+from melograph.model.transcription import Transcription
+from melograph.model.tune_set import Tune, TunePart, TuneSet
+
+SHORTEST_S = 8.0  # two parts of a fast slip jig
+TOO_SHORT = "it is too short to hold two parts of a tune."
+NO_FORM = "no part of a dance tune comes back in it, so it has no form to label."
+
+
+@dataclass(frozen=True)
+class SetMethod:
+    paper: bool = False
+    forms: tuple[str, ...] | None = None  # the user's own, each one time through
+    book: list[Setting] = field(default_factory=list)
+    key: Key | None = None
+
+
+@dataclass(frozen=True)
+class Labelled:
+    evidence: Evidence
+    tunes: list[HeardTune]
+    result: TuneSet
+
+
+def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
+    """Find the tunes of a set and label their parts (Kelly et al. 2010)."""
+    evidence = evidence_of(transcription)
+    playings = find_tunes(evidence, method, _written_meter(transcription))
+    if method.book:
+        playings = [
+            one
+            for playing in playings
+            for one in named(playing, votes_of(playing, evidence, transcription), method.book)
+        ]
+    tunes = []
+    for number, playing in enumerate(playings, 1):
+        votes = votes_of(playing, evidence, transcription)
+        title = transcription.title if len(playings) == 1 else f"Tune {number}"
+        key = method.key or _written_key(transcription) or key_of(playing, votes)
+        tunes.append(HeardTune(playing, votes, key, playing.name or title))
+    short = evidence.end_s - evidence.start_s < 2 * SHORTEST_S
+    note = None if tunes else TOO_SHORT if short else NO_FORM
+    return Labelled(evidence, tunes, TuneSet(tuple(_public(one, evidence) for one in tunes), note))
+
+
+def find_tunes(evidence: Evidence, method: SetMethod, written: Meter | None = None) -> list[Playing]:
+    if evidence.end_s - evidence.start_s < SHORTEST_S or not evidence.chroma.any():
+        return []
+    readings = (match_kernels if method.paper else decode_set)(evidence, method.forms)
+    playings = [lay_out(one, evidence, written, move=not method.paper) for one in readings]
+    return tidy(playings, evidence, join=not method.paper)
+
+
+def _written_meter(transcription: Transcription) -> Meter | None:
+    sheet = transcription._sheet if transcription.source == "score" else None
+    meters = {bar.meter for bar in sheet.bars} if sheet else set()
+    return meters.pop() if len(meters) == 1 else None
+
+
+def _written_key(transcription: Transcription) -> Key | None:
+    sheet = transcription._sheet if transcription.source == "score" else None
+    return transcription._key if sheet and len({bar.key for bar in sheet.bars}) == 1 else None
+
+
+def _public(tune: HeardTune, evidence: Evidence) -> Tune:
+    playing = tune.playing
+    spans_s = np.array([(playing.edges_s[one[0]], playing.ends_s[one[-1]]) for one in playing.passes()])
+    spans_s = spans_s.clip(evidence.start_s, evidence.end_s).round(3).tolist()
+    parts = tuple(
+        TunePart(letter, start_s, end_s, round(float(sure), 3))
+        for letter, (start_s, end_s), sure in zip(
+            playing.letters, spans_s, playing.confidence, strict=True
+        )
+    )
+    return Tune(
+        start_s=parts[0].start_s,
+        end_s=parts[-1].end_s,
+        form=playing.letters,
+        type=playing.kind.name,
+        meter=str(playing.kind.meter),
+        key=str(tune.key),
+        tempo_bpm=round(tune.tempo_bpm, 1),
+        confidence=parts[0].confidence,
+        name=playing.name,
+        parts=parts,
+        _consensus=consensus_sheet(tune),
+    )
