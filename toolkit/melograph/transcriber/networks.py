@@ -17,14 +17,14 @@ WEIGHTS = Path(__file__).parent / "weights"
 
 
 @cache
-def session(path: Path) -> Any:
+def session(path: Path, threads: int | None = None) -> Any:
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
     # Several models take turns; a spinning pool would take the cores from the next one.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.log_severity_level = 3
-    options.intra_op_num_threads = thread_count()
+    options.intra_op_num_threads = threads or thread_count()
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from melograph.model.cores import on_all_cores
 from melograph.model.errors import MelographError
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import LEVEL_RMS, Sound, blocks
@@ -95,19 +96,22 @@ def _nearest(frame_s: Floats, wanted_s: Floats) -> Ints:
 
 def _activations(sound: Sound, first: int, stop: int) -> list[Floats]:
     """Frames by 88 keys of sounding and of onset, and by thirds of a semitone of pitch."""
-    path = WEIGHTS / "basic_pitch" / "nmp.onnx"
+    path = WEIGHTS / "basic_pitch" / "nmp-widened.onnx"
     if not path.is_file():
         raise MelographError("Basic Pitch's model is missing. Install Melograph again with pip.")
     # Its notes change a little with the level. Keep the recording's own, as Basic Pitch does,
     # unless that is so faint that notes would be lost.
     gain = np.float32(sound.recorded_rms / LEVEL_RMS if sound.recorded_rms > FAINT_RMS else 1)
-    heard = []
-    for window in range(first, stop):
+    model = session(path, threads=1)  # a window on each core is faster than two cores on one
+
+    def hear(window: int) -> list[Floats]:
         start = window * STRIDE - EDGE * FRAME
         samples = sound.read(start, start + WINDOW) * gain
-        found = session(path).run(_OUTPUTS, {"serving_default_input_2:0": samples[None, :, None]})
+        found = model.run(_OUTPUTS, {"serving_default_input_2:0": samples[None, :, None]})
         # It scales each window to full level, and so would hear notes in silence.
-        heard.append([part[0, EDGE:-EDGE] * (samples.std() > 1e-4 * gain) for part in found])
+        return [part[0, EDGE:-EDGE] * (samples.std() > 1e-4 * gain) for part in found]
+
+    heard = on_all_cores(hear, range(first, stop))
     return [np.concatenate(parts) for parts in zip(*heard, strict=True)]
 
 

@@ -63,7 +63,7 @@ def key_of(playing: Playing, votes: Votes) -> Key:
     kind, close = playing.kind, min(playing.kind.beat, 4)
     closes = np.concatenate([line[-close:-1].repeat(1 + (line is lines[0])) for line in lines])
     final = np.bincount(closes[closes > 0] % 12, minlength=12).argmax()
-    accented = [line[::step] for line in lines for step in (1, kind.beat, kind.bar, 4 * kind.bar)]
+    accented = [line[::step] for line in lines for step in (1, kind.beat, 4 * kind.bar)]
     line = np.concatenate([*accented, closes, [60 + final]])
     line = line[line > 0]
     return estimate_key(Notes._of(np.c_[np.arange(len(line)), np.arange(len(line)) + 1, line]), 0)

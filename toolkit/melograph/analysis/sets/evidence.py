@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, map_coordinates, uniform_filter1d
 
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
@@ -39,7 +39,7 @@ class Evidence:
 
     def onset_at(self, times_s: Floats) -> Floats:
         frames = (times_s - self.start_s) / CHROMA_HOP_S
-        return np.interp(frames, np.arange(len(self.chroma)), self.onsets, 0, 0)
+        return map_coordinates(self.onsets, frames[None], order=1)
 
     @cached_property
     def onsets(self) -> Floats:

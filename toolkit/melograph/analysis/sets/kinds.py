@@ -51,7 +51,13 @@ def lay_out(
     """`written` is a score's metre, which rules out the types that it cannot be. With `move`,
     the parts are moved to the likeliest downbeat."""
     kinds = [kind for kind in KINDS if written and _can_be(kind, written)] or KINDS
-    timings = {kind: _timed(reading, kind, evidence) for kind in kinds}
+    counts = {(kind.eighths, kind.group): kind for kind in kinds}
+    timed = {count: _timed(reading, kind, evidence) for count, kind in counts.items()}
+    timings = {
+        kind: one._replace(playing=replace(one.playing, kind=kind))
+        for kind in kinds
+        for one in [timed[kind.eighths, kind.group]]
+    }
     best = max(one.collected for one in timings.values())
     timings = {kind: one for kind, one in timings.items() if one.collected > best - 2.5}
     shapes = {kind: shift_scores(one.playing, evidence) for kind, one in timings.items()}
@@ -63,7 +69,8 @@ def lay_out(
         else:
             score += _manner(timings[kind])
         if kind.name == "slide":
-            return score + _long_short(timings[kind].playing, evidence)
+            # Thirty-two long and short pairs are more likely a hornpipe's.
+            return score + min(_long_short(timings[kind].playing, evidence), 288 / kind.eighths)
         # The melody's shape decides only among parts of one length.
         rivals = [one for one in shapes if one.eighths == kind.eighths and one.name != "slide"]
         likeliest = max(logsumexp(shapes[one]) for one in rivals)
@@ -108,7 +115,7 @@ def _timed(reading: Reading, kind: Kind, evidence: Evidence) -> _Timing:
     """The reading counted in this kind's eighths."""
     feels = np.c_[np.zeros(len(FEELS[kind.group])), FEELS[kind.group]]
     pulses = kind.eighths // kind.group
-    leads = np.arange(-12, 12) / 24
+    leads = np.arange(-9, 9) / 18
     shares = np.arange(pulses)[:, None, None, None] + leads[:, None, None] + feels
     heard = evidence.onset_at(reading.times_s(shares / pulses)).mean(axis=(0, 1))
     heard = heard.sum(axis=2) + 0.2 * heard[..., 0] - EIGHTH_COST * kind.group

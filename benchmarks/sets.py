@@ -1,0 +1,134 @@
+"""Tunes, parts and types in sets: python -m benchmarks.sets [train] [speed]"""
+
+from __future__ import annotations
+
+import csv
+import json
+import sys
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+import melograph
+from benchmarks import data, peers
+from benchmarks.dance_tunes import dance_tunes, on_grid
+from benchmarks.joined_sets import joined_sets, real_recordings
+from benchmarks.synthetic_sets import in_a_pub, synthetic_sets
+from melograph.analysis.sets.consensus import likeliest_line, mean_rows
+from melograph.analysis.sets.evidence import Evidence
+from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts
+from melograph.analysis.sets.playing import Playing
+from melograph.model.key import Key
+from melograph.model.sound import Sound
+from melograph.transcriber.pitch_classes import pitch_classes
+
+METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
+TIMED = ("lexington/cooleys*", "lexington/*sweets*", "lexington/*franks*", "vancouver/1[69]*")
+
+
+def heard(path: Path, pub: bool = False) -> dict[str, list[Playing]]:
+    """The form depends on the chroma alone, so the notes are not transcribed here."""
+    samples = data.samples(path)
+    if pub:
+        samples = in_a_pub(np.random.default_rng(len(samples)), samples)
+    evidence = Evidence(0.0, *(one.astype(np.float32) for one in pitch_classes(Sound.of(samples))))
+    return {name: find_tunes(evidence, method) for name, method in METHODS.items()}
+
+
+def counts(truth: list[tuple[str, float]], found: list[tuple[str, float]], within_s: float) -> list[int]:
+    """Hits and both totals. Parts are far longer than the tolerance, so none is hit twice."""
+    hits = sum(any(a == b and abs(s - t) <= within_s for b, t in found) for a, s in truth)
+    return [hits, len(truth) + len(found)]
+
+
+def timed_rows(label: str, paths: Iterable[Path], within_s: float, pub: bool = False) -> None:
+    totals = {name: np.zeros((2, 2)) for name in METHODS}
+    for path in paths:
+        truth = json.loads(path.with_suffix(".json").read_text())
+        parts = [(part["label"], part["start_s"]) for tune in truth for part in tune["parts"]]
+        changes = [("", tune["start_s"]) for tune in truth[1:]]
+        for name, tunes in heard(path, pub).items():
+            found = [part for tune in tunes for part in zip(tune.letters, tune.starts_s, strict=True)]
+            totals[name][0] += counts(parts, found, within_s)
+            totals[name][1] += counts(changes, [("", t.starts_s[0]) for t in tunes[1:]], within_s)
+    for name, total in totals.items():
+        part_f, change_f = 2 * total[:, 0] / total[:, 1]
+        print(f"| {label} | {name} | {f'{part_f:.3f}' if parts else ''} | {change_f:.3f} |", flush=True)
+
+
+def real_rows(pub: bool) -> None:
+    rows = [(kind, count, heard(path, pub)) for path, kind, count in real_recordings()]
+    for name in METHODS:
+        sets = [len(found[name]) == count for _, count, found in rows if count > 1]
+        singles = [len(found[name]) == 1 for _, count, found in rows if count == 1]
+        kinds = [{tune.kind.name for tune in found[name]} == {kind} for kind, _, found in rows]
+        shares = " | ".join(f"{sum(one)} of {len(one)}" for one in (sets, singles, kinds))
+        print(f"| real{', in a pub' * pub} | {name} | {shares} |", flush=True)
+
+
+def consensus_row(paths: list[Path], split: str) -> None:
+    """The share of eighths with the written pitch class, in one pass and in all folded."""
+    book, single, folded = {tune.title: tune for tune in dance_tunes(split)}, [], []
+    for path in paths:
+        truth = json.loads(path.with_suffix(".json").read_text())
+        for tune in label_parts(melograph.load(path), SetMethod()).tunes:
+            playing = tune.playing
+            true = min(truth, key=lambda one: abs(one["start_s"] - playing.starts_s[0]))
+            for letter, (part, _) in zip("ABCDEF", book[true["title"]].parts, strict=False):
+                if passes := list(playing.passes(letter)):
+                    written = on_grid(np.array(part), book[true["title"]].eighths)
+                    for shares, some in ((single, passes[:1]), (folded, passes)):
+                        line = likeliest_line(mean_rows(tune.votes, some), tune.key)
+                        steps = (np.resize(line, len(written)) - written).astype(int) % 12
+                        shares.append(np.bincount(steps).max() / len(steps))  # in any key
+    print(f"Eighths right: one pass {np.mean(single):.2f}, consensus {np.mean(folded):.2f}")
+
+
+def names_and_keys() -> None:
+    table = data.files("irish/lexington/corpus.csv")[0]
+    with table.open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["key"]]
+    from melograph.corpus.tune_sets import set_method
+    from melograph.model.settings import Settings
+
+    method, right = set_method(Settings(), None, str(data.DATA / "irish/abc"))[0], 0
+    for row in rows:
+        loaded = melograph.load(table.parent / row["file"], cache=data.SCRATCH / "cache")
+        tune = label_parts(loaded, method).result.tunes[0]
+        right += tune.key == str(Key.parse(row["key"]))
+        if tune.name or any(one.title.lower() == row["tunes"].lower() for one in method.book):
+            print(f"{row['tunes']}: named {tune.name}")
+    print(f"Keys right: {right} of {len(rows)}")
+
+
+def speed() -> None:
+    print("| Recording | heard as | seconds | Basic Pitch's predict | ours |\n|---|---|---|---|---|")
+    paths = [path for pattern in TIMED for path in data.files(f"irish/{pattern}.ogg")]
+    for warm, path in enumerate([*paths[:3], *paths], -3):
+        began = time.perf_counter()
+        peers.basic_pitch_notes(path)
+        between = time.perf_counter()
+        melograph.sets(loaded := melograph.load(path))
+        if warm >= 0:
+            times = f"{between - began:.2f} | {time.perf_counter() - between:.2f}"
+            print(f"| {path.stem} | {loaded.source} | {loaded.contour.end_s:.0f} | {times} |")
+
+
+def main(split: str) -> None:
+    print("| Material | method | parts F | changes F |\n|---|---|---|---|")
+    synthetic, joined = synthetic_sets(split), joined_sets(2 if split == "test" else 1)
+    timed_rows("synthetic, within 1 s", synthetic, 1)
+    timed_rows("synthetic, in a pub, within 1 s", synthetic, 1, pub=True)
+    timed_rows("joined, within 2 s", joined, 2)
+    timed_rows("joined, in a pub, within 2 s", joined, 2, pub=True)
+    print("\n| Material | method | sets | single tunes | type |\n|---|---|---|---|---|")
+    real_rows(pub=False)
+    real_rows(pub=True)
+    consensus_row(synthetic[:8], split)
+    names_and_keys()
+
+
+if __name__ == "__main__":
+    speed() if "speed" in sys.argv else main("train" if "train" in sys.argv else "test")
