@@ -57,7 +57,9 @@ def widen(source: Path, target: Path) -> None:
     arrays = {one.name: numpy_helper.to_array(one) for one in graph.initializer}
 
     def constant(values: Any) -> str:
-        graph.initializer.append(numpy_helper.from_array(np.array(values), f"k{len(graph.initializer)}"))
+        graph.initializer.append(
+            numpy_helper.from_array(np.array(values), f"k{len(graph.initializer)}")
+        )
         return graph.initializer[-1].name
 
     for node in graph.node:

@@ -27,7 +27,11 @@ def real_recordings() -> list[tuple[Path, str, int]]:
     table = data.files("irish/lexington/corpus.csv")[0]
     with table.open(encoding="utf-8") as file:
         found = [
-            (table.parent / row["file"], row["type"].replace("hop", "slip"), row["tunes"].count("/") + 1)
+            (
+                table.parent / row["file"],
+                row["type"].replace("hop", "slip"),
+                row["tunes"].count("/") + 1,
+            )
             for row in csv.DictReader(file)
         ]
     return found + [
@@ -51,7 +55,9 @@ def joined_sets(seed: int) -> list[Path]:
     folder, rng = data.SCRATCH / f"joined-{seed}", np.random.default_rng(seed)
     for kind in () if folder.exists() else ("reel", "jig", "slip jig", "slide", "hornpipe"):
         paths = [path for path, its, tunes in real_recordings() if its == kind and tunes == 1]
-        for number, three in enumerate(rng.permutation(paths)[: len(paths) // 3 * 3].reshape(-1, 3)):
+        for number, three in enumerate(
+            rng.permutation(paths)[: len(paths) // 3 * 3].reshape(-1, 3)
+        ):
             tunes = [_trimmed(path, 2 if kind in ("reel", "hornpipe") else 3) for path in three]
             pulse_s = np.median([own_s for _, own_s in tunes])
             sounds = [

@@ -37,7 +37,9 @@ def heard(path: Path, pub: bool = False) -> dict[str, list[Playing]]:
     return {name: find_tunes(evidence, method) for name, method in METHODS.items()}
 
 
-def counts(truth: list[tuple[str, float]], found: list[tuple[str, float]], within_s: float) -> list[int]:
+def counts(
+    truth: list[tuple[str, float]], found: list[tuple[str, float]], within_s: float
+) -> list[int]:
     """Hits and both totals. Parts are far longer than the tolerance, so none is hit twice."""
     hits = sum(any(a == b and abs(s - t) <= within_s for b, t in found) for a, s in truth)
     return [hits, len(truth) + len(found)]
@@ -50,12 +52,17 @@ def timed_rows(label: str, paths: Iterable[Path], within_s: float, pub: bool = F
         parts = [(part["label"], part["start_s"]) for tune in truth for part in tune["parts"]]
         changes = [("", tune["start_s"]) for tune in truth[1:]]
         for name, tunes in heard(path, pub).items():
-            found = [part for tune in tunes for part in zip(tune.letters, tune.starts_s, strict=True)]
+            found = [
+                part for tune in tunes for part in zip(tune.letters, tune.starts_s, strict=True)
+            ]
             totals[name][0] += counts(parts, found, within_s)
             totals[name][1] += counts(changes, [("", t.starts_s[0]) for t in tunes[1:]], within_s)
     for name, total in totals.items():
         part_f, change_f = 2 * total[:, 0] / total[:, 1]
-        print(f"| {label} | {name} | {f'{part_f:.3f}' if parts else ''} | {change_f:.3f} |", flush=True)
+        print(
+            f"| {label} | {name} | {f'{part_f:.3f}' if parts else ''} | {change_f:.3f} |",
+            flush=True,
+        )
 
 
 def real_rows(pub: bool) -> None:
@@ -66,6 +73,15 @@ def real_rows(pub: bool) -> None:
         kinds = [{tune.kind.name for tune in found[name]} == {kind} for kind, _, found in rows]
         shares = " | ".join(f"{sum(one)} of {len(one)}" for one in (sets, singles, kinds))
         print(f"| real{', in a pub' * pub} | {name} | {shares} |", flush=True)
+
+
+def false_forms() -> None:
+    folders = ("world-singing", "other-sounds", "solo-singing/makam", "flamenco", "vibrato")
+    paths = [path for folder in folders for path in data.files(f"{folder}/**/*.ogg")]
+    found = [heard(path) for path in paths]
+    for name in METHODS:
+        count = sum(bool(one[name]) for one in found)
+        print(f"Given a form by {name}: {count} of {len(paths)} recordings of other music")
 
 
 def consensus_row(paths: list[Path], split: str) -> None:
@@ -104,7 +120,9 @@ def names_and_keys() -> None:
 
 
 def speed() -> None:
-    print("| Recording | heard as | seconds | Basic Pitch's predict | ours |\n|---|---|---|---|---|")
+    print(
+        "| Recording | heard as | seconds | Basic Pitch's predict | ours |\n|---|---|---|---|---|"
+    )
     paths = [path for pattern in TIMED for path in data.files(f"irish/{pattern}.ogg")]
     for warm, path in enumerate([*paths[:3], *paths], -3):
         began = time.perf_counter()
@@ -126,6 +144,7 @@ def main(split: str) -> None:
     print("\n| Material | method | sets | single tunes | type |\n|---|---|---|---|---|")
     real_rows(pub=False)
     real_rows(pub=True)
+    false_forms()
     consensus_row(synthetic[:8], split)
     names_and_keys()
 

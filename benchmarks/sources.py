@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import data
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
-from melograph.transcriber.source import choose_source
+from melograph.transcriber.source import choose_source, listen
 
 SETS = {
     "solo": (
@@ -61,7 +61,8 @@ def main(split: str) -> None:
     for label, patterns in SETS.items():
         every: list[str] = []
         for pattern in patterns:
-            chosen = [choose_source(Sound.of(samples)) for _, samples in recordings(pattern, split)]
+            sounds = (Sound.of(samples) for _, samples in recordings(pattern, split))
+            chosen = [choose_source(sound, listen(sound)) for sound in sounds]
             others = dict(Counter(one for one in chosen if one != label)) or ""
             print(f"| {label} | {pattern} | {chosen.count(label)} | {len(chosen)} | {others} |")
             every += chosen

@@ -43,7 +43,10 @@ def varied(rng: Generator, rows: Floats, share: float) -> Floats:
         elif chance < 0.6 and kept:
             kept[-1][1] += length
         elif chance < 1:
-            kept += [[onset, 0.2, pitch + rng.choice([2, 3, 5])], [onset + 0.2, length - 0.2, pitch]]
+            kept += [
+                [onset, 0.2, pitch + rng.choice([2, 3, 5])],
+                [onset + 0.2, length - 0.2, pitch],
+            ]
         else:
             kept.append([onset, length, pitch])
     return np.array(kept)
@@ -108,7 +111,9 @@ def choose_tunes(rng: Generator, book: list[DanceTune]) -> list[DanceTune]:
 
 def _sound(rng: Generator, melody: Floats, chords: Floats) -> Floats:
     parts = []
-    lines = [(program, melody, 95) for program in rng.permutation(LEADS)[: rng.choice([1, 1, 2, 3])]]
+    lines = [
+        (program, melody, 95) for program in rng.permutation(LEADS)[: rng.choice([1, 1, 2, 3])]
+    ]
     for program, rows, force in lines + [(25, chords, 60)] * (rng.random() < 0.5):
         parts.append(part := pretty_midi.Instrument(int(program)))
         octave = {105: -12, 78: 12, 72: 12}.get(program, 0)

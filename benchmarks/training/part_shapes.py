@@ -28,7 +28,9 @@ def rendered(rng: Generator, tune: DanceTune) -> Evidence:
         for onset, length, pitch in varied(rng, rows, 0.15):
             first = round((number * tune.eighths + onset) * FRAMES)
             for step, strength in ((0, 1), (21, 0.4), (12, 0.15)):
-                chroma[first : first + round(length * FRAMES), (3 * int(pitch) + step) % 36] += strength
+                chroma[first : first + round(length * FRAMES), (3 * int(pitch) + step) % 36] += (
+                    strength
+                )
     chroma += rng.uniform(0, 0.5) * np.roll(chroma, FRAMES // 2, axis=0)
     noise = rng.exponential(rng.uniform(0.02, 0.2), (len(chroma) // FRAMES, 36))
     return Evidence(0.0, chroma + np.repeat(noise, FRAMES, axis=0), chroma[:, 0])
@@ -76,7 +78,9 @@ def examples(split: str) -> dict[int, tuple[Floats, list[int]]]:
 def main() -> None:
     designs = np.array([np.pad(design(kind), ((0, 72 - kind.eighths), (0, 0))) for kind in SHAPED])
 
-    def loss(free: Floats, data: dict[int, tuple[Floats, list[int]]], tell: bool = False) -> tuple[float, Floats]:
+    def loss(
+        free: Floats, data: dict[int, tuple[Floats, list[int]]], tell: bool = False
+    ) -> tuple[float, Floats]:
         weights, total = designs @ free.reshape(-1, FEATURES), 0.5 * PENALTY * free @ free
         slopes = np.zeros_like(weights)
         for length, (shapes, answers) in data.items():
@@ -91,7 +95,8 @@ def main() -> None:
             slopes[mine, :length] = (wrong[:, :, None] @ flat).sum(0).reshape(len(mine), length, -1)
             if tell:
                 kind, shift = np.divmod(logs.reshape(len(logs), -1).argmax(axis=1), length)
-                print(f"{length}: type {np.mean(kind == answers):.2f}, start {np.mean(shift == 0):.2f}")
+                right = f"type {np.mean(kind == answers):.2f}, start {np.mean(shift == 0):.2f}"
+                print(f"{length}: {right}")
         return total, np.einsum("kpf,kpw->wf", slopes, designs).ravel() + PENALTY * free
 
     start = np.zeros(designs.shape[2] * FEATURES)
@@ -99,7 +104,11 @@ def main() -> None:
     loss(free, examples("test"), tell=True)
     weights = (designs @ free.reshape(-1, FEATURES)).astype(np.float32)
     np.savez(
-        SHAPES, **{shape_name(kind)[0]: one[: kind.eighths] for kind, one in zip(SHAPED, weights, strict=True)}
+        SHAPES,
+        **{
+            shape_name(kind)[0]: one[: kind.eighths]
+            for kind, one in zip(SHAPED, weights, strict=True)
+        },
     )
 
 

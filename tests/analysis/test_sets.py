@@ -6,7 +6,7 @@ import soundfile
 from music21 import bar
 
 import melograph
-from melograph.analysis.sets import decoding, pulse, tunebook
+from melograph.analysis.sets import chains, decoding, pulse, tunebook
 from melograph.analysis.sets.evidence import by_lag
 from melograph.analysis.sets.kernels import parse_forms
 from melograph.analysis.sets.paper import FORMS, ROUNDS, greedy_forms
@@ -57,7 +57,10 @@ def test_a_set_with_a_change_of_metre_and_a_rising_tempo(tmp_path):
     notes, starts_s = played(tunes, 0.2, drift=0.25)
     found = melograph.sets(written(notes))
     assert found.form == "AABBAABB / AABBAABB"
-    assert [(tune.type, tune.key) for tune in found.tunes] == [("jig", "G major"), ("reel", "E dorian")]
+    assert [(tune.type, tune.key) for tune in found.tunes] == [
+        ("jig", "G major"),
+        ("reel", "E dorian"),
+    ]
     assert [tune.start_s for tune in found.tunes] == pytest.approx(starts_s[:2], abs=0.06)
     assert min(part.confidence for tune in found.tunes for part in tune.parts) > 0.8
 
@@ -173,7 +176,10 @@ def test_a_tunebook_parts_two_tunes_that_were_taken_for_one(tmp_path):
         (tmp_path / "book" / f"{name}.abc").write_text(text)
     music = written(played([notes_of(tmp_path, tune, "AABB") for tune in (KESH, SWALLOWTAIL)])[0])
     found = melograph.sets(music, forms="AABBCCDD", tunebook=tmp_path / "book")
-    assert [(tune.name, tune.form) for tune in found.tunes] == [("Kesh", "AABB"), ("Swallowtail", "AABB")]
+    assert [(tune.name, tune.form) for tune in found.tunes] == [
+        ("Kesh", "AABB"),
+        ("Swallowtail", "AABB"),
+    ]
 
 
 def test_stretching_keeps_the_pitch_and_the_level():
@@ -188,7 +194,9 @@ def test_stretching_keeps_the_pitch_and_the_level():
 
 def test_lags_are_plain_products():
     tones = np.random.default_rng(0).normal(size=(700, 5)).astype(np.float32)
-    plain = [[tones[at] @ tones[at - lag] * (lag <= at) for lag in range(40)] for at in range(20, 700)]
+    plain = [
+        [tones[at] @ tones[at - lag] * (lag <= at) for lag in range(40)] for at in range(20, 700)
+    ]
     assert by_lag(tones, 20, 700, 40) == pytest.approx(np.array(plain), abs=1e-4)
 
 
@@ -196,7 +204,10 @@ def test_a_tunebook_fit_is_the_best_of_all_starts_and_keys():
     rng = np.random.default_rng(0)
     profile, classes = rng.normal(size=(6, 12)), rng.integers(12, size=20)
     plain = [
-        max(sum(row[(one + key) % 12] for row, one in zip(profile, classes[at:], strict=False)) for at in range(20))
+        max(
+            sum(row[(one + key) % 12] for row, one in zip(profile, classes[at:], strict=False))
+            for at in range(20)
+        )
         for key in range(12)
     ]
     assert tunebook.best_fits(profile, classes) == pytest.approx(np.maximum(plain, 0), abs=1e-4)
@@ -216,6 +227,22 @@ def test_the_succession_and_its_probabilities_are_those_of_trying_every_choice()
     whole = np.exp(list(totals.values())).sum()
     plain = [sum(np.exp(t) for c, t in totals.items() if one in c) / whole for one in range(9)]
     assert decoding.posteriors(span, score, 0.7, 120) == pytest.approx(plain)
+
+
+def test_a_kernel_scores_the_likeness_of_each_phrase_to_its_earlier_pass():
+    likeness = np.random.default_rng(0).uniform(0.1, 0.2, (400, 130))
+    gains, edges_s = np.r_[np.zeros((1, 130)), likeness.cumsum(axis=0)], 0.2 * np.arange(500)
+    kernel = np.array([[12, 4, 0, 1, 0]])  # one part of four phrases, played over and over
+    earlier, starts, scores = chains.workspace(400)
+    no_bar = np.full(401, -np.inf)
+    count = chains.follow(gains, edges_s, 8, 104, kernel[0], no_bar, 0.0, earlier, starts, scores)
+    plain = likeness[56:104, 48].sum() + chains.ANSWER * likeness[32:44, 24].sum()
+    assert starts[:count].tolist() == list(range(8, 104, 12))
+    assert scores[7] == pytest.approx(plain)
+    found = chains.promising_tunes(
+        gains, edges_s, 104, kernel, np.zeros(1, int), np.zeros(1), np.zeros((400, 1))
+    )
+    assert found[0] == pytest.approx([8, 104, 0, 8, plain])
 
 
 def test_the_pulses_fall_on_planted_swung_onsets():

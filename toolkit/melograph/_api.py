@@ -172,11 +172,15 @@ def sets(
     from melograph.corpus.tune_sets import set_export, set_method, write_set
 
     export = set_export(to, speed)
-    method = set_method(_settings(options), forms, None if tunebook is None else os.fspath(tunebook))[0]
+    method = set_method(
+        _settings(options), forms, None if tunebook is None else os.fspath(tunebook)
+    )[0]
     transcription = load(music, cache=cache, **options)
     labelled = label_parts(transcription, method)
     if output is not None:
-        write_set(transcription, labelled, export, *_destination(music, transcription, output, options))
+        write_set(
+            transcription, labelled, export, *_destination(music, transcription, output, options)
+        )
     return labelled.result
 
 

@@ -20,10 +20,12 @@ class Wanted:
         str | None, option("Sets", "--forms", "LIST", "The forms to choose from, like AABB,AAB.")
     ] = None
     tunebook: Annotated[
-        str | None, option("Sets", "--tunebook", "FILE", "Name the tunes from ABC: a file or folder.")
+        str | None,
+        option("Sets", "--tunebook", "FILE", "Name the tunes from ABC: a file or folder."),
     ] = None
     speed: Annotated[
-        float, option("Output", "--speed", "SHARE", "Of the loops: 0.75 is slower, at the same pitch.")
+        float,
+        option("Output", "--speed", "SHARE", "Of the loops: 0.75 is slower, at the same pitch."),
     ] = 1.0
 
 

@@ -65,7 +65,9 @@ def _read_book(tunebook: str) -> tuple[list[Setting], list[str]]:
             try:
                 book += settings_of(piece.load())
             except InputError as error:
-                warnings.append(f"{one.given}: {f'tune {piece.tune}: ' * bool(piece.tune)}{error.cause}")
+                warnings.append(
+                    f"{one.given}: {f'tune {piece.tune}: ' * bool(piece.tune)}{error.cause}"
+                )
     if not book:
         cause = warnings[0].removeprefix(f"{tunebook}: ") if warnings else "it holds no tune."
         raise InputError(tunebook, cause)
@@ -107,7 +109,9 @@ def write_set(
     """For each tune, the `files` of its consensus score and the `loops` of its parts."""
     found, formats = labelled.result, export.formats
     if "txt" in formats:
-        text = form_text({"form": found.form, "note": found.note, "tunes": map(_record, found.tunes)})
+        text = form_text(
+            {"form": found.form, "note": found.note, "tunes": map(_record, found.tunes)}
+        )
         outputs.write_text("txt", ".sets.form.txt", text + "\n")
     _write_tables(found, formats, outputs)
     if set(formats) & set(SCORE_FORMATS):
@@ -126,9 +130,13 @@ def write_set(
         if "png" in formats:
             from melograph.render.set_plot import write_matrix
 
-            outputs.write("png", ".sets.png", partial(write_matrix, transcription.title, found, similarity))
+            outputs.write(
+                "png", ".sets.png", partial(write_matrix, transcription.title, found, similarity)
+            )
         if "wav" in formats:
-            loops = _write_loops(transcription, found, similarity, export.speed, outputs, recording, settings)
+            loops = _write_loops(
+                transcription, found, similarity, export.speed, outputs, recording, settings
+            )
     return [{"files": its.files, "loops": paths} for its, paths in zip(own, loops, strict=True)]
 
 
@@ -145,7 +153,7 @@ def form_text(result: Record) -> str:
 
 
 def _write_tables(found: TuneSet, formats: tuple[str, ...], outputs: Outputs) -> None:
-    rows = [
+    rows: list[Record] = [
         _record(tune) | {"tune": number, "part": part.label} | asdict(part)
         for number, tune in enumerate(found.tunes, 1)
         for part in tune.parts

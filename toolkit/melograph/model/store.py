@@ -26,7 +26,7 @@ from melograph.model.transcription import Transcription
 VERSION = 1
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
-_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks")
+_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks", "_voice", "_timbre")
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
     "contour": ("f0_hz", "salience"),
@@ -117,15 +117,16 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         lines = tuple(map(Contour, f0_hz, salience, arrays["contours/start_s"].tolist()))
     key = Key(**index["key"])
     str(key)  # fails on an unknown mode
+    plain: dict[str, Any] = {name: index[name] for name in _FIELDS}
+    plain |= {name: arrays.get(name.lstrip("_")) for name in _OPTIONAL}
     return Transcription(
-        **{name: index[name] for name in _FIELDS},
+        **plain,
         warnings=tuple(index["warnings"]),
         notes=notes,
         contour=Contour(**group("contour"), start_s=index["start_s"]),
         rhythm=rhythm,
         contours=lines,
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
-        **{name: arrays.get(name.lstrip("_")) for name in _OPTIONAL},
         _key=key,
         _corrected=Contour(
             arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]
@@ -151,12 +152,11 @@ def _sheet(record: dict[str, Any]) -> Sheet:
     sheet.brackets = [Bracket(**bracket) for bracket in record["brackets"]]
     sheet.bars = []
     for written in record["bars"]:
-        events = [
-            Event(**_with_fractions(event) | {"heads": [Head(**head) for head in event["heads"]]})
-            for event in written["events"]
-        ]
+        events = [Event(**_with_fractions(event)) for event in written["events"]]
+        for event, its in zip(events, written["events"], strict=True):
+            event.heads = [Head(**head) for head in its["heads"]]
         marks = [Mark(**_with_fractions(mark)) for mark in written["marks"]]
-        parts = {
+        parts: dict[str, Any] = {
             "events": events,
             "marks": marks,
             "meter": _meter(written["meter"]),

@@ -140,6 +140,8 @@ def part_order(text: str) -> str:
 
 def plain_text(text: str) -> str:
     """With ABC's spellings of accents, such as \\'e and &eacute;, resolved."""
+    if "\\\\" in text:
+        return "\\".join(map(plain_text, text.split("\\\\")))
     text = re.sub(r"\\u([0-9a-fA-F]{4})", lambda match: chr(int(match[1], 16)), text)
     text = re.sub(r"""\\([`'^~"cv])([A-Za-z])""", lambda match: match[2] + _ACCENTS[match[1]], text)
     text = re.sub(r"&\w+;", lambda match: html.unescape(match[0]), text)

@@ -37,7 +37,9 @@ def abc_of(sheet: Sheet, number: int, rhythm: str) -> str:
         bar = laid.bar
         line += "|:" * bar.opens_repeat
         line += f"[{bar.endings[0]} " if bar.endings and bar.endings != before.endings else ""
-        line += _notes(bar, laid.voices[0, 0]) + (" :|" if bar.plays else " ||" if bar.double else " |")
+        line += _notes(bar, laid.voices[0, 0]) + (
+            " :|" if bar.plays else " ||" if bar.double else " |"
+        )
         count, before = count + 1, bar
         if bar.double or (count >= BARS_A_LINE and not bar.endings):
             lines.append(line.strip())

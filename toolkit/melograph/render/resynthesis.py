@@ -33,7 +33,7 @@ def write_resynthesis(
     ) as file:
         for first, stop in blocks(len(f0_hz) - 1, 3000):
             if contour:
-                gains = np.outer(~silent[first : stop + 1], _PARTIALS)
+                gains = np.outer(1.0 - silent[first : stop + 1], _PARTIALS)
                 tone = harmonic_tone(f0_hz[first : stop + 1], gains, _HOP, RATE_HZ, phase)
             else:
                 tone = _note_tones(notes, first * _HOP, stop * _HOP)
@@ -61,7 +61,7 @@ def clip(
         fade = np.minimum(np.arange(len(samples)) / (0.02 * RATE_HZ), 1)
         return samples * fade * fade[::-1] / max(abs(samples).max(), 1)
     f0_hz, silent = _held(transcription.corrected_contour.between(start_s, end_s).f0_hz, 1)
-    return harmonic_tone(f0_hz, np.outer(~silent, _PARTIALS), _HOP, RATE_HZ, np.zeros(1))
+    return harmonic_tone(f0_hz, np.outer(1.0 - silent, _PARTIALS), _HOP, RATE_HZ, np.zeros(1))
 
 
 def loop(

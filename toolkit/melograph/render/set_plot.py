@@ -20,7 +20,9 @@ MOST_LABELS = 70
 
 def write_matrix(title: str, found: TuneSet, similarity: Floats, path: Path) -> None:
     letters = [part.label for tune in found.tunes for part in tune.parts]
-    labels = np.array([99 * n + ord(one) for n, tune in enumerate(found.tunes) for one in tune.form])
+    labels = np.array(
+        [99 * n + ord(one) for n, tune in enumerate(found.tunes) for one in tune.form]
+    )
     firsts = np.cumsum([0, *(len(tune.parts) for tune in found.tunes)])
     figure = Figure(figsize=(13, 6.8), layout="constrained")
     panels = {"Similarity of the parts": similarity, "Kernels": labels[:, None] == labels}

@@ -15,15 +15,22 @@ def stretched(samples: Floats, length: int, rate_hz: int) -> Floats:
     if length == len(samples):
         return samples
     count = max(round(2 * length / (PIECE_S * rate_hz)), 2)
-    centres, reach = np.rint(np.arange(-1, count + 1) * length / count).astype(int), REACH_S * rate_hz
+    centres, reach = (
+        np.rint(np.arange(-1, count + 1) * length / count).astype(int),
+        REACH_S * rate_hz,
+    )
     result, source = np.zeros(length, dtype=np.float32), 0
     for before, centre, after in np.lib.stride_tricks.sliding_window_view(centres, 3):
         piece = np.arange(before - centre, after - centre)
         if centre:
             follows = samples.take(source + centre - before + piece, mode="wrap")
             first = round(centre * len(samples) / length - reach)
-            near = samples.take(first + piece[0] + np.arange(len(piece) + 2 * int(reach)), mode="wrap")
+            near = samples.take(
+                first + piece[0] + np.arange(len(piece) + 2 * int(reach)), mode="wrap"
+            )
             source = first + int(correlate(near, follows, "valid", "fft").argmax())
         window = np.sin(np.interp(piece, (piece[0], 0, piece[-1] + 1), (0, np.pi / 2, np.pi))) ** 2
-        np.add.at(result, (centre + piece) % length, window * samples.take(source + piece, mode="wrap"))
+        np.add.at(
+            result, (centre + piece) % length, window * samples.take(source + piece, mode="wrap")
+        )
     return result

@@ -23,12 +23,12 @@ from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
 from melograph.transcriber.melody import track_melody
 from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
-from melograph.transcriber.percussion import percussion_solos
+from melograph.transcriber.percussion import percussion_solos, timbre
 from melograph.transcriber.pitch_classes import pitch_classes
 from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.salience import pitch_histogram
 from melograph.transcriber.solo_pitch import track_solo
-from melograph.transcriber.source import choose_source
+from melograph.transcriber.source import choose_source, listen
 from melograph.transcriber.tonality import estimate_key, estimate_tuning
 
 
@@ -36,19 +36,27 @@ def from_sound(
     sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
 ) -> Transcription:
     """`at_rate` opens the same recording at another sample rate."""
-    return _with_setting(partial(_heard, sound, settings, at_rate), sound)
+
+    def transcribe() -> Transcription:
+        heard = listen(sound)
+        source = choose_source(sound, heard) if settings.source == "auto" else settings.source
+        found = _heard(sound, source, settings, at_rate)
+        return replace(found, _voice=heard[:, :2].astype(np.float16))
+
+    return _with_setting(transcribe, sound)
 
 
 def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
     """With what else the analyses need from the sound: drum solos, chroma and the drone."""
     with ThreadPoolExecutor(1) as beside:
-        solos, classes = (beside.submit(step, sound) for step in (percussion_solos, pitch_classes))
+        colours, classes = beside.submit(timbre, sound), beside.submit(pitch_classes, sound)
         heard = transcribe()
     histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
     strengths, attacks = classes.result()
     return replace(
         heard,
-        percussion=solos.result(),
+        percussion=percussion_solos(sound, colours.result()),
+        _timbre=colours.result().astype(np.float16),
         _pitch_histogram=histogram,
         _pitch_classes=strengths,
         _attacks=attacks,
@@ -56,9 +64,11 @@ def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Tran
 
 
 def _heard(
-    sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
+    sound: Sound,
+    source: str,
+    settings: Settings,
+    at_rate: Callable[[int], AbstractContextManager[Sound]],
 ) -> Transcription:
-    source = choose_source(sound) if settings.source == "auto" else settings.source
     paper, range_hz = settings.method == "paper", (settings.fmin_hz, settings.fmax_hz)
     if source == "solo":
         track = track_yin if paper else track_solo

@@ -21,15 +21,20 @@ ALONE_SHARE, BASS_HZ = 0.82, 130.0
 BACKED = 0.92  # the probability of accompaniment; many players on one tune give less
 
 
-def choose_source(sound: Sound) -> str:
-    excerpts = _excerpts(sound)
-    heard = on_all_cores(lambda excerpt: hear_melody(sound, *excerpt)[:, PITCHES:], excerpts)
-    melody, voice, accompanied = np.concatenate(heard).T
+def listen(sound: Sound) -> Floats:
+    """For the frames of some excerpts: the probabilities of a melody, a voice and accompaniment."""
+    return np.concatenate(
+        on_all_cores(lambda excerpt: hear_melody(sound, *excerpt)[:, PITCHES:], _excerpts(sound))
+    )
+
+
+def choose_source(sound: Sound, heard: Floats) -> str:
+    melody, voice, accompanied = heard.T
     if accompanied.mean() < 0.5:
         return "solo"
     if np.sum(voice > 0.5) > SUNG_SHARE * np.sum(melody > 0.5) + 0.02 * len(voice):
         return "accompanied"
-    lines = [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ) for one in excerpts]
+    lines = [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ) for one in _excerpts(sound)]
     sure, f0_hz = np.concatenate([(line.salience, line.f0_hz) for line in lines], axis=1)
     clear = np.sum(sure > 0.8) / (np.sum(sure > 0.3) + 10)
     # The network takes a bass line for accompaniment, even alone.

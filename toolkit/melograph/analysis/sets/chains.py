@@ -98,7 +98,13 @@ def workspace(count: int) -> tuple[Ints, Ints, Floats]:
 
 @njit(cache=True, nogil=True)
 def promising_tunes(
-    gains: Floats, edges_s: Floats, stop: int, kernels: Ints, columns: Ints, priors: Floats, openings: Floats
+    gains: Floats,
+    edges_s: Floats,
+    stop: int,
+    kernels: Ints,
+    columns: Ints,
+    priors: Floats,
+    openings: Floats,
 ) -> Floats:
     """Rows of start, end, kernel, phrases and score, for each reading that could be the best.
 

@@ -73,7 +73,9 @@ def notes_of(votes: Votes, passes: Sequence[Ints], kind: Kind, key: Key) -> list
     rows = mean_rows(votes, passes)
     line, starts = likeliest_line(rows, key), dict[Fraction, int]()
     for pulse in range(0, len(line), kind.group):
-        if quick := _quick_notes(votes, [one[pulse] for one in passes if pulse < len(one)], kind, key):
+        if quick := _quick_notes(
+            votes, [one[pulse] for one in passes if pulse < len(one)], kind, key
+        ):
             starts |= {pulse + onset: midi for onset, midi in quick}
             continue
         for eighth in range(pulse, min(pulse + kind.group, len(line))):
@@ -88,7 +90,9 @@ def notes_of(votes: Votes, passes: Sequence[Ints], kind: Kind, key: Key) -> list
     ]
 
 
-def _quick_notes(votes: Votes, firsts: list[int], kind: Kind, key: Key) -> list[tuple[Fraction, int]]:
+def _quick_notes(
+    votes: Votes, firsts: list[int], kind: Kind, key: Key
+) -> list[tuple[Fraction, int]]:
     """A triplet or sixteenths in the pulse that starts at these eighths, if most passes agree."""
     readings = defaultdict(list)
     for first in firsts:

@@ -42,7 +42,16 @@ class _Tried:
         earlier, starts, scores = chains.workspace(4 * int(phrases))
         no_bar = np.full(len(self.gains), -np.inf)
         chains.follow(
-            self.gains, edges_s, start, len(edges_s) - PAD, _coded(kernel), no_bar, 0.0, earlier, starts, scores
+            self.gains,
+            edges_s,
+            start,
+            len(edges_s) - PAD,
+            _coded(kernel),
+            no_bar,
+            0.0,
+            earlier,
+            starts,
+            scores,
         )
         return Reading.of_phrases(self.heard.grid, kernel, starts[:phrases])
 
@@ -52,15 +61,15 @@ def _coded(kernel: Kernel) -> Ints:
     return np.array(head + [LETTERS.index(letter) for letter in kernel.form.ljust(32, "A")])
 
 
-def _try_kernels(
-    evidence: Evidence, group: int, forms: Sequence[str] | None
-) -> _Tried:
+def _try_kernels(evidence: Evidence, group: int, forms: Sequence[str] | None) -> _Tried:
     heard = hear_eighths(evidence, grid := track_grid(evidence, group))
     gains, kernels = running_gains(heard, evidence), kernels_for(group, forms)
     lengths, start_s = list(LENGTHS[group]), grid.edges_s[:-1, None] - evidence.start_s
     eighth_s = uniform_filter1d(np.diff(grid.edges_s), 96, origin=-47)[:, None]
     usual_s = np.array([usual_s for _, usual_s in LENGTHS[group].values()])
-    openings = -2.5 * NAT * np.log1p((np.log(eighth_s / usual_s) / 0.22) ** 2 / 4) - CUT_IN * (start_s < -0.5)
+    openings = -2.5 * NAT * np.log1p((np.log(eighth_s / usual_s) / 0.22) ** 2 / 4) - CUT_IN * (
+        start_s < -0.5
+    )
     openings += NEW_KEY * _key_change(heard)[:, None]
     if group == 3:  # long and short in turn: a hornpipe's swing, with twice a jig's pulses
         openings[:, lengths.index(96)] += LONG_SHORT * _long_short(heard)
@@ -148,7 +157,11 @@ def best_succession(span: Ints, score: Floats, joined: float, count: int) -> lis
         while done < len(order) and span[order[done], 0] == tick:
             one, done = order[done], done + 1
             if best + score[one] > ending[span[one, 1]]:
-                ending[span[one, 1]], ended_by[span[one, 1]], before[one] = best + score[one], one, by
+                ending[span[one, 1]], ended_by[span[one, 1]], before[one] = (
+                    best + score[one],
+                    one,
+                    by,
+                )
     chosen, one = [], rested_by[-1]
     while one >= 0:
         chosen.append(one)

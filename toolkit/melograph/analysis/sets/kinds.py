@@ -144,7 +144,9 @@ def shape_of(playing: Playing, evidence: Evidence, length: int) -> Floats:
     chroma = playing.chroma(evidence)
     tones, place = contrasts(chroma, 129), np.zeros(len(playing), dtype=int)
     for eighths in playing.passes():
-        place[eighths] = np.where(eighths - eighths[0] < playing.kind.eighths, eighths - eighths[0], -1)
+        place[eighths] = np.where(
+            eighths - eighths[0] < playing.kind.eighths, eighths - eighths[0], -1
+        )
     columns, sounding = [], chroma.any(axis=1)
     for lag in (1, playing.kind.group, length // 8, length // 4, length // 2, length, 0):
         if lag:
@@ -188,7 +190,9 @@ def _in_eight_bars(playing: Playing) -> Playing:
     known = list(dict.fromkeys(pair for pair in halves if len(pair) == 2))
     if not 1 < len(known) <= 6:
         return playing
-    numbers = [next((n for n, one in enumerate(known) if one.startswith(pair)), 0) for pair in halves]
+    numbers = [
+        next((n for n, one in enumerate(known) if one.startswith(pair)), 0) for pair in halves
+    ]
     return replace(
         playing,
         kind=next(one for one in KINDS if one.name == kind.name),

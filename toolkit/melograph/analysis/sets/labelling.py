@@ -62,7 +62,9 @@ def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
     return Labelled(evidence, tunes, TuneSet(tuple(_public(one, evidence) for one in tunes), note))
 
 
-def find_tunes(evidence: Evidence, method: SetMethod, written: Meter | None = None) -> list[Playing]:
+def find_tunes(
+    evidence: Evidence, method: SetMethod, written: Meter | None = None
+) -> list[Playing]:
     if evidence.end_s - evidence.start_s < SHORTEST_S or not evidence.chroma.any():
         return []
     readings = (match_kernels if method.paper else decode_set)(evidence, method.forms)
@@ -83,7 +85,9 @@ def _written_key(transcription: Transcription) -> Key | None:
 
 def _public(tune: HeardTune, evidence: Evidence) -> Tune:
     playing = tune.playing
-    spans_s = np.array([(playing.edges_s[one[0]], playing.ends_s[one[-1]]) for one in playing.passes()])
+    spans_s = np.array(
+        [(playing.edges_s[one[0]], playing.ends_s[one[-1]]) for one in playing.passes()]
+    )
     spans_s = spans_s.clip(evidence.start_s, evidence.end_s).round(3).tolist()
     parts = tuple(
         TunePart(letter, start_s, end_s, round(float(sure), 3))

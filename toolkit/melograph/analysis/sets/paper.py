@@ -71,7 +71,7 @@ def greedy_forms(similarity: Floats, forms: Sequence[str]) -> list[tuple[str, fl
         labels = np.array([99 * n + ord(letter) for n, tune in enumerate(tunes) for letter in tune])
         if (ones := _off_diagonal((labels[:, None] == labels) * 1.0)).std():
             kernels[tunes] = (ones - ones.mean()) / ones.std()
-    found, part = [], 0
+    found, part = list[tuple[str, float]](), 0
     while True:
         matches = {}
         for tunes, kernel in kernels.items():

@@ -61,7 +61,10 @@ class Playing:
     @property
     def eighth_s(self) -> float:
         """The usual length, over whole bars so that swing does not matter."""
-        return float(np.median(self.edges_s[self.kind.bar :] - self.edges_s[: -self.kind.bar]) / self.kind.bar)
+        return float(
+            np.median(self.edges_s[self.kind.bar :] - self.edges_s[: -self.kind.bar])
+            / self.kind.bar
+        )
 
     def chroma(self, evidence: Evidence) -> Floats:
         return evidence.between(self.edges_s[:-1] + 0.01, self.ends_s + 0.01)

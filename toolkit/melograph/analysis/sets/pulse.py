@@ -81,7 +81,9 @@ def best_pulses(curve: Floats, periods: Floats, liking: Floats, feels: Floats) -
                 score -= NUDGE_COST * (length - period) ** 2 * 30 / period
                 if score > arriving[tempo]:
                     arriving[tempo], span[frame, tempo] = score, length
-            arriving[tempo] += 1.2 * curve[frame] + liking[min(frame // 100, len(liking) - 1), tempo]
+            arriving[tempo] += (
+                1.2 * curve[frame] + liking[min(frame // 100, len(liking) - 1), tempo]
+            )
         best = arriving.argmax()
         for tempo in range(tempi):
             score, source[frame, tempo] = arriving[best] - JUMP_COST, best
@@ -91,7 +93,7 @@ def best_pulses(curve: Floats, periods: Floats, liking: Floats, feels: Floats) -
                     source[frame, tempo] = other
             leaving[frame % kept, tempo] = score
         if frame >= count - kept and arriving[best] > top:
-            last, last_tempo, top = frame, best, arriving[best]
+            last, last_tempo, top = frame, int(best), arriving[best]
     pulses = [last]
     while span[last, last_tempo]:
         last -= span[last, last_tempo]

@@ -27,6 +27,8 @@ class Reading:
             letters += kernel.form[(kernel.entry + len(letters)) % len(kernel.form)]
             part, places = np.split(places, [kernel.phrases(letters[-1])])
             passes.append(part.ravel())
+        for letter in set(letters):
+            _straighten([one for one, its in zip(passes, letters, strict=True) if its == letter])
         return cls(grid, kernel.eighths, letters, passes, np.ones(len(letters)))
 
     @property
@@ -44,3 +46,13 @@ class Reading:
         """The same for every pass that is whole."""
         whole = [number for number, one in enumerate(self.passes) if len(one) >= self.eighths]
         return np.array([self.time_s(number, share) for number in whole])
+
+
+def _straighten(passes: list[Ints]) -> None:
+    """A slip that most passes seem to make was made by the first, which they were matched with."""
+    whole = [one for one in passes if len(one) == len(passes[0])]
+    slips = np.diff(whole, axis=1) - 1
+    usual = np.median(slips, axis=0).astype(int)
+    usual *= (slips == usual).mean(axis=0) > 0.5
+    for one in passes:
+        one -= np.r_[0, np.cumsum(usual)][: len(one)]

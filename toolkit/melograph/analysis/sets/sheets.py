@@ -86,9 +86,12 @@ def _with_endings(tune: HeardTune, letter: str) -> list[Bar]:
     lines, eighths = [likeliest_line(one, tune.key) for one in rows], np.arange(whole)
     own, other = ((line - LOWEST).clip(0) for line in lines)
     sure = np.minimum(
-        rows[0][eighths, own] - rows[0][eighths, other], rows[1][eighths, other] - rows[1][eighths, own]
+        rows[0][eighths, own] - rows[0][eighths, other],
+        rows[1][eighths, other] - rows[1][eighths, own],
     )
-    differing = np.pad((sure > OWN_ENDING) & (own % 12 != other % 12), (0, -whole % playing.kind.bar))
+    differing = np.pad(
+        (sure > OWN_ENDING) & (own % 12 != other % 12), (0, -whole % playing.kind.bar)
+    )
     before, last = differing.reshape(len(bars), -1).sum(axis=1)[-2:]
     if before + last < 2 or not last:
         return bars

@@ -25,7 +25,7 @@ def tones_of(playing: Playing, evidence: Evidence) -> Floats:
 def tidy(playings: list[Playing], evidence: Evidence, *, join: bool) -> list[Playing]:
     kept: list[Playing] = []
     for playing in playings:
-        sounding = playing.chroma(evidence).any(axis=1)
+        sounding = np.count_nonzero(playing.chroma(evidence), axis=1) > 0
         least = HEARD_SHARE * playing.kind.eighths
         heard = np.flatnonzero([sounding[one].sum() >= least for one in playing.passes()])
         if len(heard) < 2:
@@ -41,7 +41,9 @@ def tidy(playings: list[Playing], evidence: Evidence, *, join: bool) -> list[Pla
         playing
         for playing, its in zip(kept, clarity, strict=True)
         if its > CLEAR_IN_A_SET
-        and any(max(playing.edges_s[0] - one.end_s, one.edges_s[0] - playing.end_s) < 3 for one in clear)
+        and any(
+            max(playing.edges_s[0] - one.end_s, one.edges_s[0] - playing.end_s) < 3 for one in clear
+        )
     ]
     for number, (one, following) in enumerate(pairwise(kept)):
         edges_s = np.minimum(one.edges_s, following.edges_s[0])
@@ -52,13 +54,15 @@ def tidy(playings: list[Playing], evidence: Evidence, *, join: bool) -> list[Pla
 
 
 def _clarity(playing: Playing, evidence: Evidence) -> float:
-    """How clearly its parts come back. Held notes and a figure in a loop come back by themselves."""
+    """How clearly its parts come back. Held notes and a looped figure come back by themselves."""
     tones = tones_of(playing, evidence)
-    sounding, likeness = tones.any(axis=1), []
+    sounding, likeness = np.count_nonzero(tones, axis=1) > 0, []
     for letter in set(playing.letters):
         for one, other in pairwise(playing.passes(letter)):
             one, other = one[: len(other)], other[: len(one)]
-            likeness += np.sum(tones[one] * tones[other], axis=1)[sounding[one] & sounding[other]].tolist()
+            likeness += np.sum(tones[one] * tones[other], axis=1)[
+                sounding[one] & sounding[other]
+            ].tolist()
     if len(likeness) < 0.7 * playing.kind.eighths:
         return 0.0
     repeat, bar = float(np.mean(likeness)), playing.kind.bar
@@ -66,7 +70,7 @@ def _clarity(playing: Playing, evidence: Evidence) -> float:
     def after(lag: int) -> float:
         return float(np.sum(tones[lag:] * tones[:-lag]) / max(sounding[lag:].sum(), 1))
 
-    if repeat - max(after(bar), after(2 * bar)) < LEAST_CONTRAST:
+    if repeat - max(map(after, range(bar, 2 * bar + 1))) < LEAST_CONTRAST:
         return 0.0
     return (repeat - 0.6 * max(after(1), 0)) * min(len(likeness), 256) ** 0.5
 
@@ -117,6 +121,8 @@ def part_similarity(playings: list[Playing], evidence: Evidence) -> Floats:
         tones = tones_of(playing, evidence)
         for one in playing.passes():
             places = np.arange(96) * playing.kind.eighths // 96
-            rows.append((tones[one[places.clip(0, len(one) - 1)]] * (places < len(one))[:, None]).ravel())
+            rows.append(
+                (tones[one[places.clip(0, len(one) - 1)]] * (places < len(one))[:, None]).ravel()
+            )
     units = np.array(rows) / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-9)
     return units @ units.T

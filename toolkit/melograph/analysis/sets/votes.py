@@ -52,7 +52,9 @@ def votes_of(playing: Playing, evidence: Evidence, transcription: Transcription)
     by_class = np.pad(heard, ((0, 0), (0, 4))).reshape(-1, 11, 12).max(axis=1)
     soft = CLASS_WEIGHT * by_class + CHROMA_WEIGHT * classes**2
     force = evidence.onset_at(playing.edges_s[:-1])
-    struck = 0.6 * struck[:-1] + 0.4 * (force / max(np.percentile(force, 70), 0.1)).clip(0, 1)
+    struck = 0.6 * struck[:-1] + 0.4 * (force / max(float(np.percentile(force, 70)), 0.1)).clip(
+        0, 1
+    )
     rows = np.c_[(1 - CLASS_WEIGHT) * heard[:, PITCHES] + soft[:, PITCHES % 12], struck]
     rows *= classes.any(axis=1, keepdims=True)
     return Votes(rows, soft, performed, onset[top], (offset - onset)[top], pitch[top], mine[top])
