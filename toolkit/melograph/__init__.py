@@ -3,11 +3,23 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api import Corpus, demo, load, load_corpus, mine, search, sets, tonic, transcribe
+from melograph._api import (
+    Corpus,
+    demo,
+    load,
+    load_corpus,
+    mine,
+    search,
+    sets,
+    styles,
+    tonic,
+    transcribe,
+)
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes
+from melograph.model.style import RecordingStyle, StyleCluster, StyleMap, Vibrato
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TunePart, TuneSet
@@ -24,17 +36,22 @@ __all__ = [
     "Notes",
     "Occurrence",
     "OptionError",
+    "RecordingStyle",
+    "StyleCluster",
+    "StyleMap",
     "Tonic",
     "Transcription",
     "Tune",
     "TunePart",
     "TuneSet",
+    "Vibrato",
     "demo",
     "load",
     "load_corpus",
     "mine",
     "search",
     "sets",
+    "styles",
     "tonic",
     "transcribe",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -12,6 +13,7 @@ from melograph.model.errors import InputError
 from melograph.model.match import THRESHOLD, Match
 from melograph.model.motif import Motif
 from melograph.model.settings import Settings
+from melograph.model.style import StyleMap
 from melograph.model.tonic import NO_TONIC, Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import TuneSet
@@ -34,6 +36,10 @@ def _settings(options: dict[str, Any]) -> Settings:
     )
 
 
+def _path(given: AnyPath | None) -> Path | None:
+    return None if given is None else Path(given)
+
+
 def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Transcription:
     """A recording, pitch track, note table, score, stream or saved file as a `Transcription`.
 
@@ -46,7 +52,7 @@ def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Trans
     """
     from melograph.corpus.loader import load_one
 
-    return load_one(music, _settings(options), None if cache is None else Path(cache))
+    return load_one(music, _settings(options), _path(cache))
 
 
 def transcribe(
@@ -149,7 +155,7 @@ def mine(
 
     settings = _settings(options)
     method = mining_method(settings, tonic_hz, octaves, cost)
-    return mine_all(music, method, tonic_hz, settings, None if cache is None else Path(cache))
+    return mine_all(music, method, tonic_hz, settings, _path(cache))
 
 
 def sets(
@@ -184,6 +190,54 @@ def sets(
     return labelled.result
 
 
+def styles(
+    *music: Music,
+    group_by: str | Sequence[str] = (),
+    include_all: bool = False,
+    clusters: int | None = None,
+    seed: int = 0,
+    dictionary: AnyPath | None = None,
+    classifier: AnyPath | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "csv,scl,map,dictionary",
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> StyleMap:
+    """How each recording is sung, and which are sung alike. Inputs are named as by `mine`.
+
+    `group_by` names columns of the corpus table to test the clusters against. `dictionary` is a
+    saved map to place the inputs on. `method="paper"` follows Panteli et al. (2017).
+    """
+    from melograph.corpus.batch import Batch
+    from melograph.corpus.gathering import gathered
+    from melograph.corpus.inputs import input_ids
+    from melograph.corpus.outputs import Outputs, file_ids
+    from melograph.corpus.singing import style_formats, style_method, styles_one
+    from melograph.corpus.style_files import compare_singers, write_comparison
+
+    formats, folder = style_formats(to) * (output is not None), Path(output or "")
+    method, saved, settings = style_method(
+        _settings(options),
+        dictionary=_path(dictionary),
+        classifier=_path(classifier),
+        include_all=include_all,
+        clusters=clusters,
+        seed=seed,
+    )
+    work = partial(styles_one, method=method, formats=formats, contours=False)
+    singers = [
+        one["singer"] for one in gathered(music, work, Batch(settings, folder, _path(cache), 1))
+    ]
+    compared = compare_singers(
+        singers, method, [group_by] if isinstance(group_by, str) else group_by, saved
+    )
+    read = input_ids([one.input for one in singers]) | file_ids([_path(dictionary)])
+    write_comparison(
+        singers, compared, formats, Outputs(folder / "all-inputs.styles", read), settings
+    )
+    return compared.result
+
+
 @dataclass(frozen=True)
 class Corpus:
     """What `load_corpus` found. `inputs` and `rows` run parallel to `transcriptions`."""
@@ -201,7 +255,7 @@ def load_corpus(
     from melograph.corpus.batch import Batch, keep_transcription
     from melograph.corpus.inputs import find_inputs
 
-    batch = Batch(_settings(options), cache=None if cache is None else Path(cache), jobs=jobs)
+    batch = Batch(_settings(options), cache=_path(cache), jobs=jobs)
     corpus = Corpus([], [], [], [])
     for outcome in batch.run(find_inputs([os.fspath(one) for one in inputs]), keep_transcription):
         corpus.failures.extend(

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from melograph.corpus.outputs import FileId, file_id, file_ids
 from melograph.model.errors import InputError, OptionError
@@ -30,6 +31,12 @@ class Input:
     table: Path | None = None  # the corpus table that the row is from
     walked: bool = False  # found in a folder, not named
     error: str = ""
+
+    def joined(self, cells: dict[str, Any]) -> dict[str, Any]:
+        """Our cells, then the corpus table's, whose names give way where the two clash."""
+        return cells | {
+            f"table_{name}" if name in cells else name: cell for name, cell in self.row.items()
+        }
 
 
 def find_inputs(arguments: Iterable[str], output: Path | None = None) -> list[Input]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import uuid
 import warnings
 from collections.abc import Iterator, Sequence
@@ -21,12 +20,11 @@ from melograph.analysis.mining.nearest import EXITS
 from melograph.analysis.mining.phrases import Phrasing
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.corpus.batch import Batch
-from melograph.corpus.inputs import Input, find_inputs
-from melograph.corpus.loader import load_one
+from melograph.corpus.gathering import gathered
+from melograph.corpus.inputs import Input
 from melograph.corpus.outputs import Outputs
 from melograph.corpus.tonics import doubt_about, tonic_of
 from melograph.model.cores import core_count
-from melograph.model.errors import InputError
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.settings import Settings, check_range
 from melograph.model.tonic import RANGE_HZ
@@ -161,22 +159,7 @@ def mine_all(
         work = partial(
             mine_one, method=method, given_hz=given_hz, scratch=scratch, keep_transcription=False
         )
-        results = []
-        for number, given in enumerate(music, 1):
-            if not isinstance(given, str | os.PathLike):
-                loaded = load_one(given, settings)
-                results.append(
-                    work(
-                        Input(f"{number}: {loaded.title}", Path(), Path()), loaded, Outputs(Path())
-                    )
-                )
-                continue
-            for outcome in Batch(settings, cache=cache, jobs=1).run(
-                find_inputs([os.fspath(given)]), work
-            ):
-                for failure in outcome.failures:
-                    raise InputError(failure["input"], failure["error"])
-                results += outcome.results
+        results = gathered(music, work, Batch(settings, cache=cache, jobs=1))
         entries = [result["entry"] for result in results]
         for entry in entries:
             for warning in entry.outputs.warnings if len(entries) > 1 else ():

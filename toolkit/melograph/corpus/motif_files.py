@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from melograph.analysis.mining.collection import Progress
-from melograph.analysis.mining.relations import links, markers, recording_name
+from melograph.analysis.mining.relations import links, markers
 from melograph.corpus.export import SCORE_FORMATS, parse_formats
 from melograph.corpus.findings import FINDING_FORMATS, write_annotations, write_clips
 from melograph.corpus.loader import recording_at
@@ -20,6 +20,7 @@ from melograph.model.motif import Motif, Occurrence
 from melograph.model.settings import Settings
 from melograph.model.store import reopen
 from melograph.notation.sargam import sargam_sheet
+from melograph.notation.text import recording_name
 from melograph.render.graphml import graphml_of
 from melograph.render.tables import write_records
 

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import io
-import json
-import zipfile
-import zlib
 from dataclasses import asdict
 from fractions import Fraction
 from os import PathLike
@@ -14,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model import limits
+from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError, OptionError
-from melograph.model.files import atomic, open_archive
+from melograph.model.files import atomic
 from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Meter, Rhythm
@@ -66,34 +62,14 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
     for name in _OPTIONAL:
         if (values := getattr(transcription, name)) is not None:
             arrays[name.lstrip("_")] = values
-    with (
-        atomic(Path(path)) as partial,
-        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
-    ):
-        archive.writestr(INDEX, json.dumps(index, default=str))
-        for name, values in arrays.items():
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, values, allow_pickle=False)
+    with atomic(Path(path)) as partial:
+        write_arrays(partial, index, arrays, INDEX)
 
 
 def reopen(path: Path) -> Transcription:
     try:
-        with open_archive(path, limits.DOCUMENT_BYTES) as archive:
-            index = json.loads(archive.read(INDEX))
-            if index["version"] > VERSION:
-                raise InputError(path, "it was saved by a newer Melograph. Upgrade to open it.")
-            arrays = {
-                name.removesuffix(".npy"): np.load(
-                    io.BytesIO(archive.read(name)), allow_pickle=False
-                )
-                for name in archive.namelist()
-                if name.endswith(".npy")
-            }
-        return _transcription(index, arrays)
-    except (
-        zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError,
-        ArithmeticError, MemoryError, OptionError,
-    ) as error:  # fmt: skip
+        return _transcription(*read_arrays(path, VERSION, INDEX))
+    except (*DAMAGE, OptionError) as error:
         raise InputError(
             path, f"this saved transcription is damaged ({error}). Transcribe the recording again."
         ) from error

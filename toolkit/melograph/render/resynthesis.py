@@ -51,15 +51,19 @@ def _held(f0_hz: Floats, lead: int) -> tuple[Floats, Bools]:
     return np.nan_to_num(f0_hz[nearest], nan=440), silent
 
 
+def excerpt(original: Sound, start_s: float, end_s: float) -> Floats:
+    first, stop = (round((at_s - original.start_s) * RATE_HZ) for at_s in (start_s, end_s))
+    samples = original.read(first - RATE_HZ // 5, stop + RATE_HZ // 5)
+    fade = np.minimum(np.arange(len(samples)) / (0.02 * RATE_HZ), 1)
+    return samples * fade * fade[::-1] / max(abs(samples).max(), 1)
+
+
 def clip(
     transcription: Transcription, original: Sound | None, start_s: float, end_s: float
 ) -> Floats:
     """A stretch of the original (at RATE_HZ) with a margin, or without one, of the contour."""
     if original:
-        first, stop = (round((at_s - original.start_s) * RATE_HZ) for at_s in (start_s, end_s))
-        samples = original.read(first - RATE_HZ // 5, stop + RATE_HZ // 5)
-        fade = np.minimum(np.arange(len(samples)) / (0.02 * RATE_HZ), 1)
-        return samples * fade * fade[::-1] / max(abs(samples).max(), 1)
+        return excerpt(original, start_s, end_s)
     f0_hz, silent = _held(transcription.corrected_contour.between(start_s, end_s).f0_hz, 1)
     return harmonic_tone(f0_hz, np.outer(1.0 - silent, _PARTIALS), _HOP, RATE_HZ, np.zeros(1))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
@@ -15,28 +16,36 @@ from melograph.model.key import accidental_text
 from melograph.model.performance import Contour
 from melograph.model.sound import blocks
 from melograph.model.transcription import Transcription
-from melograph.model.units import midi_to_hz
+from melograph.model.units import Floats, midi_to_hz
 from melograph.notation.engrave import spell, written_midi
 from melograph.notation.text import printable
 
 
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    runs = re.match(r"\s*[=+\-@]", text) and not re.fullmatch(r"[+-][\d.]+", text)
+    return f"'{text}" if runs else text
+
+
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Numbers go in as numbers. Text that a spreadsheet would run gets a leading apostrophe."""
-
-    def cell(value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        text = printable(value)
-        return (
-            f"'{text}"
-            if re.match(r"\s*[=+\-@]", text) and not re.fullmatch(r"[+-][\d.]+", text)
-            else text
-        )
-
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(
-            [cell(value) for value in row] for row in chain([header], rows)
+            map(_cell, row) for row in chain([header], rows)
         )
+
+
+def write_numbers(header: Sequence[str], numbers: Floats, name: str, path: Path) -> None:
+    """Each row is `name`, then numbers to six figures."""
+    quoted = '"{}"'.format(str(_cell(name)).replace('"', '""').replace("%", "%%"))
+    rows = (
+        (quoted + ",%.6g" * numbers.shape[1] + "\n")
+        * len(numbers)
+        % tuple(numbers.ravel().tolist())
+    )
+    path.write_text(",".join(header) + "\n" + rows, "utf-8", newline="")
 
 
 def write_records(path: Path, header: Sequence[str], records: Iterable[dict[str, Any]]) -> None:
@@ -87,3 +96,25 @@ def write_contour(contour: Contour, path: Path) -> None:
         for first, stop in blocks(len(contour), 100_000):
             rows = zip(time_s[first:stop].tolist(), f0_hz[first:stop].tolist(), strict=True)
             file.writelines(f"{time:.3f},{hz:.2f}\n" for time, hz in rows)
+
+
+def write_contours(contours: Sequence[Contour], probability: Floats, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write("contour,time_s,f0_hz,vocal_probability\n")
+        for number, (one, vocal) in enumerate(zip(contours, probability.tolist(), strict=True), 1):
+            points = np.column_stack([one.time_s, one.f0_hz]).ravel().tolist()
+            file.write(f"{number},%.3f,%.2f,{vocal:.3f}\n" * len(one) % tuple(points))
+
+
+def scala_of(title: str, scale_cents: Sequence[float]) -> str:
+    """A Scala file. It leaves out the first degree, and ends on the octave."""
+    ascii_title = unicodedata.normalize("NFKD", printable(title)).encode("ascii", "ignore").decode()
+    degrees = [f" {cents:.1f}" for cents in scale_cents[1:]]
+    lines = [
+        "! Measured by Melograph",
+        f"Peaks of {ascii_title}",
+        f" {len(scale_cents)}",
+        *degrees,
+        " 2/1",
+    ]
+    return "\n".join(lines) + "\n"

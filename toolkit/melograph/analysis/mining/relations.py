@@ -11,10 +11,7 @@ import numpy as np
 from scipy.stats import false_discovery_control, hypergeom
 
 from melograph.model.motif import Motif
-
-
-def recording_name(given: str, tune: int | None) -> str:
-    return given if tune is None else f"{given}, tune {tune}"
+from melograph.notation.text import recording_name
 
 
 def _recordings(motif: Motif) -> list[str]:

@@ -1,0 +1,1 @@
+"""Singing styles, described and compared (Panteli et al. 2017)."""

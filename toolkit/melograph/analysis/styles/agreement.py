@@ -1,0 +1,77 @@
+"""How well the clusters agree with a column of the corpus table, by a permutation test."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from melograph.model.units import Floats, Ints
+
+PERMUTATIONS = 4999
+MOST_CATEGORIES = 8  # a column of more different numbers than this is a quantity
+
+
+def agreement(
+    column: str,
+    cells: Sequence[str],
+    numbers: Floats,
+    labels: Ints,
+    neighbour: Ints,
+    rng: Generator,
+) -> dict[str, Any]:
+    """`numbers` is the cells as numbers, or NaN. Empty cells are left out."""
+    from sklearn.metrics import adjusted_mutual_info_score
+
+    known = np.array([bool(cell) for cell in cells])
+    codes, own = np.unique(np.array(cells), return_inverse=True)[1], labels[known]
+    distinct = len(set(codes[known]))
+    record: dict[str, Any] = {"column": column, "recordings": int(known.sum())}
+    record |= dict.fromkeys(
+        ("measure", "value", "p", "same_as_neighbour", "by_chance", "neighbour_p")
+    )
+    if distinct < 2 or len(set(own)) < 2:
+        return record
+
+    def chance(statistic: Callable[[Any], float], values: Any) -> float:
+        found = statistic(values) - 1e-9
+        as_good = sum(statistic(rng.permutation(values)) >= found for _ in range(PERMUTATIONS))
+        return round((as_good + 1) / (PERMUTATIONS + 1), 4)
+
+    if distinct > MOST_CATEGORIES and np.isfinite(numbers[known]).all():
+        centred, sizes = numbers[known] - numbers[known].mean(), np.maximum(np.bincount(own), 1)
+
+        def explained(values: Floats) -> float:
+            return float(np.sum(np.bincount(own, values) ** 2 / sizes) / (values @ values))
+
+        return record | {
+            "measure": "variance explained",
+            "value": round(explained(centred), 3),
+            "p": chance(explained, centred),
+        }
+
+    def information(groups: Ints) -> float:
+        counts = np.bincount(groups * (labels.max() + 1) + own)
+        return float(counts @ np.log(np.maximum(counts, 1)))  # the rest of it is constant
+
+    groups, place = codes[known], np.cumsum(known) - 1
+    pairs = np.c_[place, place[neighbour]][known & known[neighbour]].T
+    record |= {
+        "measure": "adjusted mutual information",
+        "value": round(float(adjusted_mutual_info_score(groups, own)), 3) + 0.0,
+        "p": chance(information, groups),
+    }
+    if pairs.size:
+
+        def same(groups: Ints) -> float:
+            return float(np.mean(groups[pairs[0]] == groups[pairs[1]]))
+
+        sizes = np.bincount(groups)
+        record |= {
+            "same_as_neighbour": round(same(groups), 3),
+            "by_chance": round(float(sizes @ (sizes - 1) / (len(groups) * (len(groups) - 1))), 3),
+            "neighbour_p": chance(same, groups),
+        }
+    return record

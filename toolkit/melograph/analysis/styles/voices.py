@@ -1,0 +1,31 @@
+"""Whether a recording's melody is sung, spoken or played."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melograph.analysis.styles.lines import Line
+from melograph.model.transcription import Transcription
+
+SPOKEN = 1.5  # between the most speech-like chant of our data and its most tuneful reader
+_CHANGE = slice(32, 45)  # of `_timbre`: how fast the MFCCs move
+
+
+def voice_probability(music: Transcription) -> float:
+    """1 where there was no sound to judge by, as for a pitch track."""
+    if music._voice is None:
+        return 1.0
+    melody, voice = music._voice.astype(float).sum(axis=0)
+    return min(voice / (melody + 1e-9), 1.0)
+
+
+def is_spoken(music: Transcription, line: Line) -> bool:
+    """Speech holds no pitch, has no long note, glides fast and keeps changing its sound."""
+    lengths_s = music.notes.melody.duration_s
+    held = np.mean(abs(np.gradient(line.centre))[line.own] < 2.5)
+    usual_s = (lengths_s @ lengths_s) / (lengths_s.sum() + 1e-9)
+    glide = np.median(abs(np.gradient(line.cents))[line.own])
+    signs = (0.25 - held) / 0.08 + (0.21 - usual_s) / 0.03 + np.log((glide + 0.01) / 11) / 0.25
+    if music._timbre is not None and (sounding := music._timbre[:, 0] > -30).any():
+        signs += (music._timbre[sounding, _CHANGE].mean(dtype=float) - 0.12) / 0.15
+    return bool(signs > SPOKEN)
