@@ -106,7 +106,7 @@ def speed() -> None:
         for number in range(RECORDINGS):
             _varied(originals[number % len(paths)], rng).save(saved / f"{number}.melograph")
     for command, folder, to in (
-        ("transcribe", sounds, "none"),
+        ("transcribe", sounds, "musicxml,csv,melograph"),
         ("styles", saved, "none"),
         ("styles", saved, "csv,scl,map,dictionary"),
     ):

@@ -10,6 +10,7 @@ from melograph.analysis.styles.features import NAMES, contour_features, envelope
 from melograph.analysis.styles.forest import fit_forest
 from melograph.analysis.styles.lines import turning_points
 from melograph.model.performance import Contour
+from melograph.render.digits import rows_of
 
 
 def plain_features(contour):
@@ -149,3 +150,11 @@ def test_one_cloud_has_no_structure_and_three_have(draw):
     apart = cloud + 14 * np.eye(4)[np.arange(24) % 3]
     assert len(clustering.cluster(apart, None, 0).centres) == 3
     assert clustering.chance_of(apart, 3, rng) <= 0.05
+
+
+def test_numbers_are_written_as_python_writes_them():
+    numbers = (
+        np.random.default_rng(7).normal(size=(300, 3)) * 10.0 ** (np.arange(300) % 9 - 3)[:, None]
+    )
+    plain = "".join("{:.0f},{:.2f},{:.3f}\n".format(*row) for row in numbers)
+    assert rows_of(numbers, np.array([0, 2, 3])).tobytes().decode() == plain

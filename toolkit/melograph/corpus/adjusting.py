@@ -9,7 +9,7 @@ import numpy as np
 
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
-from melograph.model.transcription import CHROMA_HOP_S, SEGMENT_S, Transcription
+from melograph.model.transcription import CHROMA_HOP_S, Transcription
 
 
 def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
@@ -41,7 +41,6 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     first, stop = (
         round((time_s - contour.start_s) / CHROMA_HOP_S) for time_s in (line.start_s, line.end_s)
     )
-    timbre, frames_a_row = transcription._timbre, round(SEGMENT_S / CHROMA_HOP_S)
     return replace(
         transcription,
         notes=Notes(
@@ -72,9 +71,6 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
             for began_s, ended_s in transcription.percussion
             if began_s < stop_s and ended_s > start_s
         ),
-        _timbre=None
-        if timbre is None
-        else timbre[round(first / frames_a_row) : stop // frames_a_row],
         _sheet=sheet,
         _corrected=transcription._corrected and transcription._corrected.between(start_s, stop_s),
     )

@@ -13,8 +13,6 @@ import numpy as np
 from melograph.analysis.styles.atlas import Atlas, open_atlas
 from melograph.analysis.styles.features import NAMES
 from melograph.analysis.styles.forest import open_forest
-from melograph.analysis.styles.lines import REFERENCE_HZ
-from melograph.analysis.styles.measures import BIN_CENTS
 from melograph.analysis.styles.portrait import Portrait, Sketch, StyleMethod, portray
 from melograph.analysis.styles.vocal import ALL_NAMES
 from melograph.corpus.export import SCORE_FORMATS, parse_formats
@@ -25,6 +23,7 @@ from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.errors import OptionError
 from melograph.model.settings import Settings, check_range
 from melograph.model.transcription import Transcription
+from melograph.model.units import Floats
 from melograph.notation.text import recording_name
 from melograph.render import tables
 
@@ -72,6 +71,7 @@ class Singer:
     input: Input
     tune: int | None
     sketch: Sketch
+    histogram: Floats
     features: str | None  # the path of its table of them
 
 
@@ -95,7 +95,13 @@ def styles_one(
         "vibrato_spans": [
             {"start_s": a, "end_s": b} for a, b in portrait.vibrato_s.round(2).tolist()
         ],
-        "singer": Singer(one, transcription.tune, portrait.sketch, outputs.files.get("features")),
+        "singer": Singer(
+            one,
+            transcription.tune,
+            portrait.sketch,
+            portrait.histogram,
+            outputs.files.get("features"),
+        ),
     }
 
 
@@ -105,21 +111,15 @@ def _write(
     style, histogram = portrait.style, portrait.histogram
     if "csv" in formats:
         numbers = np.c_[
-            np.arange(len(portrait.contours)) + 1, portrait.probability.round(3), portrait.features
+            np.arange(len(portrait.contours)) + 1, portrait.probability, portrait.features
         ]
-        header = ["input", "contour", "vocal_probability", *NAMES]
+        columns = {"contour": 0, "vocal_probability": 3} | {
+            name: 6 if "salience" in name else 3 for name in NAMES
+        }
         outputs.write(
             "features",
             f"{KIND}.features.csv",
-            partial(tables.write_numbers, header, numbers, style.input),
-        )
-        cents = np.flatnonzero(histogram) * BIN_CENTS
-        bins = np.c_[cents, REFERENCE_HZ * 2 ** (cents / 1200), histogram[histogram > 0]]
-        header = ["input", "cents", "f0_hz", "duration_s"]
-        outputs.write(
-            "histogram",
-            f"{KIND}.histogram.csv",
-            partial(tables.write_numbers, header, bins, style.input),
+            partial(tables.write_numbers, columns, [(style.input, numbers)]),
         )
     if "scl" in formats and style.scale_cents:
         title = f"{music.title}, from {style.measures['most_sung_hz']} Hz"

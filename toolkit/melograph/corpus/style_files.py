@@ -13,6 +13,8 @@ import numpy as np
 
 from melograph.analysis.styles.atlas import Atlas
 from melograph.analysis.styles.comparison import Compared, compare
+from melograph.analysis.styles.lines import REFERENCE_HZ
+from melograph.analysis.styles.measures import BIN_CENTS, BINS
 from melograph.analysis.styles.portrait import StyleMethod
 from melograph.corpus.inputs import groups_by
 from melograph.corpus.loader import load_one, recording_at
@@ -21,7 +23,7 @@ from melograph.corpus.singing import Singer
 from melograph.model.settings import Settings
 from melograph.model.style import RecordingStyle
 from melograph.readers.cells import number
-from melograph.render.tables import write_records, write_table
+from melograph.render.tables import write_numbers, write_records
 
 Record = dict[str, Any]
 
@@ -135,19 +137,28 @@ def _write_tables(singers: Sequence[Singer], compared: Compared, outputs: Output
         ],
     )
     write("agreement", found.agreement)
+    cents = np.arange(BINS) * BIN_CENTS
+    bins = np.column_stack([cents, REFERENCE_HZ * 2 ** (cents / 1200)])
+    histograms = (
+        (one.sketch.style.input, np.column_stack([bins, one.histogram])[one.histogram > 0])
+        for one in singers
+    )
+    columns = {"cents": 0, "f0_hz": 2, "duration_s": 2}
+    outputs.write("histograms", ".histograms.csv", partial(write_numbers, columns, histograms))
     if atlas := compared.atlas:
-        rows = (
-            (one.sketch.style.input, element, value)
+        elements = np.arange(len(atlas.dictionary.elements)) + 1
+        activations = (
+            (
+                one.sketch.style.input,
+                np.column_stack([elements, atlas.dictionary.histogram(one.sketch)]),
+            )
             for one in singers
             if len(one.sketch.features)
-            for element, value in enumerate(
-                atlas.dictionary.histogram(one.sketch).round(4).tolist(), 1
-            )
         )
         outputs.write(
             "elements",
             ".elements.csv",
-            partial(write_table, header=("input", "element", "activation"), rows=rows),
+            partial(write_numbers, {"element": 0, "activation": 4}, activations),
         )
     outputs.write(
         "features", ".features.csv", partial(_join, [Path(str(one.features)) for one in singers])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
@@ -18,6 +19,7 @@ from melograph.model.files import open_archive
 
 T = TypeVar("T")
 INDEX = "index.json"
+_HEADER = re.compile(rb"\{'descr': '(.[bfi]\d)', 'fortran_order': False, 'shape': \((.*?)\), } *\n")
 DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -40,6 +42,14 @@ def write_arrays(
                 np.save(member, values, allow_pickle=False)
 
 
+def _array(member: bytes) -> Any:
+    """NumPy parses a header as Python, which takes longer than reading a recording's arrays."""
+    if not (usual := _HEADER.match(member, 10)):
+        return np.load(io.BytesIO(member), allow_pickle=False)
+    shape = [int(size) for size in usual[2].split(b",") if size.strip()]
+    return np.frombuffer(member, usual[1].decode(), offset=usual.end()).reshape(shape).copy()
+
+
 def read_arrays(
     path: Path, version: int, index_name: str = INDEX
 ) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -49,7 +59,7 @@ def read_arrays(
         if index["version"] > version:
             raise InputError(path, "it was saved by a newer Melograph. Upgrade to open it.")
         return index, {
-            name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+            name.removesuffix(".npy"): _array(archive.read(name))
             for name in archive.namelist()
             if name.endswith(".npy")
         }

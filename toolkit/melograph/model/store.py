@@ -22,7 +22,7 @@ from melograph.model.transcription import Transcription
 VERSION = 1
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
-_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks", "_voice", "_timbre")
+_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks", "_voice")
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
     "contour": ("f0_hz", "salience"),

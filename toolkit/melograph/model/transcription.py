@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 CHROMA_HOP_S = 0.02
 CLASS_BINS = 36
-SEGMENT_S = 2.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,7 +43,6 @@ class Transcription:
     _pitch_classes: Floats | None = None  # of a recording: frames of 20 ms by `CLASS_BINS`
     _attacks: Floats | None = None  # the force of each of those frames' onset
     _voice: Floats | None = None  # in excerpts: the probabilities of a melody and of a voice
-    _timbre: Floats | None = None  # a row for each `SEGMENT_S`: see `percussion.timbre`
     _key: Key
     _sheet: Sheet | None = None  # where somebody has written the music down
     _corrected: Contour | None = None

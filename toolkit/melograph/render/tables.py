@@ -37,15 +37,18 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
         )
 
 
-def write_numbers(header: Sequence[str], numbers: Floats, name: str, path: Path) -> None:
-    """Each row is `name`, then numbers to six figures."""
-    quoted = '"{}"'.format(str(_cell(name)).replace('"', '""').replace("%", "%%"))
-    rows = (
-        (quoted + ",%.6g" * numbers.shape[1] + "\n")
-        * len(numbers)
-        % tuple(numbers.ravel().tolist())
-    )
-    path.write_text(",".join(header) + "\n" + rows, "utf-8", newline="")
+def write_numbers(
+    columns: dict[str, int], tables: Iterable[tuple[str, Floats]], path: Path
+) -> None:
+    """Rows of an input's name and finite numbers. `columns` gives each one's decimals."""
+    from melograph.render.digits import rows_of
+
+    with path.open("wb") as file:
+        file.write(f"input,{','.join(columns)}\n".encode())
+        for name, numbers in tables:
+            opening = '"{}",'.format(str(_cell(name)).replace('"', '""')).encode()
+            text = rows_of(np.ascontiguousarray(numbers, float), np.array(list(columns.values())))
+            file.write((opening + text.tobytes().replace(b"\n", b"\n" + opening))[: -len(opening)])
 
 
 def write_records(path: Path, header: Sequence[str], records: Iterable[dict[str, Any]]) -> None:
@@ -99,11 +102,21 @@ def write_contour(contour: Contour, path: Path) -> None:
 
 
 def write_contours(contours: Sequence[Contour], probability: Floats, path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write("contour,time_s,f0_hz,vocal_probability\n")
-        for number, (one, vocal) in enumerate(zip(contours, probability.tolist(), strict=True), 1):
-            points = np.column_stack([one.time_s, one.f0_hz]).ravel().tolist()
-            file.write(f"{number},%.3f,%.2f,{vocal:.3f}\n" * len(one) % tuple(points))
+    from melograph.render.digits import rows_of
+
+    sizes = [len(one) for one in contours]
+    with path.open("wb") as file:
+        file.write(b"contour,time_s,f0_hz,vocal_probability\n")
+        for first, stop in blocks(len(contours), 1000):
+            some, number = (
+                contours[first:stop],
+                np.repeat(np.arange(first, stop), sizes[first:stop]),
+            )
+            time_s, f0_hz = (
+                np.concatenate([getattr(one, name) for one in some]) for name in ("time_s", "f0_hz")
+            )
+            numbers = np.column_stack([number + 1, time_s, f0_hz, probability[number]])
+            file.write(rows_of(numbers, np.array([0, 3, 2, 3])).tobytes())
 
 
 def scala_of(title: str, scale_cents: Sequence[float]) -> str:

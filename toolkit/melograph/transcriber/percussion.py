@@ -9,12 +9,11 @@ from scipy.fft import dct, irfft, rfft
 from scipy.ndimage import median_filter
 
 from melograph.model.sound import Sound
-from melograph.model.transcription import SEGMENT_S
 from melograph.model.units import HOP_S, Floats, runs
 from melograph.transcriber.networks import WEIGHTS, in_blocks
 from melograph.transcriber.note_features import FFT, mel_bank
 
-STEP = 2
+SEGMENT_S, STEP = 2.0, 2
 FRAMES = round(SEGMENT_S / HOP_S)
 SMOOTHING = 5  # segments: a solo is longer than a fill between two lines
 SILENT_DB = -45.0
@@ -56,10 +55,8 @@ def _weights() -> list[Floats]:
         return [saved[name] for name in ("hidden", "hidden_bias", "output", "output_bias")]
 
 
-def percussion_solos(sound: Sound, rows: Floats | None = None) -> tuple[tuple[float, float], ...]:
-    """`rows` is the sound's `timbre`, if that is at hand."""
-    rows = timbre(sound) if rows is None else rows
-    hidden, hidden_bias, output, output_bias = _weights()
+def percussion_solos(sound: Sound) -> tuple[tuple[float, float], ...]:
+    rows, (hidden, hidden_bias, output, output_bias) = timbre(sound), _weights()
     odds = np.maximum(rows[:, 1:] @ hidden + hidden_bias, 0) @ output + output_bias
     alone = median_filter(np.where(rows[:, 0] > SILENT_DB, odds, -1), SMOOTHING) > 0
     spans_s = sound.start_s + runs(alone) * SEGMENT_S

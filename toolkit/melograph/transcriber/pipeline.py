@@ -23,7 +23,7 @@ from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
 from melograph.transcriber.melody import track_melody
 from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
-from melograph.transcriber.percussion import percussion_solos, timbre
+from melograph.transcriber.percussion import percussion_solos
 from melograph.transcriber.pitch_classes import pitch_classes
 from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.salience import pitch_histogram
@@ -49,14 +49,13 @@ def from_sound(
 def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
     """With what else the analyses need from the sound: drum solos, chroma and the drone."""
     with ThreadPoolExecutor(1) as beside:
-        colours, classes = beside.submit(timbre, sound), beside.submit(pitch_classes, sound)
+        solos, classes = (beside.submit(step, sound) for step in (percussion_solos, pitch_classes))
         heard = transcribe()
     histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
     strengths, attacks = classes.result()
     return replace(
         heard,
-        percussion=percussion_solos(sound, colours.result()),
-        _timbre=colours.result().astype(np.float16),
+        percussion=solos.result(),
         _pitch_histogram=histogram,
         _pitch_classes=strengths,
         _attacks=attacks,

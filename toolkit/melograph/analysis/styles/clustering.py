@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
 
 from melograph.model.units import Floats, Ints
 
@@ -119,5 +120,6 @@ def tsne_map(vectors: Floats, seed: int) -> Floats:
     mapper = TSNE(
         perplexity=perplexity, learning_rate=rate, max_iter=steps, angle=0.7, random_state=seed
     )
-    places = mapper.fit_transform(vectors).astype(float)
+    with threadpool_limits(1, "openmp"):  # which each thread must set for itself
+        places = mapper.fit_transform(vectors).astype(float)
     return (places - places.mean(axis=0)) / abs(places - places.mean(axis=0)).max()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -47,7 +48,8 @@ def compare(
             ),
             None,
         )
-    import sklearn.cluster  # noqa: F401  # so that its threads are limited too
+    import sklearn.cluster  # so that its threads are limited too
+    import sklearn.manifold  # noqa: F401
 
     rng = np.random.default_rng(method.seed)
     with threadpool_limits(1):  # sums in another order would give another map
@@ -105,9 +107,11 @@ def compare(
 def _survey(sketches: Sequence[Sketch], method: StyleMethod, rng: np.random.Generator) -> Atlas:
     dictionary = learn_dictionary(sketches, method)
     vectors, styles = dictionary.vectors(sketches), [one.style for one in sketches]
-    found = clustering.cluster(vectors, method.clusters, method.seed)
-    stabilities = clustering.stabilities(vectors, found, rng)
-    p = clustering.chance_of(vectors, method.clusters, rng) if len(found.centres) > 1 else 1.0
+    with ThreadPoolExecutor(1) as beside:
+        places = beside.submit(clustering.tsne_map, vectors, method.seed)
+        found = clustering.cluster(vectors, method.clusters, method.seed)
+        stabilities = clustering.stabilities(vectors, found, rng)
+        p = clustering.chance_of(vectors, method.clusters, rng) if len(found.centres) > 1 else 1.0
     stability = round(float(stabilities.mean()), 3)
     # One odd recording against all the rest is no structure.
     real = p <= 0.05 and stability >= clustering.STABLE and np.sum(found.labels == 1) > 1
@@ -117,7 +121,7 @@ def _survey(sketches: Sequence[Sketch], method: StyleMethod, rng: np.random.Gene
         vectors=vectors,
         labels=found.labels,
         centres=found.centres,
-        places=clustering.tsne_map(vectors, method.seed),
+        places=places.result(),
         descriptions=[
             words.description(styles, found.labels == one) for one in range(len(found.centres))
         ],

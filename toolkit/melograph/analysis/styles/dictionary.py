@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.legendre import poly2leg
 from numpy.random import Generator
 
 from melograph.analysis.styles.features import DEGREE, NAMES
@@ -18,6 +19,10 @@ LIMIT = 3.0  # deviations: one odd recording must not make a cluster
 COMPONENTS = 8
 _POLY = NAMES.index("pitch_poly_0")
 _SIZES = [NAMES.index(name) for name in ("pitch_std", "pitch_range", "pitch_variation")]
+# Powers are nearly collinear; Legendre's polynomials part them into slope, arch and so on.
+_LEGENDRE = np.array(
+    [np.pad(poly2leg(row), (0, DEGREE))[1 : DEGREE + 1] for row in np.eye(DEGREE + 1)[1:]]
+)
 
 
 @dataclass(frozen=True)
@@ -72,18 +77,11 @@ def shapes(features: Floats) -> Floats:
     powers = features[:, _POLY + 1 : _POLY + DEGREE + 1] * (length_s / 2) ** np.arange(
         1, DEGREE + 1
     )
-    # Powers are nearly collinear; Legendre's polynomials part them into slope, arch and so on.
-    parted = np.array(
-        [
-            np.r_[np.polynomial.legendre.poly2leg(row), np.zeros(DEGREE)][1 : DEGREE + 1]
-            for row in np.eye(DEGREE + 1)[1:]
-        ]
-    )
     misfit = features[:, [NAMES.index("pitch_poly_residual")]] / np.sqrt(100 * length_s)
     return np.hstack(
         [
             np.sqrt(features[:, 2:3] * np.minimum(features[:, 1:2], 150)),
-            np.arcsinh(powers @ parted / 30),
+            np.arcsinh(powers @ _LEGENDRE / 30),
             np.log(length_s),
             np.log(np.hstack([misfit, features[:, _SIZES]]) + np.array([2, 5, 20, 1])),
         ]

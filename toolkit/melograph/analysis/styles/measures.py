@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
-from scipy.signal import find_peaks
 
-from melograph.analysis.styles.lines import REFERENCE_HZ, Line
+from melograph.analysis.styles.lines import REFERENCE_HZ, Line, turning_points
 from melograph.model.performance import Notes
 from melograph.model.units import HOP_S, Bools, Floats, runs
 
@@ -79,14 +78,12 @@ def scale_of(histogram: Floats) -> tuple[float | None, tuple[float, ...]]:
         return None, ()
     folded = np.bincount(np.arange(BINS) % octave, histogram)
     around = gaussian_filter1d(np.tile(folded, 3), 1.8, mode="wrap")
-    peaks = find_peaks(around, prominence=0.08 * around.max(), distance=6)[0]
-    peaks = peaks[(peaks >= octave) & (peaks < 2 * octave)]
+    turns = turning_points(around, 0.08 * around.max())
+    peaks = turns[1:][(np.diff(turns[:, 1]) > 0) & (turns[1:, 0] // octave == 1)]
     if not len(peaks):
         return None, ()
-    before, top, after = (around[peaks + step] for step in (-1, 0, 1))
-    exact = peaks + 0.5 * (before - after) / np.minimum(before - 2 * top + after, -1e-12)
-    chief, near = exact[top.argmax()], uniform_filter1d(histogram, 5)
-    chief_bin = max(range(peaks[top.argmax()] % octave, BINS, octave), key=near.__getitem__)
-    reference = (chief_bin + chief - peaks[top.argmax()]) * BIN_CENTS
+    exact, chief, near = peaks[:, 0], peaks[peaks[:, 1].argmax(), 0], uniform_filter1d(histogram, 5)
+    chief_bin = max(range(round(chief) % octave, BINS, octave), key=near.__getitem__)
+    reference = (chief_bin + chief - round(chief)) * BIN_CENTS
     degrees = np.sort((exact - chief) % octave * BIN_CENTS).round(1)
     return round(float(REFERENCE_HZ * 2 ** (reference / 1200)), 2), tuple(degrees.tolist())

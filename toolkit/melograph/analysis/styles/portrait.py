@@ -61,6 +61,7 @@ def portray(music: Transcription, name: str, method: StyleMethod) -> Portrait:
     pieces = describable(line.pieces(notes.onset_s))
     piece_features = contour_features(pieces)
     if contours := describable(music.contours):
+        voice = 1.0 if method.forest else voice  # a user's judge knows their voices better
         features, forest = contour_features(contours), method.forest or shipped_forest(method.paper)
         leading = forest.probability(with_context(contours, features, music.corrected_contour))
     else:

@@ -6,9 +6,9 @@ import numpy as np
 
 from melograph.analysis.styles.lines import Line
 from melograph.model.transcription import Transcription
+from melograph.model.units import HOP_S
 
 SPOKEN = 1.5  # between the most speech-like chant of our data and its most tuneful reader
-_CHANGE = slice(32, 45)  # of `_timbre`: how fast the MFCCs move
 
 
 def voice_probability(music: Transcription) -> float:
@@ -20,12 +20,12 @@ def voice_probability(music: Transcription) -> float:
 
 
 def is_spoken(music: Transcription, line: Line) -> bool:
-    """Speech holds no pitch, has no long note, glides fast and keeps changing its sound."""
+    """Speech holds no pitch, has no long note, glides fast and keeps breaking off."""
     lengths_s = music.notes.melody.duration_s
     held = np.mean(abs(np.gradient(line.centre))[line.own] < 2.5)
     usual_s = (lengths_s @ lengths_s) / (lengths_s.sum() + 1e-9)
     glide = np.median(abs(np.gradient(line.cents))[line.own])
     signs = (0.25 - held) / 0.08 + (0.21 - usual_s) / 0.03 + np.log((glide + 0.01) / 11) / 0.25
-    if music._timbre is not None and (sounding := music._timbre[:, 0] > -30).any():
-        signs += (music._timbre[sounding, _CHANGE].mean(dtype=float) - 0.12) / 0.15
+    sizes = np.diff(line.spans)[:, 0]
+    signs += np.clip(np.log(0.6 / (HOP_S * (sizes @ sizes) / sizes.sum())) / 0.7, -2, 1)
     return bool(signs > SPOKEN)
