@@ -3,18 +3,10 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api import (
-    Corpus,
-    demo,
-    load,
-    load_corpus,
-    mine,
-    search,
-    sets,
-    styles,
-    tonic,
-    transcribe,
-)
+from melograph._api.adapting import adapt_harmony, adapt_rhythm, adapt_tempo, rumba
+from melograph._api.analyses import mine, search, sets, styles, tonic
+from melograph._api.loading import Corpus, demo, load, load_corpus, transcribe
+from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
 from melograph.model.motif import Motif, Occurrence
@@ -29,6 +21,8 @@ __all__ = [
     "AlignedNote",
     "Contour",
     "Corpus",
+    "Cover",
+    "CoverNote",
     "InputError",
     "Match",
     "MelographError",
@@ -45,10 +39,14 @@ __all__ = [
     "TunePart",
     "TuneSet",
     "Vibrato",
+    "adapt_harmony",
+    "adapt_rhythm",
+    "adapt_tempo",
     "demo",
     "load",
     "load_corpus",
     "mine",
+    "rumba",
     "search",
     "sets",
     "styles",

@@ -11,6 +11,7 @@ import typer
 import melograph
 from melograph.cli.demo import demo
 from melograph.cli.mine import mine
+from melograph.cli.rumba import rumba
 from melograph.cli.search import search
 from melograph.cli.sets import sets
 from melograph.cli.styles import styles, train_vocal
@@ -19,7 +20,7 @@ from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (transcribe, search, tonic, mine, sets, styles, train_vocal, demo):
+for command in (transcribe, search, tonic, mine, sets, styles, train_vocal, rumba, demo):
     app.command()(command)
 
 

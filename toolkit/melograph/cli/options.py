@@ -168,7 +168,10 @@ def with_groups(
                 if one.name not in groups
             ]
 
-        shared = {name: parameters(group) for name, group in groups.items()}
+        shared: dict[str, list[inspect.Parameter]] = {}
+        for name, group in groups.items():  # of two with one name, the earlier group's is offered
+            taken = {one.name for earlier in shared.values() for one in earlier}
+            shared[name] = [one for one in parameters(group) if one.name not in taken]
 
         @wraps(command)
         def run(**given: Any) -> None:

@@ -104,7 +104,7 @@ def run_over(
                 tune = f", tune {result['tune']}" if "tune" in result else ""
                 print(printable(f"{result['input']}{tune}:"), end=" ")
                 print(*map(printable, describe(result).split("\n")), sep="\n")
-                for path in result["files"].values():
+                for path in dict.fromkeys(result["files"].values()):
                     print(" ", printable(path))
             document["results"] += outcome.results
             document["failures"] += outcome.failures

@@ -9,6 +9,8 @@ from fractions import Fraction
 from melograph.model.key import STEP_SEMITONES, Key
 from melograph.model.rhythm import Meter
 
+STRUM = "strum "  # opens the ornament of a slash: then down, up or muted, and > for an accent
+
 
 @dataclass(slots=True)
 class Head:
@@ -79,6 +81,9 @@ class Sheet:
     order: list[int] = field(default_factory=list)  # indices of the bars as they are played
     brackets: list[Bracket] = field(default_factory=list)
     as_written: bool = True  # keep each note value whole, where we would tie across a beat
+    names: list[str] = field(
+        default_factory=list
+    )  # of a lead sheet's staves; chords go on the last
 
     def heads(self) -> Iterator[Head]:
         return (head for bar in self.bars for event in bar.events for head in event.heads)

@@ -42,7 +42,7 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
         "start_s": transcription.contour.start_s,
-        "sheet": sheet and asdict(sheet),
+        "sheet": sheet and {name: one for name, one in asdict(sheet).items() if name != "names"},
     }
     arrays = {
         f"{group}/{name}": getattr(getattr(transcription, group), name)

@@ -10,7 +10,7 @@ from itertools import groupby
 from math import lcm
 from statistics import fmean
 
-from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
+from melograph.model.sheet import STRUM, Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.notation.values import is_binary, longest_first, odd_part, split, value_of
 
 Voice = tuple[int, int]  # staff, and voice within it
@@ -37,6 +37,12 @@ class Glyph:
     opens: list[Bracket] = field(default_factory=list)
     closes: list[Bracket] = field(default_factory=list)
 
+    @property
+    def strum(self) -> str:
+        """The stroke, if it is a slash and no pitch."""
+        ornament = self.event.ornament if self.event else ""
+        return ornament.removeprefix(STRUM) if ornament.startswith(STRUM) else ""
+
 
 @dataclass(slots=True)
 class LaidBar:
@@ -60,16 +66,17 @@ def lay_out(sheet: Sheet) -> Iterator[LaidBar]:
             voice: _glyphs(bar, events[voice], shift_q, sheet.as_written)
             for voice in sorted(events)
         }
-        if bar.marks and not voices[0, 0]:
-            voices[0, 0] = _pieces(bar, Fraction(0), bar.length_q, None, shift_q, False)
-            _give_values(voices[0, 0])
+        marked = max(len(sheet.names) - 1, 0), 0
+        if bar.marks and not voices[marked]:
+            voices[marked] = _pieces(bar, Fraction(0), bar.length_q, None, shift_q, False)
+            _give_values(voices[marked])
         for mark in bar.marks:
             carrier = [
                 glyph
-                for glyph in voices[0, 0]
+                for glyph in voices[marked]
                 if glyph.offset_q <= mark.offset_q and glyph.duration_q
             ]
-            (carrier or voices[0, 0])[-1].marks.append(mark)
+            (carrier or voices[marked])[-1].marks.append(mark)
         for voice, glyphs in voices.items():
             _beam(bar, glyphs, shift_q)
             ties[voice] = _follow_ties(glyphs, ties[voice])

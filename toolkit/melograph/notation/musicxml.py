@@ -10,12 +10,14 @@ from fractions import Fraction
 from math import lcm
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from melograph.model.chord import KINDS
 from melograph.model.key import FLAMENCO
 from melograph.model.sheet import Bar, Bracket, Mark, Sheet
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.text import printable
 
 SOFTWARE = "<software>Melograph</software>"
+LABELLED_BAR = 1  # the staves of one part have no names, so words stand where the melody enters
 _TYPES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th".split()
 _CLEFS = {
     "treble": ("G", 2, 0),
@@ -27,11 +29,6 @@ _CLEFS = {
 _ACCIDENTALS = {
     -2: "flat-flat", -1.5: "three-quarters-flat", -1: "flat", -0.5: "quarter-flat", 0: "natural",
     0.5: "quarter-sharp", 1: "sharp", 1.5: "three-quarters-sharp", 2: "double-sharp",
-}  # fmt: skip
-_CHORD_KINDS = {
-    "": "major", "m": "minor", "7": "dominant", "m7": "minor-seventh", "maj7": "major-seventh",
-    "dim": "diminished", "aug": "augmented", "6": "major-sixth", "m6": "minor-sixth",
-    "sus4": "suspended-fourth", "sus2": "suspended-second", "9": "dominant-ninth", "5": "power",
 }  # fmt: skip
 
 
@@ -130,6 +127,8 @@ class _Writer:
         self._attributes(measure, index, before)
         if bar.quarters_per_minute:
             _tempo(measure, bar, bar.quarters_per_minute)
+        if index == LABELLED_BAR and len(self.sheet.names) > 1:
+            _direction(measure, 1, "words", self.sheet.names[0], font_style="italic")
         for place, (voice, glyphs) in enumerate(laid.voices.items()):
             if place:
                 _add(measure, "backup/duration", int(bar.length_q * self.divisions))
@@ -179,7 +178,7 @@ class _Writer:
 
     def _directions(self, measure: Element, glyph: Glyph, staff: int) -> None:
         for mark in glyph.marks:
-            if mark.kind == "chord" and _harmony(measure, mark):
+            if mark.kind == "chord" and _harmony(measure, mark, staff):
                 continue
             tag = "rehearsal" if mark.kind == "rehearsal" else "words"
             _direction(measure, staff, tag, mark.text)
@@ -224,7 +223,11 @@ class _Writer:
         if place:
             _add(note, "chord")
         ties = []
-        if head:
+        if head and glyph.strum:
+            slash = _add(note, "unpitched")
+            _add(slash, "display-step", head.step)
+            _add(slash, "display-octave", head.octave)
+        elif head:
             pitch = _add(note, "pitch")
             _add(pitch, "step", head.step)
             if head.alter:
@@ -249,6 +252,8 @@ class _Writer:
             _add(ratio, "normal-notes", glyph.tuplet[1])
         if head and stem_up is not None:
             _add(note, "stem", "up" if stem_up else "down")
+        if glyph.strum:
+            _add(note, "notehead", "x" if glyph.strum == "muted" else "slash")
         _add(note, "staff", voice[0] + 1)
         for level, beam in enumerate([] if place else glyph.beams[:8], 1):
             _add(note, "beam", beam, number=level)
@@ -262,7 +267,11 @@ def _notations(note: Element, glyph: Glyph, ties: list[str], first: bool) -> Non
     for end in ["start"] * glyph.opens_tuplet + ["stop"] * glyph.closes_tuplet if first else []:
         _add(notations, "tuplet", type=end)
     event = glyph.event if first else None
-    if event and event.ornament:
+    if glyph.strum:
+        _add(notations, "technical/up-bow" if "up" in glyph.strum else "technical/down-bow")
+        if ">" in glyph.strum:
+            _add(notations, "articulations/accent", placement="below")
+    elif event and event.ornament:
         _add(
             notations,
             {"fermata": "fermata", "trill": "ornaments/trill-mark"}.get(
@@ -294,9 +303,9 @@ def _tempo(measure: Element, bar: Bar, quarters_per_minute: float) -> None:
     _add(measure[-1], "sound", tempo=f"{quarters_per_minute:.2f}")
 
 
-def _harmony(measure: Element, mark: Mark) -> bool:
+def _harmony(measure: Element, mark: Mark, staff: int) -> bool:
     match = re.fullmatch(r"([A-G])([#b]?)(\w*)(?:/([A-G])([#b]?))?", mark.text)
-    if not match or match[3] not in _CHORD_KINDS:
+    if not match or match[3] not in KINDS:
         return False
     harmony = _add(measure, "harmony")
     for tag, step, sign in (("root", match[1], match[2]), ("bass", match[4], match[5])):
@@ -306,7 +315,8 @@ def _harmony(measure: Element, mark: Mark) -> bool:
             if sign:
                 _add(pitch, f"{tag}-alter", 1 if sign == "#" else -1)
         if tag == "root":
-            _add(harmony, "kind", _CHORD_KINDS[match[3]], text=match[3])
+            _add(harmony, "kind", KINDS[match[3]][1], text=match[3])
+    _add(harmony, "staff", staff)
     return True
 
 

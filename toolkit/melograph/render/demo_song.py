@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from melograph.model.performance import Notes
-from melograph.model.units import Floats, midi_to_hz
+from melograph.model.units import Floats, Ints, midi_to_hz
 from melograph.render.oscillator import harmonic_tone
 
 RATE_HZ = 24000
@@ -34,6 +34,16 @@ MELODY = [
 _FORMANTS_HZ = np.array([(800, 1200, 2800), (480, 2000, 2800), (500, 900, 2800)])  # a, e, o
 
 
+def vowel_gains(f0_hz: Floats, level: Floats, vowel: Ints, partials: int) -> Floats:
+    """Frames by partials."""
+    number = np.arange(1, partials + 1)
+    formants_hz = gaussian_filter1d(_FORMANTS_HZ[vowel].astype(float), 5, axis=0)
+    resonance = (
+        1 / (1 + ((f0_hz[:, None, None] * number[:, None] - formants_hz[:, None]) / 150) ** 2)
+    ).sum(axis=2)
+    return 0.2 * level[:, None] * (0.5 + 1.5 * resonance) / number**1.4
+
+
 def sing_demo() -> tuple[Floats, Notes]:
     """The samples, and the notes that were meant."""
     rng = np.random.default_rng(1580)
@@ -50,12 +60,7 @@ def sing_demo() -> tuple[Floats, Notes]:
     level = gaussian_filter1d(
         np.where(until_s < gap_s, 0.1 * (gap_s < 0.1), 1.0) * (since_s > 0) * (until_s > 0), 2
     )
-    number = np.arange(1, 16)
-    formants_hz = gaussian_filter1d(_FORMANTS_HZ[note % 3].astype(float), 5, axis=0)
-    resonance = (
-        1 / (1 + ((f0_hz[:, None, None] * number[:, None] - formants_hz[:, None]) / 150) ** 2)
-    ).sum(axis=2)
-    gains = 0.2 * level[:, None] * (0.5 + 1.5 * resonance) / number**1.4
+    gains = vowel_gains(f0_hz, level, note % 3, 15)
     samples = harmonic_tone(f0_hz, gains, round(RATE_HZ * FRAME_S), RATE_HZ, np.zeros(1))
     return samples + rng.normal(0, 3e-4, len(samples)), Notes._of(
         np.c_[edges_s[:-1], edges_s[1:], pitch - FLAT_SEMITONES]

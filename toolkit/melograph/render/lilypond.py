@@ -6,6 +6,7 @@ import textwrap
 from fractions import Fraction
 from itertools import accumulate
 
+from melograph.model.chord import KINDS, Chord
 from melograph.model.key import FLAMENCO
 from melograph.model.sheet import Bar, Head, Sheet
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
@@ -68,16 +69,31 @@ def lilypond_of(sheet: Sheet) -> str:
     lanes = bracket_lanes(sheet)
     for name, lane in lanes.items():
         lines += [f"{name} = {{", *lane, "}", ""]
-    lines += ["\\score {", "  \\new PianoStaff <<" if len(sheet.clefs) > 1 else "  <<"]
+    if sheet.names:
+        lines += ["harmonies = \\chordmode {", *map(_chord_line, sheet.bars), "}", ""]
+    named = len(sheet.names) > 1
+    braced = len(sheet.clefs) > 1 and not sheet.names
+    lines += ["\\score {", "  \\new PianoStaff <<" if braced else "  <<"]
     for staff in range(len(sheet.clefs)):
         music = " ".join(f"\\new Voice \\{names[voice]}" for voice in voices if voice[0] == staff)
         music += "".join(f" \\new Voice \\{name}" for name in lanes if not staff)
-        lines.append(f"    \\new Staff << {music} >>")
-    layout = ["    indent = 0", "    \\context { \\Score autoBeaming = ##f skipBars = ##t }"]
+        lines += ["    \\new ChordNames \\harmonies"] * (staff + 1 == len(sheet.names))
+        name = f"\\with {{ instrumentName = {quoted(sheet.names[staff])} }} " if named else ""
+        lines.append(f"    \\new Staff {name}<< {music} >>")
+    layout = [
+        f"    indent = {18 * named}",
+        "    \\context { \\Score autoBeaming = ##f skipBars = ##t }",
+    ]
     layout.append(
         "    \\context { \\Score \\override SpacingSpanner.shortest-duration-space = 2.4 }"
     )
     return "\n".join([*lines, "  >>", "  \\layout {", *layout, "  }", "}", ""])
+
+
+def _chord_line(bar: Bar) -> str:
+    chord = next((Chord.parse(mark.text) for mark in bar.marks if mark.kind == "chord"), None)
+    root = chord.step.lower() + _ALTERS[chord.alter] if chord else "s"
+    return f"  {root}{_length(bar.length_q)}{KINDS[chord.kind][2] if chord else ''} |"
 
 
 def bracket_lanes(sheet: Sheet) -> dict[str, list[str]]:
@@ -125,7 +141,9 @@ def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[st
             words.append({None: "\\oneVoice", True: "\\voiceOne", False: "\\voiceTwo"}[stems])
         glyphs = laid.voices.get(voice)
         if glyphs:
-            words += _music(glyphs, "s" if voice[1] else "r")
+            words += _music(
+                glyphs, "s" if voice[1] else "r", ("rehearsal", "chord" * bool(sheet.names))
+            )
         else:
             whole = bar.meter is None or bar.length_q >= bar.meter.bar_q
             words.append(
@@ -201,7 +219,8 @@ def _pitch(head: Head) -> str:
     return colour + head.step.lower() + _ALTERS[alter] + "'" * octave + "," * -octave
 
 
-def _music(glyphs: list[Glyph], rest: str) -> list[str]:
+def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...]) -> list[str]:
+    """Marks of the kinds in `set_apart` are not written as words over their notes."""
     words = []
     in_grace = False
     for glyph in glyphs:
@@ -224,10 +243,17 @@ def _music(glyphs: list[Glyph], rest: str) -> list[str]:
                 else rest + value
             )
         word += {"begin": "[", "end": "]"}.get(glyph.beams[0], "") if glyph.beams else ""
-        if event := glyph.event:
+        if glyph.strum:
+            word = f"\\tweak style #'{'cross' if glyph.strum == 'muted' else 'slash'} {word}"
+            word += ("\\upbow" if "up" in glyph.strum else "\\downbow") + "_>" * (
+                ">" in glyph.strum
+            )
+        elif event := glyph.event:
             word += f"\\{_ORNAMENTS.get(event.ornament, event.ornament)}" if event.ornament else ""
             word += f"^\\markup \\teeny {quoted(event.remark)}" if event.remark else ""
             word += f"-\\tweak staff-padding 3 _{quoted(event.lyric)}" if event.lyric else ""
-        word += "".join(f"^{quoted(mark.text)}" for mark in glyph.marks if mark.kind != "rehearsal")
+        word += "".join(
+            f"^{quoted(mark.text)}" for mark in glyph.marks if mark.kind not in set_apart
+        )
         words += [word] + ["}"] * glyph.closes_tuplet
     return words + ["}"] * in_grace

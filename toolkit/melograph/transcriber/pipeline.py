@@ -49,7 +49,7 @@ def from_sound(
 def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
     """With what else the analyses need from the sound: drum solos, chroma and the drone."""
     with ThreadPoolExecutor(1) as beside:
-        solos, classes = (beside.submit(step, sound) for step in (percussion_solos, pitch_classes))
+        solos, classes = beside.submit(percussion_solos, sound), beside.submit(pitch_classes, sound)
         heard = transcribe()
     histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
     strengths, attacks = classes.result()

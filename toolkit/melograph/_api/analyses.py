@@ -1,0 +1,163 @@
+"""Searching, mining, labelling and comparing."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from melograph._api.arguments import AnyPath, Music, destination_of, path_of, settings_of
+from melograph._api.loading import load
+from melograph.model.errors import InputError
+from melograph.model.match import THRESHOLD, Match
+from melograph.model.motif import Motif
+from melograph.model.style import StyleMap
+from melograph.model.tonic import NO_TONIC, Tonic
+from melograph.model.tune_set import TuneSet
+
+if TYPE_CHECKING:
+    pass
+
+
+def search(
+    pattern: Music,
+    music: Music,
+    *,
+    threshold: float = THRESHOLD,
+    max_matches: int | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "musicxml,csv",
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> list[Match]:
+    """Where `music` performs a pattern, in any key and at any tempo; the best match first.
+
+    `pattern` is a file, a folder of them, a stream, typed notes such as "Bb4/8 A4/4 C5/2", or a
+    stretch such as "take.wav@12.5-16". `method="paper"` follows Gómez et al. (2012).
+    """
+    from melograph.corpus.patterns import load_patterns
+    from melograph.corpus.searching import Query, write_matches
+
+    patterns, failures = load_patterns(pattern, settings_of(options))
+    if failures:
+        raise failures[0]
+    query = Query(tuple(patterns), threshold, max_matches, options.get("method", "default"))
+    formats, transcription = query.formats(to), load(music, cache=cache, **options)
+    matches = query.matches(transcription)
+    if output is not None:
+        destination = destination_of(music, transcription, output, options)
+        write_matches(transcription, query, matches, formats, *destination)
+    return matches
+
+
+def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Tonic:
+    """The tonic, from the drone and the melody. Check `doubtful` before you rely on it."""
+    from melograph.transcriber.tonic import estimate_tonic
+
+    transcription = load(music, cache=cache, **options)
+    if (found := estimate_tonic(transcription)) is None:
+        raise InputError(transcription.title, NO_TONIC)
+    return found
+
+
+def mine(
+    *music: Music,
+    tonic_hz: float | None = None,
+    octaves: bool = False,
+    cost: int = 2,
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> list[Motif]:
+    """The phrases that recur in files, folders, corpus tables, streams or transcriptions.
+
+    An occurrence names a file by its path, and anything else by its place among the arguments and
+    its title, such as "2: Varnam". A bad input raises.
+    `method="paper"` follows Gulati et al. (2014).
+    """
+    from melograph.corpus.mining import mine_all, mining_method
+
+    settings = settings_of(options)
+    method = mining_method(settings, tonic_hz, octaves, cost)
+    return mine_all(music, method, tonic_hz, settings, path_of(cache))
+
+
+def sets(
+    music: Music,
+    *,
+    forms: str | Sequence[str] | None = None,
+    tunebook: AnyPath | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "musicxml,abc,csv,labels",
+    speed: float = 1.0,
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> TuneSet:
+    """The tunes of a set of dance music, and their parts.
+
+    `forms`, such as "AABB,AAB", replaces the usual ones. `speed` slows the loops of `to="wav"`.
+    `method="paper"` follows Kelly et al. (2010).
+    """
+    from melograph.analysis.sets.labelling import label_parts
+    from melograph.corpus.tune_sets import set_export, set_method, write_set
+
+    export = set_export(to, speed)
+    method = set_method(
+        settings_of(options), forms, None if tunebook is None else os.fspath(tunebook)
+    )[0]
+    transcription = load(music, cache=cache, **options)
+    labelled = label_parts(transcription, method)
+    if output is not None:
+        write_set(
+            transcription, labelled, export, *destination_of(music, transcription, output, options)
+        )
+    return labelled.result
+
+
+def styles(
+    *music: Music,
+    group_by: str | Sequence[str] = (),
+    include_all: bool = False,
+    clusters: int | None = None,
+    seed: int = 0,
+    dictionary: AnyPath | None = None,
+    classifier: AnyPath | None = None,
+    output: AnyPath | None = None,
+    to: str | Iterable[str] = "csv,scl,map,dictionary",
+    cache: AnyPath | None = None,
+    **options: Any,
+) -> StyleMap:
+    """How each recording is sung, and which are sung alike. Inputs are named as by `mine`.
+
+    `group_by` names columns of the corpus table to test the clusters against. `dictionary` is a
+    saved map to place the inputs on. `method="paper"` follows Panteli et al. (2017).
+    """
+    from melograph.corpus.batch import Batch
+    from melograph.corpus.gathering import gathered
+    from melograph.corpus.inputs import input_ids
+    from melograph.corpus.outputs import Outputs, file_ids
+    from melograph.corpus.singing import style_formats, style_method, styles_one
+    from melograph.corpus.style_files import compare_singers, write_comparison
+
+    formats, folder = style_formats(to) * (output is not None), Path(output or "")
+    method, saved, settings = style_method(
+        settings_of(options),
+        dictionary=path_of(dictionary),
+        classifier=path_of(classifier),
+        include_all=include_all,
+        clusters=clusters,
+        seed=seed,
+    )
+    work = partial(styles_one, method=method, formats=formats, contours=False)
+    singers = [
+        one["singer"] for one in gathered(music, work, Batch(settings, folder, path_of(cache), 1))
+    ]
+    compared = compare_singers(
+        singers, method, [group_by] if isinstance(group_by, str) else group_by, saved
+    )
+    read = input_ids([one.input for one in singers]) | file_ids([path_of(dictionary)])
+    write_comparison(
+        singers, compared, formats, Outputs(folder / "all-inputs.styles", read), settings
+    )
+    return compared.result

@@ -1,0 +1,1 @@
+"""A melody adapted into a flamenco rumba (Roig et al. 2013)."""
