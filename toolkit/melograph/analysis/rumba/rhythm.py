@@ -12,7 +12,7 @@ BAR = 4
 SMALL = 1e-6
 CONSONANT = 0.25  # of a beat: a shorter gap is part of the note before it
 # Parts of a beat, and how much worse each must fit before a simpler one is left for it.
-DIVISIONS = {2: 0.0, 4: 0.04, 3: 0.08, 6: 0.14, 8: 0.2}
+DIVISIONS = {2: 0.0, 4: 0.07, 3: 0.1, 8: 0.25}
 
 
 def reorganised(spans: Floats) -> Floats:
@@ -68,7 +68,8 @@ def quantised(moved: Floats) -> Floats:
         opens = bool(np.isin(edges[own][-1], moved[:, 0].round(6)))
         fits = []
         for count, cost in ({1 << len(parts).bit_length(): 0.3} | DIVISIONS).items():
-            if count - opens >= len(parts):
+            # The rumba is straight, so a triplet takes three notes that fill the beat.
+            if count - opens >= len(parts) and (count != 3 or (opens and len(parts) == 2)):
                 slots = np.maximum.accumulate(np.rint(parts * count).clip(1) - order)
                 slots = np.minimum(slots, count - opens - order[-1]) + order
                 fits.append((abs(slots / count - parts).max() + cost, (slots / count).tolist()))

@@ -64,10 +64,9 @@ def shape_of(chord: Chord) -> tuple[int | None, ...]:
         bass = pitches.index(chord.root)
         played = [fret for fret in frets[bass:] if fret is not None]
         fingers = sum(fret > min(played) for fret in played) + (min(played) > 0)
+        usual = None not in frets[bass:] and (frets[bass] == place if place else fingers <= 3)
         if attempt >= 24 or (
-            needed <= set(pitches[bass:])
-            and fingers <= 4
-            and (None not in frets[bass:] or not strict)
+            needed <= set(pitches[bass:]) and fingers <= 4 and (usual or not strict)
         ):
             break
     return (*[None] * bass, *frets[bass:])
@@ -82,7 +81,7 @@ def plucks_of(plan: Plan) -> list[Pluck]:
         for eighth, strum in enumerate(STRUMS[:1] if last else STRUMS):
             stroke, accent = strum.rstrip(">"), strum.endswith(">")
             time_s = (4 * bar + eighth / 2) * plan.beat_s + rng.normal(0, 0.004)
-            force = (1.0 if accent else 0.42) * rng.uniform(0.88, 1.1)
+            force = (1.0 if accent else 0.5) * rng.uniform(0.88, 1.1)
             struck = strings[::-1][: 5 if accent else 3] if stroke == "up" else strings
             gap_s = STRING_GAP_S[stroke] * rng.uniform(0.75, 1.25) * (4 if last else 1)
             times_s = np.maximum(time_s + (np.arange(len(struck)) - 1.5) * gap_s, 0).tolist()
@@ -139,7 +138,10 @@ def _string(pluck: Pluck, rng: np.random.Generator) -> Floats:
     )
     dying = round(4 * DAMPING_S * RATE_HZ)
     tone[-dying:] *= np.linspace(1, 0, dying) ** 3
-    return tone * pluck.force * (1.6 if pluck.muted else 1)
+    if pluck.muted:  # the nails' chuck, and the hand's thump on the top
+        knock = rng.normal(0, 0.5, len(tone)) * np.exp(-np.arange(len(tone)) / (0.012 * RATE_HZ))
+        tone = 2 * tone + lfilter([0.35], [1, -0.75], knock)
+    return tone * pluck.force
 
 
 def _body(rng: np.random.Generator) -> Floats:

@@ -13,7 +13,7 @@ from melograph.model.units import Floats
 
 RATE_HZ = 44100
 ATTACK_S = 0.05  # of a note's start, which keeps its speed
-CONSONANT_S, RELEASE_S = 0.12, 0.05  # kept before and after a note
+CONSONANT_S, RELEASE_S = 0.14, 0.05  # kept before and after a note
 FADE_S = 0.015
 
 
