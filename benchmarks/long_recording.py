@@ -39,7 +39,15 @@ def main(sources: list[str]) -> None:
             path = looped(source, minutes)
             options = ["--source", source, "-o", data.SCRATCH / "long"]
             started = time.perf_counter()
-            command = [sys.executable, "-m", "melograph", "transcribe", path, *options]
+            command = [
+                sys.executable,
+                "-m",
+                "melograph",
+                "transcribe",
+                path,
+                "--no-cache",
+                *options,
+            ]
             _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
             elapsed_s = time.perf_counter() - started
             path.unlink()

@@ -23,10 +23,13 @@ def _resident_mb(process: int) -> float:
     return 0
 
 
-def measured_run(*arguments: object) -> tuple[float, float, dict[str, Any]]:
+def measured_run(
+    *arguments: object, cache: Path | None = None
+) -> tuple[float, float, dict[str, Any]]:
     """Seconds, peak megabytes and the JSON document."""
     with TemporaryFile() as printed:
         command = [sys.executable, "-m", "melograph", *map(str, arguments), "--json"]
+        command += ["--cache", str(cache)] if cache else ["--no-cache"]
         began, peak_mb = time.perf_counter(), 0.0
         process = subprocess.Popen(command, stdout=printed, stderr=subprocess.DEVNULL)
         while process.poll() is None:

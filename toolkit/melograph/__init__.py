@@ -6,6 +6,7 @@ The names in `__all__` are the public API. The subpackages are private.
 from melograph._api.adapting import adapt_harmony, adapt_rhythm, adapt_tempo, rumba
 from melograph._api.analyses import mine, search, sets, styles, tonic
 from melograph._api.loading import Corpus, demo, load, load_corpus, transcribe
+from melograph._api.viewing import report
 from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
@@ -46,6 +47,7 @@ __all__ = [
     "load",
     "load_corpus",
     "mine",
+    "report",
     "rumba",
     "search",
     "sets",

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from melograph._api.arguments import AnyPath, Music, destination_of, path_of
 from melograph._api.loading import load
+from melograph._api.viewing import view
 from melograph.model.cover import Cover
 from melograph.model.errors import InputError
 
@@ -57,7 +59,8 @@ def rumba(
         )
     outputs, recording, settings = destination_of(music, transcription, output or "", options)
     outputs.protected |= file_ids([path_of(accompaniment)])
-    return make_cover(transcription, method, arranged, outputs, recording, settings)
+    cover = make_cover(transcription, method, arranged, outputs, recording, settings)
+    return cover._seen_as(partial(view, "cover_view", cover))
 
 
 def adapt_tempo(melody: Music, *, tempo_bpm: float | None = None) -> Part:

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from melograph._api.arguments import AnyPath, Music, destination_of, path_of, settings_of
 from melograph._api.loading import load
+from melograph._api.viewing import view
 from melograph.model.errors import InputError
 from melograph.model.match import THRESHOLD, Match
 from melograph.model.motif import Motif
+from melograph.model.shown import ShownList
 from melograph.model.style import StyleMap
 from melograph.model.tonic import NO_TONIC, Tonic
+from melograph.model.transcription import Transcription
 from melograph.model.tune_set import TuneSet
 
 if TYPE_CHECKING:
@@ -49,7 +52,9 @@ def search(
     if output is not None:
         destination = destination_of(music, transcription, output, options)
         write_matches(transcription, query, matches, formats, *destination)
-    return matches
+    for match in matches:
+        match._seen_as(partial(view, "matches_view", transcription, [match]))
+    return ShownList(matches, partial(view, "matches_view", transcription))
 
 
 def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Tonic:
@@ -59,7 +64,7 @@ def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Toni
     transcription = load(music, cache=cache, **options)
     if (found := estimate_tonic(transcription)) is None:
         raise InputError(transcription.title, NO_TONIC)
-    return found
+    return found._seen_as(partial(view, "tonic_view", transcription, found))
 
 
 def mine(
@@ -80,7 +85,21 @@ def mine(
 
     settings = settings_of(options)
     method = mining_method(settings, tonic_hz, octaves, cost)
-    return mine_all(music, method, tonic_hz, settings, path_of(cache))
+    motifs, sketches = mine_all(music, method, tonic_hz, settings, path_of(cache))
+
+    def excerpt(motif: Motif) -> Transcription:
+        first = motif.occurrences[0]
+        if not os.path.isfile(first.input):
+            return load(music[int(first.input.split(":")[0]) - 1], **options)
+        around: dict[str, Any] = {
+            "start_s": max(first.start_s - 2, 0),
+            "end_s": first.end_s + 2,
+            "tune": first.tune,
+        }
+        return load(first.input, **options | around)
+
+    show = partial(view, "motifs_view", dict(enumerate(sketches, 1)), excerpt)
+    return ShownList([one._seen_as(partial(show, [one])) for one in motifs], show)
 
 
 def sets(
@@ -100,7 +119,7 @@ def sets(
     `method="paper"` follows Kelly et al. (2010).
     """
     from melograph.analysis.sets.labelling import label_parts
-    from melograph.corpus.tune_sets import set_export, set_method, write_set
+    from melograph.corpus.tune_sets import set_export, set_method, write_set, write_similarity
 
     export = set_export(to, speed)
     method = set_method(
@@ -112,7 +131,10 @@ def sets(
         write_set(
             transcription, labelled, export, *destination_of(music, transcription, output, options)
         )
-    return labelled.result
+    for tune in labelled.result.tunes:
+        tune._seen_as(partial(view, "tune_view", tune))
+    matrix = partial(write_similarity, transcription.title, labelled)
+    return labelled.result._seen_as(partial(view, "set_view", labelled.result, matrix))
 
 
 def styles(
@@ -160,4 +182,4 @@ def styles(
     write_comparison(
         singers, compared, formats, Outputs(folder / "all-inputs.styles", read), settings
     )
-    return compared.result
+    return compared.result._seen_as(partial(view, "styles_view", compared.result))

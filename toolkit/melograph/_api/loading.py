@@ -89,7 +89,7 @@ def load_corpus(
 
 def demo(output: AnyPath = "melograph-demo") -> Transcription:
     """Synthesise Greensleeves as a voice would sing it, and transcribe that into `output`."""
-    from melograph.corpus.transcribing import DEMO_FORMATS, DEMO_TITLE, write_demo_recording
+    from melograph.corpus.demo import DEMO_FORMATS, DEMO_TITLE, write_demo_recording
 
     recording = write_demo_recording(Path(output))
     return transcribe(recording, output=output, to=DEMO_FORMATS, beside=True, title=DEMO_TITLE)

@@ -9,8 +9,10 @@ from typing import Annotated
 import typer
 
 import melograph
+from melograph.cli.cache import cache
 from melograph.cli.demo import demo
 from melograph.cli.mine import mine
+from melograph.cli.report import report
 from melograph.cli.rumba import rumba
 from melograph.cli.search import search
 from melograph.cli.sets import sets
@@ -19,8 +21,21 @@ from melograph.cli.tonic import tonic
 from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
 
+INTERRUPTED = 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (transcribe, search, tonic, mine, sets, styles, train_vocal, rumba, demo):
+for command in (
+    transcribe,
+    search,
+    tonic,
+    mine,
+    sets,
+    styles,
+    train_vocal,
+    rumba,
+    report,
+    cache,
+    demo,
+):
     app.command()(command)
 
 
@@ -49,3 +64,15 @@ def main() -> None:
     except MelographError as error:
         print(f"melograph: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, OptionError) else 1)
+    except OSError as error:
+        print(
+            f"melograph: {error.filename or 'cannot go on'}: {error.strerror or error}.",
+            file=sys.stderr,
+        )
+        sys.exit(1)
+    except SystemExit as leaving:
+        if leaving.code == INTERRUPTED:
+            print(
+                "melograph: stopped. Run the same command to go on from the cache.", file=sys.stderr
+            )
+        raise

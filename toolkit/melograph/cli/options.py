@@ -150,7 +150,22 @@ class Running:
     ] = None
     cache: Annotated[
         Path | None,
-        option("Running", "--cache", "DIR", "Keep transcriptions here, and reuse them."),
+        option(
+            "Running",
+            "--cache",
+            "DIR",
+            "Keep transcriptions here, and reuse them.",
+            show_default="your cache folder",
+        ),
+    ] = None
+    no_cache: Annotated[bool, option("Running", "--no-cache", None, "Keep and reuse nothing.")] = (
+        False
+    )
+    scheduler: Annotated[
+        str | None,
+        option(
+            "Running", "--scheduler", "ADDRESS", "Work on this Dask cluster, like tcp://node:8786."
+        ),
     ] = None
 
 

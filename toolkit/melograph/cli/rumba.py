@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, inputs_of, run_over
+from melograph.cli.running import Record, finish, given, started
 from melograph.model.settings import Settings
 
 TO_HELP = "Any of wav, musicxml, ly, pdf, svg, midi, csv, labels, html; or all, or none."
@@ -51,24 +50,13 @@ def rumba(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) 
 
     Example: melograph rumba song.wav --key auto --palmas --to wav,pdf
     """
-    finish(rumba_document(inputs, running, settings, wanted), running)
+    from melograph.corpus import analyses
 
-
-def rumba_document(
-    arguments: list[str], running: Running, settings: Settings, wanted: Wanted
-) -> Record:
-    from melograph.analysis.rumba.plan import rumba_method
-    from melograph.corpus.covers import arrangement, rumba_one
-    from melograph.corpus.outputs import file_ids
-
-    method = rumba_method(settings.method, wanted.progression, wanted.key, wanted.tempo_bpm)
-    chosen = ("shifter", "palmas", "with_original", "accompaniment", "loop_bars")
-    arranged = arrangement(wanted.to, method, **{name: getattr(wanted, name) for name in chosen})
-    if running.as_json:
-        arranged = replace(arranged, formats=(*arranged.formats, "wav", "musicxml", "ly"))
-    work = partial(rumba_one, method=method, arranged=arranged, settings=settings)
-    inputs = inputs_of(arguments, running)
-    return run_over(inputs, settings, running, work, describe, file_ids([wanted.accompaniment]))
+    with started("rumba", inputs, running, settings, wanted.to, describe) as (run, formats):
+        document = run.perform(
+            analyses.adapting(run, whole=running.as_json, **given(wanted, formats))
+        )
+    finish(document, running)
 
 
 def describe(result: Record) -> str:

@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import json
-import sys
-import time
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from melograph.cli.options import Running
+from melograph.cli.progress import progress_bars, tell
 from melograph.model.errors import OptionError
 from melograph.model.settings import Settings
-from melograph.notation.text import printable
+from melograph.notation.text import printable, recording_name
 
 if TYPE_CHECKING:
-    from melograph.corpus.batch import Work
-    from melograph.corpus.inputs import Input
-    from melograph.corpus.outputs import FileId
+    from melograph.corpus.runs import Run
 
 Record = dict[str, Any]
-FORMAT = 1
 
 
 def output_folder(running: Running) -> Path:
@@ -33,89 +30,77 @@ def output_folder(running: Running) -> Path:
     return folder
 
 
-def tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+def cache_folder(running: Running) -> Path | None:
+    from melograph.corpus.cache import usual_folder
+
+    if running.no_cache or running.cache:
+        if running.cache and running.cache.exists() and not running.cache.is_dir():
+            raise OptionError(f"--cache needs a folder, and {running.cache} is a file.")
+        return None if running.no_cache else running.cache
+    with suppress(OSError):
+        (folder := usual_folder()).mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    tell(f"warning: {usual_folder()} cannot be written, so nothing is cached. Give --cache.")
+    return None
 
 
 @contextmanager
-def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
-    """With the time remaining. In a log, a line every half minute stands for the bar."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, TaskID
-
-    console, tasks, told_s = (
-        Console(stderr=True),
-        dict[str, tuple[TaskID, float]](),
-        time.monotonic(),
-    )
-    bars = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=sys.stdout.isatty(),
-        speed_estimate_period=600,
-    )
-
-    def progress(what: str, done: int, total: int) -> None:
-        nonlocal told_s
-        now_s = time.monotonic()
-        if what not in tasks:
-            tasks[what] = bars.add_task(what, total=total), now_s
-        bars.update(tasks[what][0], completed=done)
-        if not console.is_terminal and 0 < done < total and now_s - told_s > 30:
-            told_s, left_s = now_s, (now_s - tasks[what][1]) * (total - done) / done
-            tell(f"{what}: {done} of {total}, about {left_s / 60:.1f} min to go.")
-
-    with bars:
-        yield progress
-
-
-def inputs_of(arguments: list[str], running: Running) -> list[Input]:
-    from melograph.corpus.inputs import find_inputs
-
-    return find_inputs(arguments, output_folder(running))
-
-
-def run_over(
-    inputs: list[Input],
-    settings: Settings,
+def started(
+    command: str,
+    arguments: list[str],
     running: Running,
-    work: Work,
+    settings: Settings,
+    to: str,
     describe: Callable[[Record], str],
-    protected: frozenset[FileId] = frozenset(),
-) -> Record:
-    """The JSON document. Without --json, each result is described as it comes."""
-    from melograph.corpus.batch import Batch
+) -> Iterator[tuple[Run, list[str]]]:
+    """The run, and the formats other than html. Without --json, results are told as they come."""
+    from melograph.corpus.inputs import find_inputs
+    from melograph.corpus.runs import Run
 
-    folder = output_folder(running)
-    if len(inputs) > 1 and (settings.pitch_track or settings.corrections):
-        raise OptionError("--pitch-track and --corrections each belong to one input. Give one.")
-    document: Record = {"format": FORMAT, "results": [], "failures": []}
+    def show(result: Record) -> None:
+        if not running.as_json:
+            print(printable(recording_name(result["input"], result.get("tune"))), end=": ")
+            print(*map(printable, describe(result).split("\n")), sep="\n")
+            for path in dict.fromkeys(result["files"].values()):
+                print(" ", printable(path))
+
+    listed, folder, cache = (
+        [name.strip().lower() for name in to.split(",")],
+        output_folder(running),
+        cache_folder(running),
+    )
+    if "none" in listed and len(listed) > 1:
+        raise OptionError("--to none cannot be combined with a format.")
     with progress_bars() as progress:
-        progress("Reading", 0, len(inputs))
-        outcomes = Batch(settings, folder, running.cache, running.jobs, protected).run(inputs, work)
-        for done, outcome in enumerate(outcomes, 1):
-            progress("Reading", done, len(inputs))
-            for warning in outcome.warnings:
-                tell(f"{outcome.input.given}: warning: {warning}")
-            for result in [] if running.as_json else outcome.results:
-                tune = f", tune {result['tune']}" if "tune" in result else ""
-                print(printable(f"{result['input']}{tune}:"), end=" ")
-                print(*map(printable, describe(result).split("\n")), sep="\n")
-                for path in dict.fromkeys(result["files"].values()):
-                    print(" ", printable(path))
-            document["results"] += outcome.results
-            document["failures"] += outcome.failures
-    return document
+        run = Run(
+            command=command,
+            inputs=find_inputs(arguments, folder, cache),
+            settings=settings,
+            folder=folder,
+            cache=cache,
+            jobs=running.jobs,
+            scheduler=running.scheduler,
+            pages=bool({"html", "all"} & set(listed)),
+            records="none" not in listed,
+            tell=tell,
+            progress=progress,
+            show=show,
+        )
+        with run.closing:
+            yield run, [name for name in listed if name != "html"]
+
+
+def given(wanted: object, formats: list[str]) -> Record:
+    """A command's own options, as the arguments of its analysis."""
+    return vars(wanted) | {"to": formats}
 
 
 def show_table(rows: list[Record], running: Running) -> None:
-    from rich.console import Console
-    from rich.table import Table
-
     if rows and not running.as_json:
+        from rich.console import Console
+        from rich.table import Table
+
         table = Table(*map(printable, rows[0]), box=None)
         for row in rows:
             table.add_row(*("" if cell is None else printable(str(cell)) for cell in row.values()))
@@ -124,11 +109,15 @@ def show_table(rows: list[Record], running: Running) -> None:
 
 
 def show_files(document: Record, running: Running) -> None:
-    for path in [] if running.as_json else document["files"].values():
+    paths = [*document.get("files", {}).values(), document.get("summary"), document.get("record")]
+    for path in [] if running.as_json else filter(None, paths):
         print("For all inputs:", printable(path))
+    if document.get("index") and not running.as_json:
+        print(f"Open {printable(document['index'])} in a browser.")
 
 
 def finish(document: Record, running: Running) -> None:
+    show_files(document, running)
     for failure in document["failures"]:
         tell(f"{failure['input']}: {failure['error']}")
     if running.as_json:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, inputs_of, run_over, tell
+from melograph.cli.running import Record, finish, given, started
 from melograph.model.settings import Settings
 
 TO_HELP = "Any of musicxml, ly, pdf, svg, abc, txt, csv, labels, wav, png, html; or all, or none."
@@ -35,28 +34,20 @@ def sets(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -
 
     Example: melograph sets session.mp3 --tunebook tunes.abc --to pdf,abc,wav --speed 0.75
     """
-    finish(sets_document(inputs, running, settings, wanted), running)
+    from melograph.corpus import analyses
+
+    with started("sets", inputs, running, settings, wanted.to, describe) as (run, formats):
+        document = run.perform(analyses.labelling_sets(run, **given(wanted, formats)))
+    finish(document, running)
 
 
-def sets_document(
-    arguments: list[str], running: Running, settings: Settings, wanted: Wanted
-) -> Record:
-    from melograph.corpus.outputs import file_ids
-    from melograph.corpus.tune_sets import form_text, set_export, set_method, sets_one
+def describe(result: Record) -> str:
+    from melograph.corpus.tune_sets import form_text
 
-    export = set_export(wanted.to, wanted.speed)
-    method, warnings = set_method(settings, wanted.forms, wanted.tunebook)
-    for warning in warnings:
-        tell(f"warning: left out of the tunebook: {warning}")
-    work = partial(sets_one, method=method, export=export, settings=settings)
-
-    def describe(result: Record) -> str:
-        paths = [
-            path
-            for tune in result["tunes"]
-            for path in (*tune["files"].values(), *tune["loops"].values())
-        ]
-        return "\n  ".join([form_text(result), *paths])
-
-    inputs = inputs_of(arguments, running)
-    return run_over(inputs, settings, running, work, describe, file_ids([wanted.tunebook]))
+    paths = (
+        path
+        for tune in result["tunes"]
+        for own in ("files", "loops")
+        for path in tune[own].values()
+    )
+    return "\n  ".join([form_text(result), *paths])

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, inputs_of, output_folder, run_over, show_files
+from melograph.cli.running import Record, finish, given, started
 from melograph.model.settings import Settings
 from melograph.notation.text import printable
 
@@ -51,41 +50,17 @@ def styles(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted)
 
     Example: melograph styles field-recordings/ --group-by region --to csv,map,wav
     """
-    finish(styles_document(inputs, running, settings, wanted), running)
+    from melograph.corpus import analyses
 
-
-def styles_document(
-    arguments: list[str], running: Running, settings: Settings, wanted: Wanted
-) -> Record:
-    from melograph.corpus.inputs import groups_by, input_ids
-    from melograph.corpus.outputs import Outputs, file_ids
-    from melograph.corpus.singing import style_formats, style_method, styles_one
-    from melograph.corpus.style_files import compare_singers, write_comparison
-
-    formats, inputs = style_formats(wanted.to), inputs_of(arguments, running)
-    chosen = {name: value for name, value in vars(wanted).items() if name not in ("to", "group_by")}
-    method, saved, settings = style_method(settings, **chosen)
-    for column in wanted.group_by or ():
-        groups_by(column, inputs)  # a misspelt one fails before the work
-    work = partial(styles_one, method=method, formats=formats, contours=running.as_json)
-    document = run_over(inputs, settings, running, work, describe)
-    singers = [result.pop("singer") for result in document["results"]]
-    compared = compare_singers(singers, method, wanted.group_by or (), saved)
-    for result, style in zip(document["results"], compared.result.recordings, strict=True):
-        result |= {
-            "cluster": style.cluster,
-            "position": style.position,
-            "neighbours": style.neighbours,
-        }
-    protected = input_ids(inputs) | file_ids([wanted.dictionary, wanted.classifier])
-    whole = Outputs(output_folder(running) / "all-inputs.styles", protected)
-    document |= write_comparison(singers, compared, formats, whole, settings)
+    with started("styles", inputs, running, settings, wanted.to, describe) as (run, formats):
+        document = run.perform(
+            analyses.comparing_styles(run, contours=running.as_json, **given(wanted, formats))
+        )
     if not running.as_json:
         print(f"\n{printable(document['note'])}")
         for one in document["clusters"]:
             print(f"Cluster {one['id']}, {len(one['inputs'])} recordings: {one['description']}")
-    show_files(document, running)
-    return document
+    finish(document, running)
 
 
 def describe(result: Record) -> str:
@@ -108,22 +83,12 @@ def train_vocal(inputs: Inputs, running: Running, settings: Settings) -> None:
 
     Example: melograph train-vocal annotated/ -o models
     """
-    from melograph.corpus.inputs import input_ids
-    from melograph.corpus.outputs import Outputs
-    from melograph.corpus.singing import hearing_all_contours
-    from melograph.corpus.vocal_training import labelled_one, train
+    from melograph.corpus import analyses
 
-    found, work = inputs_of(inputs, running), partial(labelled_one, settings=settings)
     counted = "{vocal_contours} of {contours} contours are vocal".format_map
-    document = run_over(found, hearing_all_contours(settings), running, work, counted)
-    if labelled := [result.pop("labelled") for result in document["results"]]:
-        outputs = Outputs(output_folder(running) / "vocal-classifier", input_ids(found))
-        document |= train(labelled, settings.method == "paper", outputs)
-        if not running.as_json:
-            own = document["accuracy"] or "unknown"
-            print(
-                f"Accuracy on held-out recordings: {own}; of the shipped judge: "
-                f"{document['shipped_accuracy']}."
-            )
-        show_files(document, running)
+    with started("train-vocal", inputs, running, settings, "csv", counted) as (run, _):
+        document = run.perform(analyses.training_vocal(run))
+    if "accuracy" in document and not running.as_json:
+        own, shipped = document["accuracy"] or "unknown", document["shipped_accuracy"]
+        print(f"Accuracy on held-out recordings: {own}; of the shipped judge: {shipped}.")
     finish(document, running)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Annotated
 
 from melograph.cli.options import GivenTonic, Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, inputs_of, run_over
-from melograph.model.settings import Settings, check_range
-from melograph.model.tonic import RANGE_HZ
+from melograph.cli.running import Record, finish, started
+from melograph.model.settings import Settings
 
-TO_HELP = "A score with sargam, Sa written as C: any of musicxml, ly, pdf, svg; or none."
+TO_HELP = "Any of csv, html, and musicxml, ly, pdf, svg for a score with sargam; or none."
 
 
 @with_groups(running=Running, settings=reading)
@@ -18,20 +16,18 @@ def tonic(
     inputs: Inputs,
     running: Running,
     settings: Settings,
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "none",
+    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "csv",
     given_hz: GivenTonic = None,
 ) -> None:
     """Find the tonic of Indian art music, from the drone and the melody.
 
     Example: melograph tonic concert.mp3 --to pdf
     """
-    from melograph.corpus.export import SCORE_FORMATS, parse_formats
-    from melograph.corpus.tonics import tonic_one
+    from melograph.corpus import analyses
 
-    check_range("--tonic", given_hz, *RANGE_HZ)
-    formats = parse_formats(to, SCORE_FORMATS)
-    work = partial(tonic_one, given_hz=given_hz, formats=formats)
-    finish(run_over(inputs_of(inputs, running), settings, running, work, describe), running)
+    with started("tonic", inputs, running, settings, to, describe) as (run, formats):
+        document = run.perform(analyses.finding_tonics(run, formats, given_hz))
+    finish(document, running)
 
 
 def describe(result: Record) -> str:

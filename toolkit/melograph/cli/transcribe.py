@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, inputs_of, run_over
+from melograph.cli.running import Record, finish, started
 from melograph.model.settings import Settings
 
 
@@ -21,8 +20,8 @@ def transcribe(
             "Output",
             "--to",
             "LIST",
-            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, melograph; or all, "
-            "or none.",
+            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, html, melograph; "
+            "or all, or none.",
         ),
     ] = "musicxml,csv,melograph",
     quarter_tones: Annotated[
@@ -42,19 +41,21 @@ def transcribe(
 
     Example: melograph transcribe song.wav --to musicxml,pdf,png
     """
-    from melograph.corpus.export import Export, parse_formats
-    from melograph.corpus.transcribing import transcribe_one
+    from melograph.corpus import analyses
 
-    export = Export(
-        formats=parse_formats(to), quarter_tones=quarter_tones, midi=midi, wav=wav, beside=beside
-    )
-    work = partial(
-        transcribe_one,
-        export=export,
-        settings=settings,
-        contour=running.as_json or bool(export.formats),
-    )
-    finish(run_over(inputs_of(inputs, running), settings, running, work, describe), running)
+    with started("transcribe", inputs, running, settings, to, describe) as (run, formats):
+        document = run.perform(
+            analyses.transcribing(
+                run,
+                formats,
+                running.as_json,
+                quarter_tones=quarter_tones,
+                midi=midi,
+                wav=wav,
+                beside=beside,
+            )
+        )
+    finish(document, running)
 
 
 def describe(result: Record) -> str:

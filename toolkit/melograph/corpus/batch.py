@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import os
-import signal
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from melograph.corpus.cache import digest, entry_of
 from melograph.corpus.inputs import Input, input_ids
 from melograph.corpus.loader import load_each
-from melograph.corpus.outputs import FileId, Outputs, file_ids
+from melograph.corpus.outputs import ANY_DISK, FileId, Outputs, file_ids
+from melograph.corpus.workers import Cluster, in_processes
 from melograph.model.cores import core_count
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
+from melograph.readers.kinds import RECORDING_ENDINGS
 
 Work = Callable[[Input, Transcription, Outputs], dict[str, Any]]
+WORKERS_REPAY_S = 6.0
 
 
 @dataclass
@@ -31,6 +34,7 @@ class Outcome:
     results: list[dict[str, Any]] = field(default_factory=list)
     failures: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    sha256: str = ""
 
     def fail(self, cause: str, tune: int | None = None) -> None:
         self.failures.append(
@@ -45,52 +49,60 @@ class Batch:
     cache: Path | None = None
     jobs: int | None = None
     protected: frozenset[FileId] = frozenset()
+    hashing: bool = False
+    base: Path = Path()  # what `folder` is relative to
 
-    def run(self, inputs: list[Input], work: Work) -> Iterator[Outcome]:
+    def run(
+        self, inputs: list[Input], work: Work, cluster: Cluster | None = None
+    ) -> Iterator[Outcome]:
         """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
         others = (self.settings.pitch_track, self.settings.corrections)
-        read = file_ids(others) | input_ids(inputs)
-        batch = replace(self, protected=self.protected | read)
-        cores = core_count()
-        # Starting a worker takes seconds, which a few inputs do not repay.
-        jobs = min(self.jobs or min(cores, len(inputs) // 4), len(inputs))
-        if jobs <= 1:
-            yield from (batch._one(one, work) for one in inputs)
-        else:
-            yield from batch._in_workers(inputs, work, jobs, max(cores // jobs, 1))
+        batch = replace(self, protected=self.protected | file_ids(others) | input_ids(inputs))
+        if cluster:
+            placed = [
+                replace(one, path=one.path.absolute(), table=one.table and one.table.absolute())
+                for one in inputs
+            ]
+            yield from cluster.map(partial(batch._anywhere()._one, work=work), placed, _died)
+            return
+        # Starting workers takes seconds, which neither a few inputs nor cached ones repay.
+        jobs, done, began = (
+            min(self.jobs or min(core_count(), len(inputs) // 4), len(inputs)),
+            0,
+            0.0,
+        )
+        while done < len(inputs) and (jobs <= 1 or self._is_cached(inputs[done])):
+            yield batch._one(inputs[done], work)
+            done, began = done + 1, began or time.monotonic()  # the first pays for the imports
+            if (
+                jobs > 1
+                and (time.monotonic() - began) / done * (len(inputs) - done) > WORKERS_REPAY_S
+            ):
+                break
+        yield from in_processes(partial(batch._one, work=work), inputs[done:], max(jobs, 1), _died)
 
-    def _in_workers(
-        self, inputs: list[Input], work: Work, jobs: int, threads: int
-    ) -> Iterator[Outcome]:
-        done, suspect = 0, False
-        while done < len(inputs):
-            # After a worker has died, the next input runs alone to show whether it was the cause.
-            pool = ProcessPoolExecutor(
-                1 if suspect else jobs, get_context("spawn"), _start_worker, (threads,)
+    def _is_cached(self, one: Input) -> bool:
+        with suppress(OSError):
+            return bool(
+                one.error or (self.cache and entry_of(self.cache, one.path, self.settings).exists())
             )
-            try:
-                for future in [
-                    pool.submit(self._one, one, work)
-                    for one in inputs[done : done + 1 if suspect else None]
-                ]:
-                    yield future.result()
-                    done += 1
-                suspect = False
-            except BrokenProcessPool:
-                if suspect:
-                    outcome = Outcome(inputs[done])
-                    outcome.fail("the worker died on it, perhaps for lack of memory. Try it alone.")
-                    yield outcome
-                    done += 1
-                suspect = not suspect
-            except BaseException:
-                for (
-                    process
-                ) in pool._processes.values():  # else Ctrl-C waits for every running input
-                    process.terminate()
-                raise
-            finally:
-                pool.shutdown(cancel_futures=True)
+        return False
+
+    def _anywhere(self) -> Batch:
+        """For a worker in another folder, on a machine that numbers the disks otherwise."""
+        paths: dict[str, Any] = {
+            name: getattr(self.settings, name) for name in ("pitch_track", "corrections")
+        }
+        return replace(
+            self,
+            settings=replace(
+                self.settings,
+                **{name: path and os.path.abspath(path) for name, path in paths.items()},
+            ),
+            cache=self.cache and self.cache.absolute(),
+            protected=frozenset((ANY_DISK, inode) for _, inode in self.protected),
+            base=Path.cwd(),
+        )
 
     def _one(self, one: Input, work: Work) -> Outcome:
         outcome = Outcome(one)
@@ -98,8 +110,12 @@ class Batch:
             outcome.fail(one.error)
             return outcome
         try:
+            if self.hashing and one.path.is_file():
+                outcome.sha256 = digest(one.path)
             for label, tune, load in load_each(one.path, self.settings, self.cache):
-                outputs = Outputs(self.folder / f"{one.stem}{label}", self.protected)
+                outputs = Outputs(
+                    self.folder / f"{one.stem}{label}", self.protected, base=self.base
+                )
                 try:
                     transcription = load()
                     found = work(one, transcription, outputs)
@@ -123,20 +139,18 @@ class Batch:
                     }
                 )
         except Exception as error:
-            if one.walked and isinstance(error, UnrelatedFileError):
+            named_as_sound = one.path.suffix.lower() in RECORDING_ENDINGS
+            if one.walked and isinstance(error, UnrelatedFileError) and not named_as_sound:
                 outcome.warnings.append(f"passed over: {error.cause}")
             else:
                 outcome.fail(_cause(error, one))
         return outcome
 
 
-def _start_worker(threads: int) -> None:
-    from threadpoolctl import threadpool_limits
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for name in ("MELOGRAPH_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ[name] = str(threads)
-    threadpool_limits(threads)
+def _died(one: Input) -> Outcome:
+    outcome = Outcome(one)
+    outcome.fail("the worker died on it, perhaps for lack of memory. Try it alone.")
+    return outcome
 
 
 def _cause(error: Exception, one: Input) -> str:

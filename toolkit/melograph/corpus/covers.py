@@ -46,11 +46,11 @@ def arrangement(
     to: str | Iterable[str],
     method: RumbaMethod,
     *,
-    shifter: str,
-    palmas: bool,
-    with_original: bool,
-    accompaniment: Path | None,
-    loop_bars: int | None,
+    shifter: str = "sinusoidal",
+    palmas: bool = False,
+    with_original: bool = False,
+    accompaniment: Path | None = None,
+    loop_bars: int | None = None,
 ) -> Arrangement:
     check_choice("--shifter", shifter, tuple(mixing.SHIFTERS))
     check_range("--loop-bars", loop_bars, 1, 128)

@@ -15,11 +15,12 @@ from melograph.model.errors import InputError, OptionError
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
 
+WHOLE = "all-inputs"  # the stem of files that are about the whole run
 _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
 _OUR_ENDINGS = re.compile(
     r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|musicxml|mid|melograph)$"
 )
-_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run)(\.\w+)+$")
+_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run|report)(\.\w+)+$")
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,14 @@ class Input:
         }
 
 
-def find_inputs(arguments: Iterable[str], output: Path | None = None) -> list[Input]:
+def find_inputs(arguments: Iterable[str], *ours: Path | None) -> list[Input]:
+    """`ours` are the folders of the output and the cache, which a walk passes over."""
     found: list[Input] = []
     for given in arguments:
         path = Path(given)
         try:
             if os.path.isdir(given):
-                inside = list(_walk(given, output))
+                inside = list(_walk(given, file_ids(ours)))
                 found += inside or [
                     Input(
                         given,
@@ -86,12 +88,15 @@ def _listed(table: str, row: Row) -> Input:
     return Input(str(row.path), row.path, _stem(inside), row.columns, Path(table))
 
 
-def _walk(top: str, output: Path | None) -> Iterator[Input]:
+def _walk(top: str, ours: frozenset[FileId]) -> Iterator[Input]:
     """Music in a folder and below, without what belongs to a recording or was made from one."""
     listed: dict[object, Input] = {}
-    seen = {output and file_id(output)} - {None}
+    seen: set[FileId | None] = set(ours)
     for folder, folders, names in os.walk(top, followlinks=True):
         seen.add(file_id(Path(folder)))
+        if folder != top and _is_output(names):
+            folders.clear()
+            continue
         folders[:] = sorted(
             name
             for name in folders
@@ -124,7 +129,7 @@ def _walk(top: str, output: Path | None) -> Iterator[Input]:
             path, ending = Path(folder, name), Path(name).suffix.lower()
             entry = listed.pop(file_id(path), None)
             base = _OUR_ENDINGS.sub("", name)
-            ours = (
+            made = (
                 base != name
                 and base in transcribed
                 and (base in sources or ending != ".melograph")
@@ -134,7 +139,7 @@ def _walk(top: str, output: Path | None) -> Iterator[Input]:
                 {name.split(".")[0], path.stem, base} & recorded
             )
             known = ending in RECORDING_ENDINGS | SCORE_ENDINGS | TABLE_ENDINGS | {".melograph"}
-            if entry or (known and not ours and not companion and name.lower() not in _TABLE_NAMES):
+            if entry or (known and not made and not companion and name.lower() not in _TABLE_NAMES):
                 one = Input(
                     os.path.join(folder, name), path, _stem(path.relative_to(top)), walked=not entry
                 )
@@ -142,10 +147,22 @@ def _walk(top: str, output: Path | None) -> Iterator[Input]:
     yield from listed.values()  # named by a table, but kept elsewhere
 
 
+def _is_output(names: list[str]) -> bool:
+    """Whether an earlier run wrote to this folder, and nothing of the user's is in it."""
+    records = [name for name in names if name.startswith(WHOLE) and name.endswith(".run.json")]
+    return bool(records) and all(
+        _FINDINGS.search(name)
+        or _OUR_ENDINGS.search(name)
+        or name.endswith((".ly", ".pdf", ".svg", ".png", ".html"))
+        or name.startswith(".")
+        for name in names
+    )
+
+
 def _kept_apart(inputs: list[Input]) -> list[Input]:
     """Inputs that would share a name get their ending, and then a number."""
     shared = Counter(str(one.stem).casefold() for one in inputs if not one.error)
-    taken: set[str] = set()
+    taken = {WHOLE}
     apart = []
     for one in inputs:
         base = (

@@ -5,9 +5,9 @@ from __future__ import annotations
 import uuid
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,9 +17,10 @@ import numpy as np
 from melograph.analysis.mining.collection import Collection, Running
 from melograph.analysis.mining.motifs import Mining, Prepared, find_motifs, prepare
 from melograph.analysis.mining.nearest import EXITS
-from melograph.analysis.mining.phrases import Phrasing
+from melograph.analysis.mining.phrases import Group, Phrasing
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.corpus.batch import Batch
+from melograph.corpus.cache import SCRATCH, Kept, code_version, remembered
 from melograph.corpus.gathering import gathered
 from melograph.corpus.inputs import Input
 from melograph.corpus.outputs import Outputs
@@ -38,15 +39,6 @@ def mining_method(settings: Settings, tonic_hz: float | None, octaves: bool, cos
     check_range("--tonic", tonic_hz, *RANGE_HZ)
     check_range("--cost", cost, 1, 4)
     return Mining(paper=settings.method == "paper", cost=cost, phrasing=Phrasing(octaves=octaves))
-
-
-@contextmanager
-def scratch_folder(cache: Path | None) -> Iterator[Path]:
-    """In the cache if there is one: a system's own temporary folder may be small, or in memory."""
-    if cache:
-        cache.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix="melograph-", dir=cache, ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
 
 
 @dataclass(frozen=True)
@@ -74,6 +66,8 @@ def mine_one(
     given_hz: float | None,
     scratch: Path,
     keep_transcription: bool,
+    settings: Settings,
+    cache: Path | None,
 ) -> Record:
     tonic, kept = tonic_of(transcription, one.row, given_hz), scratch / uuid.uuid4().hex
     outputs.warnings += [doubt_about(tonic)] if tonic and tonic.doubtful else []
@@ -83,7 +77,25 @@ def mine_one(
     np.save(kept, np.array([series.cents, series.time_s], dtype=np.float32))
     if keep_transcription:
         transcription.save(kept.with_suffix(".melograph"))
-    prepared = prepare(transcription, series, method)
+
+    def packed() -> Kept:
+        ends, pairs, groups = prepare(transcription, series, method)
+        arrays = {
+            f"{name} {n}": getattr(one, name)
+            for n, one in enumerate(groups)
+            for name in one._fields
+        }
+        return {"groups": len(groups)}, {"ends": ends, "pairs": pairs, **arrays}
+
+    index, arrays = remembered(
+        cache, one.path, settings, (method, tonic_hz, transcription.tune, len(series)), packed
+    )
+    groups = [
+        Group(*(arrays[f"{name} {n}"] for name in Group._fields)) for n in range(index["groups"])
+    ]
+    prepared = Prepared(arrays["ends"], arrays["pairs"], groups)
+    # Its other files are written at home, so the list of inputs need not travel back.
+    outputs = replace(outputs, protected=frozenset(), base=Path())
     return {
         "tonic_hz": tonic_hz,
         "confidence": tonic and tonic.confidence,
@@ -109,6 +121,13 @@ class Mined:
             self._collection.cents[int(first) : int(stop)]
             for first, stop, _ in self._rows[motif.id - 1]
         )
+
+    def sketches(self, motif: Motif) -> list[list[int]]:
+        """A few of those lines, thinned out for a small picture."""
+        return [
+            line[:: len(line) // 80 + 1].round().astype(int).tolist()
+            for line in islice(self.lines(motif), 6)
+        ]
 
 
 def mine_entries(entries: list[Entry], method: Mining, running: Running, scratch: Path) -> Mined:
@@ -154,14 +173,27 @@ def mine_all(
     given_hz: float | None,
     settings: Settings,
     cache: Path | None,
-) -> list[Motif]:
-    with scratch_folder(cache) as scratch:
+) -> tuple[list[Motif], list[list[list[int]]]]:
+    """The motifs, and the `sketches` of each."""
+    if cache:
+        cache.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(".scratch", SCRATCH, cache, ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder)
         work = partial(
-            mine_one, method=method, given_hz=given_hz, scratch=scratch, keep_transcription=False
+            mine_one,
+            method=method,
+            given_hz=given_hz,
+            scratch=scratch,
+            keep_transcription=False,
+            settings=settings,
+            cache=cache,
         )
         results = gathered(music, work, Batch(settings, cache=cache, jobs=1))
         entries = [result["entry"] for result in results]
         for entry in entries:
             for warning in entry.outputs.warnings if len(entries) > 1 else ():
                 warnings.warn(f"{entry.input.given}: {warning}", stacklevel=3)
-        return mine_entries(entries, method, Running(core_count(), cache), scratch).motifs
+        mined = mine_entries(
+            entries, method, Running(core_count(), cache, version=code_version()), scratch
+        )
+        return mined.motifs, [mined.sketches(motif) for motif in mined.motifs]

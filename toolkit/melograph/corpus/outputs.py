@@ -11,7 +11,8 @@ from pathlib import Path
 from melograph.model.files import atomic
 from melograph.notation.musicxml import SOFTWARE
 
-FileId = tuple[int, int]
+FileId = tuple[int, int]  # the disk, and the file on it
+ANY_DISK = -1
 
 
 def file_id(path: Path) -> FileId | None:
@@ -33,6 +34,7 @@ class Outputs:
     protected: frozenset[FileId] = frozenset()
     files: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    base: Path = Path()  # what `stem` is relative to, in a worker
 
     def write(self, name: str, ending: str, writer: Callable[[Path], object]) -> Path:
         """Have `writer` fill a file, and list it in `files` under `name`."""
@@ -50,7 +52,7 @@ class Outputs:
             self.warnings.append(
                 f"{wanted} is an input or has been edited, so {path.name} is written beside it."
             )
-        with atomic(path) as partial:
+        with atomic(self.base / path) as partial:
             writer(partial)
         self.files[name] = str(path)
         return path
@@ -59,7 +61,8 @@ class Outputs:
         return self.write(name, ending, lambda path: path.write_text(text, "utf-8"))
 
     def _is_kept(self, path: Path) -> bool:
-        if file_id(path) in self.protected:
+        path = self.base / path
+        if (found := file_id(path)) and {found, (ANY_DISK, found[1])} & self.protected:
             return True
         if path.suffix != ".musicxml" or not path.is_file():
             return False

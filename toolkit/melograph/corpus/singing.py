@@ -37,11 +37,11 @@ def style_formats(names: str | Iterable[str]) -> tuple[str, ...]:
 def style_method(
     settings: Settings,
     *,
-    dictionary: Path | None,
-    classifier: Path | None,
-    include_all: bool,
-    clusters: int | None,
-    seed: int,
+    dictionary: Path | None = None,
+    classifier: Path | None = None,
+    include_all: bool = False,
+    clusters: int | None = None,
+    seed: int = 0,
 ) -> tuple[StyleMethod, Atlas | None, Settings]:
     """The method, the saved map if there is one, and how to read the inputs for them."""
     check_range("--clusters", clusters, 2, 100)

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from melograph.corpus.export import Export, write_contour, write_transcription
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import recording_at
 from melograph.corpus.outputs import Outputs
-from melograph.model.files import atomic
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-
-DEMO_TITLE = "Greensleeves (synthetic voice)"
-DEMO_FORMATS = "musicxml,ly,svg,midi,csv,labels,wav,png,melograph"
 
 
 def transcribe_one(
@@ -44,14 +39,3 @@ def transcribe_one(
             for onset_s, offset_s, midi in rows
         ],
     }
-
-
-def write_demo_recording(folder: Path) -> Path:
-    import soundfile
-
-    from melograph.render.demo_song import RATE_HZ, sing_demo
-
-    path = folder / "greensleeves-synthetic.wav"
-    with atomic(path) as partial, partial.open("wb") as file:
-        soundfile.write(file, sing_demo()[0], RATE_HZ, "PCM_16", format="WAV")
-    return path

@@ -16,6 +16,7 @@ from melograph.analysis.sets.labelling import Labelled, SetMethod, label_parts
 from melograph.analysis.sets.sheets import set_sheet
 from melograph.analysis.sets.tidying import part_similarity
 from melograph.analysis.sets.tunebook import Setting, settings_of
+from melograph.corpus.cache import Kept, remembered
 from melograph.corpus.export import SCORE_FORMATS, parse_formats, write_scores
 from melograph.corpus.findings import FINDING_FORMATS
 from melograph.corpus.inputs import Input, find_inputs
@@ -82,15 +83,23 @@ def sets_one(
     method: SetMethod,
     export: SetExport,
     settings: Settings,
+    cache: Path | None = None,
 ) -> Record:
-    labelled = label_parts(transcription, method)
-    files = write_set(transcription, labelled, export, outputs, recording_at(one.path), settings)
-    found = labelled.result
-    return {
-        "form": found.form,
-        "note": found.note,
-        "tunes": [_record(tune) | its for tune, its in zip(found.tunes, files, strict=True)],
-    }
+    """A `cache` serves only where there is no tunebook and no file to write."""
+
+    def found() -> Kept:
+        labelled = label_parts(transcription, method)
+        files = write_set(
+            transcription, labelled, export, outputs, recording_at(one.path), settings
+        )
+        tunes = [
+            _record(tune) | its for tune, its in zip(labelled.result.tunes, files, strict=True)
+        ]
+        return {"form": labelled.result.form, "note": labelled.result.note, "tunes": tunes}, {}
+
+    return remembered(
+        cache, one.path, settings, (method, transcription.tune, len(transcription.notes)), found
+    )[0]
 
 
 def _record(tune: Tune) -> Record:
@@ -125,19 +134,23 @@ def write_set(
 
         tunes = (abc_of(tune._consensus, n, tune.type) for n, tune in enumerate(found.tunes, 1))
         outputs.write_text("abc", ".sets.abc", "\n".join(tunes))
-    if found.tunes and {"png", "wav"} & set(formats):
-        similarity = part_similarity([one.playing for one in labelled.tunes], labelled.evidence)
-        if "png" in formats:
-            from melograph.render.set_plot import write_matrix
-
-            outputs.write(
-                "png", ".sets.png", partial(write_matrix, transcription.title, found, similarity)
-            )
-        if "wav" in formats:
-            loops = _write_loops(
-                transcription, found, similarity, export.speed, outputs, recording, settings
-            )
+    if found.tunes and "png" in formats:
+        outputs.write("png", ".sets.png", partial(write_similarity, transcription.title, labelled))
+    if found.tunes and "wav" in formats:
+        loops = _write_loops(
+            transcription, found, _similarity(labelled), export.speed, outputs, recording, settings
+        )
     return [{"files": its.files, "loops": paths} for its, paths in zip(own, loops, strict=True)]
+
+
+def _similarity(labelled: Labelled) -> Any:
+    return part_similarity([one.playing for one in labelled.tunes], labelled.evidence)
+
+
+def write_similarity(title: str, labelled: Labelled, path: Path) -> None:
+    from melograph.render.set_plot import write_matrix
+
+    write_matrix(title, labelled.result, _similarity(labelled), path)
 
 
 def form_text(result: Record) -> str:

@@ -29,6 +29,7 @@ DAMAGE = (
     TypeError,
     ArithmeticError,
     MemoryError,
+    RuntimeError,  # zipfile's word for a flag that it does not know
 )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from melograph.model.sheet import Sheet
+from melograph.model.shown import Shown
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -25,7 +26,7 @@ class CoverNote:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cover:
+class Cover(Shown):
     tempo_bpm: float
     key: str
     chords: tuple[str, ...]  # one a bar, from the lead-in to the last

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from melograph.model.shown import Shown
+
 THRESHOLD = 0.7
 
 
@@ -18,7 +20,7 @@ class AlignedNote:
 
 
 @dataclass(frozen=True)
-class Match:
+class Match(Shown):
     """One occurrence of a pattern. Its `similarity` is 1 if it is exact, in any key and tempo."""
 
     pattern: str

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from melograph.model.shown import Shown
+
 
 @dataclass(frozen=True)
 class Occurrence:
@@ -17,7 +19,7 @@ class Occurrence:
 
 
 @dataclass(frozen=True)
-class Motif:
+class Motif(Shown):
     """The typical occurrence comes first, then the others from the nearest."""
 
     id: int

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from melograph.model.shown import Shown
+
 
 @dataclass(frozen=True)
 class Vibrato:
@@ -40,7 +42,7 @@ class StyleCluster:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StyleMap:
+class StyleMap(Shown):
     """`note` says in words how far the clusters can be trusted, or why there are none."""
 
     recordings: tuple[RecordingStyle, ...]

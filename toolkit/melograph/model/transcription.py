@@ -84,5 +84,10 @@ class Transcription:
 
         save(self, path)
 
+    def _repr_html_(self) -> str:
+        from melograph.render.notebook import transcription_view
+
+        return transcription_view(self)
+
     def __repr__(self) -> str:
         return f"<Transcription {self.title!r}: {len(self.notes)} notes, {self.key}, {self.meter}>"

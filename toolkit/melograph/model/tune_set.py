@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from melograph.model.sheet import Sheet
+from melograph.model.shown import Shown
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -22,7 +23,7 @@ class TunePart:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tune:
+class Tune(Shown):
     """One tune of a set, however often it comes round. `name` is from a tunebook."""
 
     start_s: float
@@ -46,7 +47,7 @@ class Tune:
 
 
 @dataclass(frozen=True)
-class TuneSet:
+class TuneSet(Shown):
     """The tunes in order. Without any, `note` says why."""
 
     tunes: tuple[Tune, ...]

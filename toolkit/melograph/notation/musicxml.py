@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from melograph.model.chord import KINDS
 from melograph.model.key import FLAMENCO
-from melograph.model.sheet import Bar, Bracket, Mark, Sheet
+from melograph.model.sheet import Bar, Bracket, Head, Mark, Sheet
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.text import printable
 
@@ -47,7 +47,8 @@ def _type_of(value_q: Fraction) -> str:
     return _TYPES[min(int(8 / value_q).bit_length(), len(_TYPES)) - 1]
 
 
-def musicxml_of(sheet: Sheet) -> str:
+def musicxml_of(sheet: Sheet, heads: list[Head] | None = None) -> str:
+    """Given a list of `heads`, each printed one joins it, and has the id "h" and its index."""
     root = Element("score-partwise", version="4.0")
     _front_matter(root, sheet)
     part, laid_out = _add(root, "part", id="P1"), list(lay_out(sheet))
@@ -57,7 +58,7 @@ def musicxml_of(sheet: Sheet) -> str:
     divisions = lcm(
         *{length_q.denominator for length_q in lengths_q + [bar.length_q for bar in sheet.bars]}
     )
-    writer = _Writer(sheet, divisions)
+    writer = _Writer(sheet, divisions, heads)
     measures = []
     for index, laid in enumerate(laid_out):  # one at a time: hours of elements fill the memory
         writer.measure(part, index, laid)
@@ -88,9 +89,10 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
     margins = _add(page, "page-margins", type="both")
     for side in ("left", "right", "top", "bottom"):
         _add(margins, f"{side}-margin", 80)
-    for kind, words, height, size in (
-        ("title", sheet.title, 1617, 20),
-        ("subtitle", sheet.caption, 1560, 10),
+    # MuseScore 3 prints a second centred line over the title.
+    for kind, words, (across, height), size, (justify, valign) in (
+        ("title", sheet.title, (600, 1617), 20, ("center", "top")),
+        ("subtitle", sheet.caption, (80, 1517), 10, ("left", "bottom")),
     ):
         if words:
             credit = _add(root, "credit", page=1)
@@ -99,18 +101,18 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
                 credit,
                 "credit-words",
                 words,
-                default_x=600,
+                default_x=across,
                 default_y=height,
                 font_size=size,
-                justify="center",
-                valign="top",
+                justify=justify,
+                valign=valign,
             )
     _add(_add(root, "part-list/score-part", id="P1"), "part-name", "Melody", print_object="no")
 
 
 class _Writer:
-    def __init__(self, sheet: Sheet, divisions: int) -> None:
-        self.sheet, self.divisions = sheet, divisions
+    def __init__(self, sheet: Sheet, divisions: int, heads: list[Head] | None) -> None:
+        self.sheet, self.divisions, self.heads = sheet, divisions, heads
         self.resting_until = 0
         self.brackets: dict[int, int] = {}  # the number that each open one is drawn under
 
@@ -218,6 +220,9 @@ class _Writer:
             color=head.colour if head else "",
             print_object="no" if voice[1] and not head else "",
         )
+        if head and self.heads is not None:
+            note.set("id", f"h{len(self.heads)}")
+            self.heads.append(head)
         if not glyph.duration_q:
             _add(note, "grace")
         if place:

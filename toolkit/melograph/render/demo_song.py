@@ -41,7 +41,7 @@ def vowel_gains(f0_hz: Floats, level: Floats, vowel: Ints, partials: int) -> Flo
     resonance = (
         1 / (1 + ((f0_hz[:, None, None] * number[:, None] - formants_hz[:, None]) / 150) ** 2)
     ).sum(axis=2)
-    return 0.2 * level[:, None] * (0.5 + 1.5 * resonance) / number**1.4
+    return 0.2 * level[:, None] * (0.15 + 2.2 * resonance) / number**1.4
 
 
 def sing_demo() -> tuple[Floats, Notes]:
@@ -54,7 +54,7 @@ def sing_demo() -> tuple[Floats, Notes]:
     since_s, until_s = time_s - edges_s[note], edges_s[note + 1] - time_s
     vibrato = 0.3 * np.sin(2 * np.pi * 5.5 * time_s) * ((since_s - 0.2) / 0.2).clip(0, 1)
     waver = 0.4 * gaussian_filter1d(rng.normal(size=len(time_s)), 15)
-    f0_hz = midi_to_hz(gaussian_filter1d(pitch[note] + vibrato, 3) + waver - FLAT_SEMITONES)
+    f0_hz = midi_to_hz(gaussian_filter1d(pitch[note] + vibrato, 4) + waver - FLAT_SEMITONES)
     # Each syllable ends in a consonant, and the first line in a breath.
     gap_s = np.where(note == 18, 0.2, 0.04)
     level = gaussian_filter1d(

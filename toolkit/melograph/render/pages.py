@@ -7,6 +7,8 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from threading import Lock
+from typing import Any
 
 from melograph.model.errors import MelographError
 
@@ -44,26 +46,30 @@ def write_pdf(source: str, path: Path) -> str:
     return done.stderr
 
 
-def svg_of(musicxml: str) -> str:
-    """The whole score as one tall picture."""
+_ENGRAVING = Lock()  # Verovio's logs and ids are global
+
+
+def svg_pages(musicxml: str, options: dict[str, Any]) -> list[str]:
     import verovio
 
-    verovio.enableLog(verovio.LOG_OFF)
-    engraver = verovio.toolkit()
-    engraver.setOptions(
-        {
-            "pageHeight": 60000,
-            "adjustPageHeight": True,
-            "footer": "none",
-            "scale": 50,
-            "xmlIdSeed": 1,
-        }
-    )
-    if not engraver.loadData(musicxml):
-        raise MelographError("Verovio could not engrave the score. Use --to pdf or --to musicxml.")
+    with _ENGRAVING:
+        verovio.enableLog(verovio.LOG_OFF)
+        engraver = verovio.toolkit(False)  # or it looks for its fonts in the main thread alone
+        engraver.setResourcePath(str(Path(verovio.__file__).with_name("data")))
+        engraver.setOptions(
+            {"adjustPageHeight": True, "footer": "none", "scale": 50, "xmlIdSeed": 1} | options
+        )
+        if not engraver.loadData(musicxml):
+            raise MelographError(
+                "Verovio could not engrave the score. Use --to pdf or --to musicxml."
+            )
+        return [engraver.renderToSVG(page + 1) for page in range(engraver.getPageCount())]
+
+
+def svg_of(musicxml: str) -> str:
+    """The whole score as one tall picture."""
     pages, width, top = [], 0, 0
-    for number in range(1, engraver.getPageCount() + 1):
-        page = engraver.renderToSVG(number)
+    for page in svg_pages(musicxml, {"pageHeight": 60000}):
         width, height = map(int, re.findall(r'(?:width|height)="(\d+)', page)[:2])
         pages.append(f'<g transform="translate(0 {top})">{page[page.index("<svg") :]}</g>')
         top += height

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from scipy.ndimage import distance_transform_edt
 
 from melograph.model.performance import Notes
@@ -15,6 +14,7 @@ from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, midi_to_hz
 from melograph.render.oscillator import harmonic_tone
+from melograph.render.sound_files import sound_file
 
 RATE_HZ = 24000
 _HOP = round(RATE_HZ * HOP_S)
@@ -22,25 +22,28 @@ _PARTIALS = 0.2 / np.arange(1, 9) ** 1.5
 
 
 def write_resynthesis(
-    transcription: Transcription, path: Path, *, contour: bool, original: Sound | None
+    transcription: Transcription,
+    path: Path,
+    *,
+    contour: bool,
+    original: Sound | None,
+    kbits: int | None = None,
 ) -> None:
     """On the input's clock. With the original (at RATE_HZ), that is left and ours is right."""
     line, notes = transcription.contour, transcription.notes
     f0_hz, silent = _held(line.f0_hz, round(line.start_s / HOP_S))
     phase = np.zeros(1)
-    with soundfile.SoundFile(
-        path, "w", RATE_HZ, 2 if original else 1, "PCM_16", format="WAV"
-    ) as file:
+    with sound_file(path, RATE_HZ, 2 if original else 1, kbits) as write:
         for first, stop in blocks(len(f0_hz) - 1, 3000):
             if contour:
                 gains = np.outer(1.0 - silent[first : stop + 1], _PARTIALS)
                 tone = harmonic_tone(f0_hz[first : stop + 1], gains, _HOP, RATE_HZ, phase)
             else:
-                tone = _note_tones(notes, first * _HOP, stop * _HOP)
+                tone = note_tones(notes, first * _HOP, stop * _HOP)
             if original:
                 start = first * _HOP - round(original.start_s * RATE_HZ)
                 tone = np.c_[original.read(start, start + len(tone)), tone]
-            file.write(np.tanh(tone))
+            write(np.tanh(tone))
 
 
 def _held(f0_hz: Floats, lead: int) -> tuple[Floats, Bools]:
@@ -75,19 +78,19 @@ def loop(
     rate_hz, lead_s = (original.rate_hz, original.start_s) if original else (RATE_HZ, 0.0)
     first, stop = (round((at_s - lead_s) * rate_hz) for at_s in (start_s, end_s))
     fade = np.linspace(0, 1, rate_hz // 50)
-    read = original.read if original else partial(_note_tones, transcription.notes)
+    read = original.read if original else partial(note_tones, transcription.notes)
     before, samples = np.split(read(first - len(fade), stop), [len(fade)])
     samples[-len(fade) :] += fade * (before - samples[-len(fade) :])
     return samples / max(abs(samples).max(), 1)
 
 
 def write_wav(samples: Iterable[Floats], path: Path, rate_hz: int = RATE_HZ) -> None:
-    with soundfile.SoundFile(path, "w", rate_hz, 1, "PCM_16", format="WAV") as file:
+    with sound_file(path, rate_hz) as write:
         for part in samples:
-            file.write(part)
+            write(part)
 
 
-def _note_tones(notes: Notes, first: int, stop: int) -> Floats:
+def note_tones(notes: Notes, first: int, stop: int) -> Floats:
     tone = np.zeros(stop - first)
     for note in np.flatnonzero(
         (notes.onset_s * RATE_HZ < stop) & (notes.offset_s * RATE_HZ > first)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from zipfile import BadZipFile
+from typing import Any
 
 import numpy as np
 
 from melograph.analysis.mining.bounds import LENGTH, MARGIN
 from melograph.analysis.mining.nearest import EXITS, Nearest, Windows, blocks_of, search
 from melograph.analysis.mining.series import Series, cubic
+from melograph.model.arrays import DAMAGE
 from melograph.model.files import atomic
 from melograph.model.sound import blocks
 from melograph.model.units import Bools, Floats, Ints
@@ -25,6 +27,8 @@ COMBINATIONS = {1.0: (1.0, 0.95, 1.05, 0.9, 1.1), 0.9: (1.05, 1.1), 1.1: (0.95, 
 GAP = 2 * MARGIN  # between recordings, so that nothing reaches from one to the next
 TASK_SEEDS = 64
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # like map
+Done = tuple[Nearest, Ints, float]  # a task's result, its exits, and the seconds that it took
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Running:
     jobs: int = 1
     cache: Path | None = None
     progress: Progress = field(default=lambda what, done, total: None)
+    spread: Spread | None = None  # over other machines
+    version: str = ""  # of the code, for the cache
 
 
 @dataclass
@@ -49,6 +55,7 @@ class Collection:
         self, recordings: Iterable[Series], lengths: list[int], folder: Path | None
     ) -> None:
         self._folder = folder
+        self._maps: list[np.memmap[Any, Any]] = []
         self.firsts = GAP + np.r_[0, np.cumsum(np.add(lengths, GAP, dtype=int))]
         self.lengths = lengths
         self.cents, self.time_s = (self.array(name, self.firsts[-1]) for name in ("cents", "time"))
@@ -60,7 +67,23 @@ class Collection:
     def array(self, name: str, size: int) -> Floats:
         if self._folder is None:
             return np.zeros(size, np.float32)
-        return np.asarray(np.memmap(self._folder / name, np.float32, "w+", shape=int(size)))
+        with (self._folder / name).open(
+            "wb"
+        ) as file:  # a full disk would kill a sparse map's writer
+            file.writelines(bytes(4 * (stop - first)) for first, stop in blocks(int(size), 2**20))
+        self._maps.append(np.memmap(self._folder / name, np.float32, "r+"))
+        return np.asarray(self._maps[-1])
+
+    def shared(self, index: list[Windows]) -> Path:
+        """The folder from which another machine can open the index."""
+        assert self._folder
+        for values in self._maps:
+            values.flush()
+        for windows in index:
+            np.save(
+                self._folder / f"blocks at {windows.scale}.npy", [windows.starts, windows.masks]
+            )
+        return self._folder
 
     def series(self, recording: int) -> Series:
         span = slice(self.firsts[recording], self.firsts[recording] + self.lengths[recording])
@@ -86,6 +109,17 @@ class Collection:
                 series[first:stop] = cubic(self.cents, np.arange(first, stop) * scale)
             index.append(Windows(series, *blocks_of(rescaled(wanted, scale)), scale))
         return index
+
+
+def _opened(folder: Path) -> list[Windows]:
+    def windows(scale: float) -> Windows:
+        series = np.memmap(
+            folder / ("cents" if scale == 1 else f"cents at {scale}"), np.float32, "c"
+        )
+        starts, masks = np.load(folder / f"blocks at {scale}.npy", allow_pickle=False)
+        return Windows(np.asarray(series), starts, masks, scale)
+
+    return list(map(windows, COMBINATIONS))
 
 
 def rescaled(wanted: Bools, scale: float) -> Bools:
@@ -118,6 +152,11 @@ class Search:
             exits += search(queries, places, int(np.median(places)), windows, self.spacing, best)
         return best, exits
 
+    def _timed(self, index: list[Windows] | Path, seeds: tuple[Ints, Floats]) -> Done:
+        began = time.perf_counter()
+        best, exits = self.task(_opened(index) if isinstance(index, Path) else index, *seeds)
+        return best, exits, time.perf_counter() - began
+
     def everywhere(
         self,
         collection: Collection,
@@ -127,48 +166,56 @@ class Search:
         running: Running,
     ) -> tuple[Nearest, Effort]:
         """With a cache, a stopped search goes on from its last task, whose time it counts."""
-        started, index = time.perf_counter(), collection.index(wanted)
-        jobs, cache = running.jobs, running.cache
-        digest = hashlib.sha256(repr(self).encode())
+        started, cache = time.perf_counter(), running.cache
+        digest = hashlib.sha256(f"{self}{running.version}".encode())
         for values in (collection.cents, wanted, places, radius) if cache else ():
             digest.update(np.ascontiguousarray(values).data)
-
-        def run(span: tuple[int, int]) -> tuple[Nearest, Ints, float]:
-            kept = cache and cache / f"search-{digest.hexdigest()[:32]}-{span[0]}.npz"
-            with (
-                suppress(OSError, ValueError, KeyError, EOFError, BadZipFile),
-                np.load(kept or "") as file,
-            ):
-                return (
-                    Nearest(file["distance"], file["place"]),
-                    file["exits"],
-                    float(file["took_s"]),
-                )
-            began = time.perf_counter()
-            best, exits = self.task(index, places[slice(*span)], radius[slice(*span)])
-            if kept:
-                with atomic(kept) as partial, partial.open("wb") as saved:
-                    took_s = (time.perf_counter() - began) / jobs
-                    np.savez(
-                        saved, distance=best.distance, place=best.place, exits=exits, took_s=took_s
-                    )
-            return best, exits, 0.0
-
-        spans = list(blocks(len(places), int(np.clip(len(places) / 16, 8, TASK_SEEDS))))
+        spans = [
+            slice(*one)
+            for one in blocks(len(places), int(np.clip(len(places) / 16, 8, TASK_SEEDS)))
+        ]
+        files = [
+            cache and cache / f"search-{digest.hexdigest()[:32]}-{one.start}.npz" for one in spans
+        ]
+        earlier = list(map(_kept, files))
+        seeds = [
+            (places[span], radius[span])
+            for span, done in zip(spans, earlier, strict=True)
+            if not done
+        ]
         nearest, effort = (
             Nearest.none(len(places), self.keep),
             Effort(int(wanted.sum()), len(places)),
         )
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            for (first, stop), (best, exits, earlier_s) in zip(
-                spans, pool.map(run, spans), strict=True
-            ):
-                nearest.distance[first:stop], nearest.place[first:stop] = best
+        index = collection.index(wanted) if seeds else []
+        with ExitStack() as stack:
+            if running.spread and seeds:
+                fresh = running.spread(partial(self._timed, collection.shared(index)), seeds)
+            else:
+                stack.callback(
+                    (pool := ThreadPoolExecutor(running.jobs)).shutdown, cancel_futures=True
+                )
+                fresh = pool.map(partial(self._timed, index), seeds)
+            for span, file, done in zip(spans, files, earlier, strict=True):
+                best, exits, took_s = done or next(fresh)
+                if file and not done:
+                    with atomic(file) as part, part.open("wb") as saved:
+                        np.savez(
+                            saved,
+                            distance=best.distance,
+                            place=best.place,
+                            exits=exits,
+                            took_s=took_s / running.jobs,
+                        )
+                nearest.distance[span], nearest.place[span] = best
                 effort.exits += exits
-                effort.search_s += earlier_s
-                running.progress("Searching", stop, len(places))
-        finally:
-            pool.shutdown(cancel_futures=True)
+                effort.search_s += took_s if done else 0
+                running.progress("Searching", span.stop, len(places))
         effort.search_s += time.perf_counter() - started
         return nearest, effort
+
+
+def _kept(file: Path | None) -> Done | None:
+    with suppress(OSError, *DAMAGE), np.load(file or "") as saved:
+        return Nearest(saved["distance"], saved["place"]), saved["exits"], float(saved["took_s"])
+    return None

@@ -11,6 +11,7 @@ from melograph.model.units import Floats
 BAR = 4
 SMALL = 1e-6
 CONSONANT = 0.25  # of a beat: a shorter gap is part of the note before it
+MOST_STRETCH = 2.5
 # Parts of a beat, and how much worse each must fit before a simpler one is left for it.
 DIVISIONS = {2: 0.0, 4: 0.07, 3: 0.1, 8: 0.25}
 
@@ -50,11 +51,11 @@ def legato(spans: Floats) -> Floats:
 
 
 def held_over(moved: Floats, spans: Floats) -> Floats:
-    """A long note goes on to the next where the singer did, though a beat between is left empty."""
-    joined = np.append(spans[1:, 0] - spans[:-1, 1] < SMALL, False) & (
-        spans[:, 1] - spans[:, 0] > 0.7
-    )
-    return np.c_[moved[:, 0], np.where(joined, np.append(moved[1:, 0], 0), moved[:, 1])]
+    """A note goes on to the next where the singer did, unless that would stretch it too far."""
+    following = np.append(moved[1:, 0], np.inf)
+    joined = np.append(spans[1:, 0] - spans[:-1, 1] < SMALL, False)
+    near = following - moved[:, 0] < MOST_STRETCH * (spans[:, 1] - spans[:, 0])
+    return np.c_[moved[:, 0], np.where(joined & near, following, moved[:, 1])]
 
 
 def quantised(moved: Floats) -> Floats:

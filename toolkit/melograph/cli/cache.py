@@ -1,0 +1,44 @@
+"""melograph cache"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from melograph.cli.options import option
+from melograph.model.settings import check_choice
+from melograph.notation.text import printable
+
+
+def cache(
+    action: Annotated[str, typer.Argument(metavar="[show|clear]", help="What to do.")] = "show",
+    folder: Annotated[
+        Path | None, option("Running", "--cache", "DIR", "Another cache than the usual.")
+    ] = None,
+    clear: Annotated[bool, option("Running", "--clear", None, "The same as clear.")] = False,
+    as_json: Annotated[bool, option("Output", "--json", None, "Print one JSON document.")] = False,
+) -> None:
+    """Show what the cache holds, or clear it. Other files in its folder are left alone.
+
+    Example: melograph cache clear
+    """
+    from melograph.corpus.cache import contents, usual_folder
+    from melograph.corpus.runs import FORMAT
+
+    check_choice("the action", action, ("show", "clear"))
+    folder, clear = folder or usual_folder(), clear or action == "clear"
+    found = contents(folder, clear=clear)
+    if as_json:
+        told = {"folder": str(folder), "cleared": clear, **found}
+        print(json.dumps({"format": FORMAT, "results": [], "failures": [], "cache": told}))
+    else:
+        counts = (
+            "{transcriptions} transcriptions, {results} other results, {unfinished} unfinished"
+        ).format(**found)
+        print(
+            f"{'Cleared ' * clear}{printable(str(folder))}: {counts}; "
+            f"{found['bytes'] / 1e6:,.1f} MB."
+        )

@@ -1,0 +1,74 @@
+// The first page: the table, the galleries, the forms and the map.
+function showCorpus() {
+  const now = el("a"), bar = el("div", { class: "now-playing controls", hidden: "" });
+  const player = new Player(() => (pause.textContent = player.playing ? "Pause" : "Play"));
+  const pause = el("button", { id: "play", onclick: () => player.toggle() });
+  const loop = el("button", { "aria-pressed": "false", onclick: () => loop.setAttribute("aria-pressed", (player.looping = !player.looping)) }, "Loop");
+  const placeOf = (row, start_s, end_s) => DATA.recordings[row].page + (end_s < Infinity ? `#t=${start_s},${end_s}` : "");
+  const nameOf = (row, start_s) => `${DATA.recordings[row].title}, ${clock(start_s, 1)}`;
+  bar.append(pause, loop, now);
+  document.body.append(bar);
+
+  function play(row, start_s = DATA.recordings[row].first_s, end_s = Infinity) {
+    player.use(DATA.recordings[row].sound);
+    player.play({ start_s, end_s });
+    now.href = placeOf(row, start_s, end_s);
+    now.textContent = nameOf(row, start_s);
+    bar.hidden = false;
+  }
+
+  const playButton = (row, ...span) => el("button", {
+    class: "play", onclick: () => play(row, ...span),
+    "aria-label": `Play ${span.length ? nameOf(row, span[0]) : DATA.recordings[row].title}`,
+  });
+
+  function picture({ lines, colour }) {
+    const mean = (line) => line.reduce((a, b) => a + b) / line.length;
+    const near = lines.map((line) => { // an occurrence in another octave is drawn over the typical one
+      const shift = 1200 * Math.round((mean(line) - mean(lines[0])) / 1200);
+      return line.map((cents) => cents - shift);
+    });
+    const low = Math.min(...near[0]) - 150, size = Math.max(...near[0]) + 150 - low;
+    return svg("svg", { viewBox: "0 0 300 90", "aria-hidden": "true" }, near.map((line, number) => svg("polyline", {
+      points: line.map((cents, n) => [(300 * n) / (line.length - 1), 90 - (90 * (cents - low)) / size]).join(" "),
+      stroke: number ? "#aaa498" : colour, "stroke-width": number ? 1 : 2.2,
+    })).reverse());
+  }
+
+  function gallery(id, heading, cards) {
+    const grid = el("div", { class: "gallery" });
+    section(id, `${heading} (${cards.length})`, grid, inBatches(grid, cards, 12, (card) => {
+      const list = el("ul");
+      const more = inBatches(list, card.places, 5, (place) =>
+        el("li", {}, playButton(...place), el("a", { href: placeOf(...place) }, nameOf(...place))));
+      return el("article", {}, el("h3", {}, card.heading), picture(card), list, more);
+    }));
+  }
+
+  function strips() {
+    const list = el("div");
+    const part = (row) => ({ start_s, end_s, colour, label }) => el("button", {
+      style: `flex-grow:${end_s - start_s};background:${colour}33;border-bottom-color:${colour}`,
+      "aria-label": `Play part ${label} of ${nameOf(row, start_s)}`, onclick: () => play(row, start_s, end_s),
+    }, label);
+    const more = inBatches(list, DATA.sets, 20, ({ recording: row, tunes }) => el("div", { class: "set" },
+      el("a", { href: DATA.recordings[row].page }, DATA.recordings[row].title),
+      el("div", { class: "strip" }, tunes.map(({ name, parts }) =>
+        el("div", { style: `flex-grow:${parts.at(-1).end_s - parts[0].start_s}` },
+          el("div", { class: "parts" }, parts.map(part(row))), el("small", {}, name))))));
+    section("sets", `Forms (${DATA.sets.length})`, DATA.sets.length ? list : el("p", {}, "No recording has the form of a dance tune."), more);
+  }
+
+  const failed = DATA.rows.length - DATA.recordings.length;
+  document.querySelector("header").append(el("p", { class: "source" },
+    `${DATA.recordings.length} analysed${failed ? `; ${failed} failed, and the table says why` : ""}. ${DATA.made}`));
+  showTable(playButton);
+  if (DATA.matches) gallery("matches", "Matches", DATA.matches);
+  if (DATA.motifs) gallery("motifs", "Motifs", DATA.motifs);
+  if (DATA.sets) strips();
+  if (DATA.styles) showMap(play);
+  showFiles();
+  section("cite", "To cite", el("ul", { class: "works" }, DATA.cite.map((work) => el("li", {}, work))));
+  document.querySelector("nav").append(...[...document.querySelectorAll("section")].map(
+    (node) => el("a", { href: `#${node.id}` }, node.firstChild.textContent)));
+}
