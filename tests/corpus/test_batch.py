@@ -26,7 +26,7 @@ def takes(tmp_path_factory):
         ["a/take 1.wav", "b/take 1.wav", *(f"c/{n}.wav" for n in range(6))]
     ):
         (folder / name).parent.mkdir(exist_ok=True)
-        record(folder / name, tone(rows([one + number for one in TUNE * 2])))
+        record(folder / name, tone(rows([one + number for one in TUNE + TUNE[1:]])))
     return folder
 
 
@@ -49,7 +49,7 @@ def test_a_folder_is_mirrored_with_one_summary_and_one_record(takes, tmp_path):
     assert done.returncode == 1 and done.stderr.splitlines()[-1].startswith("./bad.wav: ")
     with open(tmp_path / document["summary"], encoding="utf-8") as file:
         first, second, bad = csv.DictReader(file)
-    assert (first["key"], first["table_key"], first["notes"]) == ("D major", "G", "24")
+    assert (first["key"], first["table_key"], first["notes"]) == ("D major", "G", "23")
     assert first["singer"] == '\'=HYPERLINK("x")' and not second["singer"] and bad["error"]
     kept = json.loads((tmp_path / document["record"]).read_text())
     assert (
@@ -68,7 +68,7 @@ def dying(one, transcription, outputs):
 
 def test_a_worker_that_dies_fails_its_input_alone(takes):
     outcomes = list(Batch(Settings(), jobs=2).run(find_inputs([str(takes / "c")])[1:4], dying))
-    assert [[own["notes"] for own in one.results] for one in outcomes] == [[24], [], [24]]
+    assert [[own["notes"] for own in one.results] for one in outcomes] == [[23], [], [23]]
     assert "worker died" in outcomes[1].failures[0]["error"]
 
 
@@ -100,11 +100,12 @@ def test_a_killed_run_resumes_and_a_damaged_entry_is_rebuilt(takes, tmp_path):
     process = begun(takes, tmp_path)
     process.kill()
     process.communicate(timeout=60)  # which ends only when its workers have gone too
-    assert len(entries := list(tmp_path.glob("cache/*.melograph"))) < 8
+    entries = list(tmp_path.glob("cache/*.melograph"))
+    assert len(entries) < 8
     entries[0].write_bytes(entries[0].read_bytes()[:500])
     options = ("transcribe", takes, "-o", tmp_path / "out", "--to", "none", "--jobs", 1)
     assert run_json(*options, "--cache", tmp_path / "cache") == run_json(*options, "--no-cache")
-    assert len(melograph.load(entries[0]).notes) == 24
+    assert len(melograph.load(entries[0]).notes) == 23
 
 
 @posix
@@ -184,3 +185,18 @@ for command in app.registered_commands:
 assert not {"scipy", "numba", "music21", "sklearn", "matplotlib"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | {"NO_COLOR": "1"})
+
+
+def test_a_repeated_run_notices_every_change(tmp_path):
+    tune, pattern = tmp_path / "tune.abc", tmp_path / "pattern.abc"
+    for path in (tune, pattern):
+        path.write_text("X:1\nL:1/4\nK:C\nCDEG FEDC|\n")
+    call = ("search", pattern, tune, "--to", "none")
+    first = run_json(*call)
+    assert run_json(*call) == first and first["results"][0]["matches"]
+    pattern.write_text("X:1\nL:1/4\nK:C\ncFBE AG,dC|\n")
+    assert not run_json(*call)["results"][0]["matches"]
+    assert run_json(*call, "--threshold", 0)["results"][0]["matches"]
+    for _ in range(2):
+        result = run_json("transcribe", tune, "--to", "none", "-o", tmp_path)["results"][0]
+        Path(result["files"]["contour"]).unlink()

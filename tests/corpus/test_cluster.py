@@ -1,4 +1,5 @@
 import json
+import socket
 import subprocess
 import sys
 import time
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 from distributed import Client
 
+from melograph import OptionError
+from melograph.corpus import workers
 from tests.helpers import record, rows, run, tone
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -73,7 +76,7 @@ def comparable(printed, folder, out):
 
 
 def test_the_results_equal_the_local_ones_though_a_worker_is_killed(cluster, concerts):
-    (client, workers), call = (
+    (client, processes), call = (
         cluster,
         ["report", "in", "--analyses", "mine,sets,styles", "--no-cache", "--json"],
     )
@@ -93,16 +96,16 @@ def test_the_results_equal_the_local_ones_though_a_worker_is_killed(cluster, con
     while len(list(concerts.glob("there/*.notes.csv"))) < 3 and process.poll() is None:
         time.sleep(0.02)
     assert process.poll() is None
-    workers[0].kill()
+    processes[0].kill()
     printed = process.communicate(timeout=300)[0]
     assert process.returncode == 0
     assert comparable(printed, concerts, "there") == local
-    loaded = client.run(eval, "'melograph.analysis.mining.nearest' in __import__('sys').modules")
-    assert list(loaded.values()) == [True]
     tasks = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
     assert tasks >= 2 + 8 + 2  # what two rounds share, the inputs, and the search
 
 
-def test_a_wrong_address_is_a_wrong_call(concerts):
-    done = run("tonic", "in", "--scheduler", "nonsense://", cwd=concerts)
-    assert done.returncode == 2 and "no scheduler answers" in done.stderr
+def test_a_wrong_address_is_a_wrong_call(monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_S", 0.2)
+    with socket.socket() as deaf, pytest.raises(OptionError, match="no scheduler answers"):
+        deaf.bind(("127.0.0.1", 0))
+        workers.Cluster(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", print)

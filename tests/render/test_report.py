@@ -107,7 +107,7 @@ class TestInChromium:
         page.get_by_label("Filter").fill("")
         page.locator("tbody").get_by_role("link", name=NASTY).click()
         expect(page.locator("h1")).to_have_text(NASTY)
-        expect(page.locator(".score")).to_contain_text("<script>alert(1)</script>")
+        expect(page.locator(".engraving")).to_contain_text("<script>alert(1)</script>")
 
     def test_playing_keeps_the_score_in_step_in_either_sound_at_any_speed(self, page):
         open_take(page)

@@ -33,7 +33,7 @@ def transcribing(run: Run, to: Formats, contour: bool = False, **options: Any) -
         settings=run.settings,
         contour=contour or bool(export.formats),
     )
-    return Analysis("transcribe", work, options=options)
+    return Analysis("transcribe", work, options=options | {"contour": contour})
 
 
 def finding_tonics(run: Run, to: Formats, tonic_hz: float | None = None) -> Analysis:
@@ -158,8 +158,7 @@ def labelling_sets(
     export, (method, warnings) = set_export(to, speed), set_method(run.settings, forms, tunebook)
     for warning in warnings:
         run.tell(f"warning: left out of the tunebook: {warning}")
-    cache = run.cache.absolute() if run.cache and not tunebook and not export.formats else None
-    work = partial(sets_one, method=method, export=export, settings=run.settings, cache=cache)
+    work = partial(sets_one, method=method, export=export, settings=run.settings)
     return Analysis(
         "sets", work, read=_paths(tunebook), options={"forms": forms, "tunebook": tunebook}
     )
@@ -190,7 +189,9 @@ def comparing_styles(
 
     work = partial(styles_one, method=method, formats=formats, contours=contours)
     read = _paths(options.get("dictionary"), options.get("classifier"))
-    return Analysis("styles", work, conclude, read, options | {"group_by": group_by})
+    return Analysis(
+        "styles", work, conclude, read, options | {"group_by": group_by, "contours": contours}
+    )
 
 
 def training_vocal(run: Run) -> Analysis:
@@ -232,5 +233,10 @@ def adapting(
         arranged=replace(arranged, formats=(*arranged.formats, *more)),
         settings=run.settings,
     )
-    chosen = options | {"progression": progression, "key": key, "tempo_bpm": tempo_bpm}
+    chosen = options | {
+        "progression": progression,
+        "key": key,
+        "tempo_bpm": tempo_bpm,
+        "whole": whole,
+    }
     return Analysis("rumba", work, read=_paths(options.get("accompaniment")), options=chosen)

@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from melograph.corpus import repeats
 from melograph.corpus.batch import Batch, Work
 from melograph.corpus.cache import SCRATCH
 from melograph.corpus.inputs import WHOLE, Input, input_ids
@@ -83,6 +84,28 @@ class Run:
         """The JSON document. What `others` find is under their names, in it and in each result."""
         if len(self.inputs) > 1 and (self.settings.pitch_track or self.settings.corrections):
             raise OptionError("--pitch-track and --corrections each belong to one input. Give one.")
+        entry, told = None, list[str]()
+        if self.cache and not (self.records or self.pages or others or first.refused):
+            named = [
+                self.settings.pitch_track,
+                self.settings.corrections,
+                *first.read,
+                *(one.path for one in self.inputs),
+            ]
+            call = first.name, first.options, self.settings, self.folder, self.inputs
+            entry = repeats.entry_for(self.cache, call, [Path(path) for path in named if path])
+        if entry and (kept := repeats.earlier(entry)):
+            for warning in kept[1]:
+                self.tell(warning)
+            for result in kept[0]["results"]:
+                self.show(result)
+            return kept[0]
+        document = self._afresh(first, others, told)
+        if entry:
+            repeats.keep(entry, document, told)
+        return document
+
+    def _afresh(self, first: Analysis, others: Sequence[Analysis], told: list[str]) -> Record:
         analyses = [first, *others]
         self.protected = input_ids(self.inputs) | file_ids(
             path for one in analyses for path in one.read
@@ -90,7 +113,7 @@ class Run:
         document: Record = {"format": FORMAT, "results": [], "failures": list(first.refused)}
         document["failures"] += (failure for one in others for failure in one.refused)
         with self.closing:
-            hashes = self._each(first, others, document)
+            hashes = self._each(first, others, document, told)
             document |= first.conclude(document["results"])
             for one in others:
                 document[one.name] = one.conclude(
@@ -111,7 +134,7 @@ class Run:
         return document
 
     def _each(
-        self, first: Analysis, others: Sequence[Analysis], document: Record
+        self, first: Analysis, others: Sequence[Analysis], document: Record, told: list[str]
     ) -> dict[str, str]:
         """Fill in the results and failures, and return the inputs' hashes."""
         works, hashes = {one.name: one.work for one in others}, {}
@@ -125,7 +148,8 @@ class Run:
         for done, outcome in enumerate(batch.run(self.inputs, work, self.cluster), 1):
             self.progress("Reading", done, len(self.inputs))
             for warning in outcome.warnings:
-                self.tell(f"{outcome.input.given}: warning: {warning}")
+                told.append(f"{outcome.input.given}: warning: {warning}")
+                self.tell(told[-1])
             for result in outcome.results:
                 result["_input"] = outcome.input
                 self.show(result)

@@ -16,7 +16,6 @@ from melograph.analysis.sets.labelling import Labelled, SetMethod, label_parts
 from melograph.analysis.sets.sheets import set_sheet
 from melograph.analysis.sets.tidying import part_similarity
 from melograph.analysis.sets.tunebook import Setting, settings_of
-from melograph.corpus.cache import Kept, remembered
 from melograph.corpus.export import SCORE_FORMATS, parse_formats, write_scores
 from melograph.corpus.findings import FINDING_FORMATS
 from melograph.corpus.inputs import Input, find_inputs
@@ -83,23 +82,11 @@ def sets_one(
     method: SetMethod,
     export: SetExport,
     settings: Settings,
-    cache: Path | None = None,
 ) -> Record:
-    """A `cache` serves only where there is no tunebook and no file to write."""
-
-    def found() -> Kept:
-        labelled = label_parts(transcription, method)
-        files = write_set(
-            transcription, labelled, export, outputs, recording_at(one.path), settings
-        )
-        tunes = [
-            _record(tune) | its for tune, its in zip(labelled.result.tunes, files, strict=True)
-        ]
-        return {"form": labelled.result.form, "note": labelled.result.note, "tunes": tunes}, {}
-
-    return remembered(
-        cache, one.path, settings, (method, transcription.tune, len(transcription.notes)), found
-    )[0]
+    labelled = label_parts(transcription, method)
+    files = write_set(transcription, labelled, export, outputs, recording_at(one.path), settings)
+    tunes = [_record(tune) | its for tune, its in zip(labelled.result.tunes, files, strict=True)]
+    return {"form": labelled.result.form, "note": labelled.result.note, "tunes": tunes}
 
 
 def _record(tune: Tune) -> Record:

@@ -15,10 +15,11 @@ from typing import Any, TypeVar
 from melograph.corpus.cache import code_version
 from melograph.model.cores import core_count
 from melograph.model.errors import MelographError, OptionError
+from melograph.model.files import leave_at_once
 
 T = TypeVar("T")
 R = TypeVar("R")
-CONNECT_S = 15
+CONNECT_S = 8.0
 _task: Callable[[Any], Any]  # of this worker process; sent once, as it may be large
 
 
@@ -34,12 +35,13 @@ def _start_worker(task: Callable[[Any], Any], threads: int) -> None:
     global _task
     _task = task
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, leave_at_once)
     _limit_threads(threads)
 
     def follow_parent() -> None:  # a killed run must not leave its workers behind
         if parent := parent_process():
             parent.join()
-            os._exit(1)
+            leave_at_once()
 
     threading.Thread(target=follow_parent, daemon=True).start()
 

@@ -11,11 +11,14 @@ from pathlib import Path
 
 from melograph.model.errors import InputError, MelographError
 
+_unfinished: set[Path] = set()
+
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it has been written."""
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    _unfinished.add(partial)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
@@ -25,6 +28,15 @@ def atomic(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+        _unfinished.discard(partial)
+
+
+def leave_at_once(*_: object) -> None:
+    """End this process, without what it was writing."""
+    for path in list(_unfinished):
+        with suppress(OSError):
+            path.unlink()
+    os._exit(1)
 
 
 def check_size(path: Path, size_bytes: int, limit_bytes: int, what: str = "it is") -> None:

@@ -8,7 +8,6 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.stats import false_discovery_control, hypergeom
 
 from melograph.model.motif import Motif
 from melograph.notation.text import recording_name
@@ -23,6 +22,8 @@ def markers(motifs: Sequence[Motif], groups: dict[str, str]) -> list[dict[str, A
 
     `q` is Benjamini and Hochberg's, from the hypergeometric chance of so many in that group.
     """
+    from scipy.stats import false_discovery_control, hypergeom
+
     sizes, rows = Counter(group for group in groups.values() if group), []
     for motif in motifs:
         held = Counter(groups[name] for name in _recordings(motif) if groups[name])

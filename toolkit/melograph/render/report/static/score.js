@@ -5,10 +5,10 @@ class Score {
     MEDIA.heads.forEach(([, notes], head) => notes.forEach((note) => this.headsOf[note].push(head)));
     this.pages = MEDIA.pages.map((text, number) => {
       const [, width, height] = text.match(/viewBox="0 0 (\d+) (\d+)"/);
-      return el("div", { class: "page", "data-page": number, style: `aspect-ratio:${width}/${height}` });
+      return el("div", { class: "leaf", "data-page": number, style: `aspect-ratio:${width}/${height}` });
     });
     this.node = el("div", {
-      class: "score", tabindex: 0, role: "group", "aria-label": "The score. Arrow keys move from note to note.",
+      class: "engraving", tabindex: 0, role: "group", "aria-label": "The score. Arrow keys move from note to note.",
       onclick: ({ target }) => {
         const notes = MEDIA.heads[target.closest("g.note")?.id.slice(1)]?.[1];
         if (notes?.length) onhead(notes);
