@@ -6,6 +6,7 @@ import numpy as np
 
 import melograph
 from benchmarks import data, phrases
+from benchmarks.scoring import print_table
 from benchmarks.tonic import labelled
 from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.series import SAMPLE_S, Series
@@ -32,15 +33,13 @@ def main() -> None:
         )
         for number, (path, tonic_hz) in enumerate(tracks)
     ]
+    table = {}
     for method in METHODS:
-        rows = [scored(*piece, method) for piece in pieces]
-        print(method, "Koti Janmani", {name: round(value, 2) for name, value in rows[0].items()})
-        print(
-            method,
-            "Saraga",
-            {name: round(float(np.mean([row[name] for row in rows[1:]])), 2) for name in rows[0]},
-        )
-    for share in (0.8, 0.5, 0.25, 0.1):
+        koti, *saraga = (scored(*piece, method) for piece in pieces)
+        table[f"Koti Janmani, {method}"] = koti
+        table[f"Saraga, {method}"] = {name: np.mean([one[name] for one in saraga]) for name in koti}
+    print_table(table)
+    for share in (0.8, 0.25):
         reached = []
         for music, tonic_hz, truth in pieces:
             series = Series.of(music, tonic_hz)

@@ -81,6 +81,7 @@ def main(program: str) -> None:
         end=" ",
     )
     print(*EXITS, sep=" | ", end=" |\n")
+    print("|" + "---|" * (6 + len(EXITS)))
     for series, share in ((everything, 0.8), (everything[::10], 0.25), (everything, 0.25)):
         collection = Collection(series, list(map(len, series)), None)
         wanted, some = collection.wanted(share), range(0, len(series), max(len(series) // 10, 1))

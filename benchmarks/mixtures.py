@@ -10,6 +10,7 @@ import soundfile
 
 import melograph
 from benchmarks import data
+from melograph.corpus.cache import HEARING, code_version
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, RATE_HZ, Floats
@@ -21,7 +22,7 @@ def transcribed(path: Path, **options: str) -> Transcription:
 
 def heard(name: str, samples: Floats, **options: str) -> Transcription:
     """`name` must stand for the samples: a second call reads the first one's result."""
-    saved = data.SCRATCH / "heard" / f"{name}.melograph"
+    saved = data.SCRATCH / f"heard-{code_version(HEARING)}" / f"{name}.melograph"
     if not saved.exists():
         saved.parent.mkdir(parents=True, exist_ok=True)
         soundfile.write(wav := saved.with_suffix(".wav"), samples, RATE_HZ, "FLOAT")

@@ -29,7 +29,7 @@ def main() -> None:
         print(f"a {name} clip looped for 60 s in a concert: accuracy {np.mean(alone == truth):.3f}")
     for pattern in ("world-singing/*.ogg", "accompanied/mirex05/*.ogg", "other-sounds/[cpsv]*.ogg"):
         alone = np.concatenate([_alone(data.samples(path)) for path in data.files(pattern)])
-        print(f"{pattern}: {alone.mean():.3f} of the time taken for a drum solo")
+        print(f"`{pattern}`: {alone.mean():.3f} of the time taken for a drum solo")
 
 
 if __name__ == "__main__":

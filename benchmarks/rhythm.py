@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.folk_tunes import Tune, folk_tunes
+from benchmarks.scoring import print_table
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
 from melograph.model.settings import METHODS, Settings
@@ -73,11 +74,4 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    for name in METHODS:
-        print(
-            name,
-            {
-                key: round(value, 3)
-                for key, value in measure(*sys.argv[1:2] or ["test"], name).items()
-            },
-        )
+    print_table({name: measure(*sys.argv[1:2] or ["test"], name) for name in METHODS})

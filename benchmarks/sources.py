@@ -63,11 +63,13 @@ def main(split: str) -> None:
         for pattern in patterns:
             sounds = (Sound.of(samples) for _, samples in recordings(pattern, split))
             chosen = [choose_source(sound, listen(sound)) for sound in sounds]
-            others = dict(Counter(one for one in chosen if one != label)) or ""
-            print(f"| {label} | {pattern} | {chosen.count(label)} | {len(chosen)} | {others} |")
+            others = ", ".join(
+                f"{n} {name}" for name, n in Counter(one for one in chosen if one != label).items()
+            )
+            print(f"| {label} | `{pattern}` | {chosen.count(label)} | {len(chosen)} | {others} |")
             every += chosen
         shares[label] = every.count(label), len(every)
-    print(shares, f"{np.divide(*np.sum(list(shares.values()), axis=0)):.3f} in all")
+    print(f"{np.divide(*np.sum(list(shares.values()), axis=0)):.3f} in all")
 
 
 if __name__ == "__main__":

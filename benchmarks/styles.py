@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -35,6 +36,10 @@ def vocal_contours() -> None:
             )
 
 
+def _counted(kinds: Iterable[str]) -> str:
+    return ", ".join(f"{count} {kind}" for kind, count in Counter(kinds).most_common())
+
+
 def kinds() -> None:
     groups = {
         "field recordings": "world-singing/*.ogg",
@@ -45,18 +50,18 @@ def kinds() -> None:
     for name, patterns in groups.items():
         paths = [path for pattern in patterns.split() for path in data.files(pattern)]
         print(
-            name,
-            Counter(portray(transcribed(path), "", StyleMethod()).style.kind for path in paths),
+            f"{name}:",
+            _counted(portray(transcribed(path), "", StyleMethod()).style.kind for path in paths),
         )
-    rng, found = np.random.default_rng(0), Counter[str]()
+    rng, found = np.random.default_rng(0), []
     for path in data.files(groups["speech"]):
         for take in range(4):
             samples = effects.room(rng, effects.unit_level(data.samples(path)), -8)
             samples = effects.microphone(rng, samples + 0.1 * effects.noise(rng, len(samples)))
-            found[
+            found.append(
                 portray(heard(f"{path.stem}-{take}", 0.05 * samples), "", StyleMethod()).style.kind
-            ] += 1
-    print("speech in a noisy room", found)
+            )
+    print("speech in a noisy room:", _counted(found))
 
 
 def singers() -> None:
@@ -107,13 +112,12 @@ def speed() -> None:
             _varied(originals[number % len(paths)], rng).save(saved / f"{number}.melograph")
     for command, folder, to in (
         ("transcribe", sounds, "musicxml,csv,melograph"),
-        ("styles", saved, "none"),
         ("styles", saved, "csv,scl,map,dictionary"),
     ):
         seconds, peak_mb, document = measured_run(
             command, folder, "--to", to, "-o", data.SCRATCH / "styles-out"
         )
-        count = sum(one.get("vocal_contours", 0) for one in document["results"])
+        count = sum(one.get("vocal_contours", 0) for one in document["results"]) or "no"
         print(
             f"{command} --to {to}, {len(document['results'])} inputs, {count} vocal contours: "
             f"{seconds:.0f} s, {peak_mb:.0f} MB"

@@ -23,9 +23,6 @@ def remixes() -> Iterator[tuple[Transcription, Contour]]:
     for number in range(REMIXES):
         rng = np.random.default_rng(number)
         path, speed = paths[rng.integers(len(paths))], 2 ** rng.uniform(-0.2, 0.3)
-        if (data.SCRATCH / "heard" / f"remix-{number}.melograph").exists():
-            yield heard(f"remix-{number}", np.zeros(0)), annotation(path, speed)
-            continue
         mix = effects.unit_level(soxr.resample(data.samples(path), speed, 1))
         if (choice := rng.random()) < 0.85:
             if choice < 0.4:

@@ -119,11 +119,11 @@ class Run:
                 document[one.name] = one.conclude(
                     [own[one.name] for own in document["results"] if own[one.name]]
                 )
-        if self.records and self.inputs:
+        if self.records and document["results"]:
             from melograph.corpus.records import write_run_records
 
             document |= write_run_records(self, analyses, document, hashes)
-        if self.pages and self.inputs:
+        if self.pages and document["results"]:
             from melograph.corpus.site import write_site
 
             document["index"] = write_site(self, [one.name for one in analyses], document)

@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
@@ -110,6 +109,8 @@ def _by_pitch(
 
 def _struck(onset: Floats, sounding: Floats, decoding: NoteDecoding) -> Iterator[tuple[int, int]]:
     """The stretches of sound from one clear onset to the next."""
+    from scipy.signal import find_peaks  # slow to import, and a score never needs it
+
     shortest = round(decoding.shortest_s / HOP_S)
     padded = np.pad(onset, 1)
     peaks = find_peaks(padded, height=decoding.onset, distance=shortest, prominence=0.1)[0] - 1

@@ -1,0 +1,87 @@
+"""The manual's commands and examples, run on synthetic stand-ins for the files that they name."""
+
+import re
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import melograph
+from benchmarks.data import ROOT
+from melograph.cli.app import app
+from melograph.corpus.demo import write_demo_recording, write_demo_set
+from melograph.render.demo_song import RATE_HZ, sing_demo
+from tests.analysis.test_styles import singer, track
+from tests.helpers import TUNE, record, rows, tone
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", page.read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("desk")
+    shutil.copytree(ROOT / "corpora", folder / "corpora")
+    sung = melograph.load(write_demo_recording(folder).rename(folder / "song.wav")).contour
+    write_demo_set(folder).rename(folder / "session.wav")
+    record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
+    (folder / "tunes.abc").write_text(
+        "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"
+    )
+    for name in ("recordings", "annotated"):
+        (folder / name).mkdir()
+    table = [
+        f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{'ab'[n % 2]}" for n in range(6)
+    ]
+    (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
+    voice = sing_demo()[0]
+    for number in range(4):
+        band = sum(
+            tone(rows(np.resize(TUNE, 60) + shift + number, 0.35, 0.1), rate_hz=RATE_HZ)
+            for shift in (-17, 9)
+        )
+        record(
+            folder / f"annotated/{number}.wav",
+            0.4 * voice + 0.4 * np.resize(band, len(voice)),
+            RATE_HZ,
+        )
+        track(folder / f"annotated/{number}.f0.csv", sung.time_s, sung.midi)
+    return folder
+
+
+@pytest.mark.parametrize("page", [one for one in PAGES if blocks(one)], ids=lambda one: one.name)
+def test_its_examples_run(page, desk, monkeypatch):
+    monkeypatch.chdir(desk)
+    monkeypatch.setenv("MELOGRAPH_CACHE", str(desk / ".cache"))
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, {})
+        for line in text.splitlines() * (language == "sh"):
+            if edited := re.match(r"# Edit (\S+) .* as (\S+)\.", line):
+                shutil.copy(*edited.groups())
+                continue
+            program, *arguments = shlex.split(line)
+            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+            assert (program, done.exit_code) == ("melograph", 0), done.output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda one: one.name)
+def test_its_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.is_file(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [
+                re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings
+            ]
+
+
+def test_the_python_page_names_the_whole_api():
+    text = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in melograph.__all__ if f"`{name}" not in text] == []
