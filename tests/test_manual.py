@@ -4,7 +4,6 @@ import re
 import shlex
 import shutil
 
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -12,9 +11,8 @@ import melograph
 from benchmarks.data import ROOT
 from melograph.cli.app import app
 from melograph.corpus.demo import write_demo_recording, write_demo_set
-from melograph.render.demo_song import RATE_HZ, sing_demo
-from tests.analysis.test_styles import singer, track
-from tests.helpers import TUNE, record, rows, tone
+from tests.analysis.test_styles import annotated_mixes, singer
+from tests.helpers import record, rows, tone
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -27,30 +25,18 @@ def blocks(page):
 def desk(tmp_path_factory):
     folder = tmp_path_factory.mktemp("desk")
     shutil.copytree(ROOT / "corpora", folder / "corpora")
-    sung = melograph.load(write_demo_recording(folder).rename(folder / "song.wav")).contour
+    write_demo_recording(folder).rename(folder / "song.wav")
     write_demo_set(folder).rename(folder / "session.wav")
     record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
     (folder / "tunes.abc").write_text(
         "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"
     )
-    for name in ("recordings", "annotated"):
-        (folder / name).mkdir()
+    (folder / "recordings").mkdir()
     table = [
         f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{'ab'[n % 2]}" for n in range(6)
     ]
     (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
-    voice = sing_demo()[0]
-    for number in range(4):
-        band = sum(
-            tone(rows(np.resize(TUNE, 60) + shift + number, 0.35, 0.1), rate_hz=RATE_HZ)
-            for shift in (-17, 9)
-        )
-        record(
-            folder / f"annotated/{number}.wav",
-            0.4 * voice + 0.4 * np.resize(band, len(voice)),
-            RATE_HZ,
-        )
-        track(folder / f"annotated/{number}.f0.csv", sung.time_s, sung.midi)
+    annotated_mixes(folder / "annotated")
     return folder
 
 

@@ -261,3 +261,10 @@ def test_peaks_fold_onto_their_pitch_class():
     folded = pitch_classes.fold_peaks(abs(np.fft.rfft(waves * np.hanning(1024))).astype("f") / 256)
     assert folded[2:, :36].argmax(axis=1).tolist() == [27, 0, 7]  # A, C, and D a third sharp
     assert folded[1, 36] == 0 < folded[2, 36]
+
+
+def test_written_parts_that_end_alike_are_still_eight_bars(tmp_path):
+    first, second = (part.split("|")[:8] for part in COOLEYS)
+    parts = [first[:4] + first[:2] + first[6:], second[:4] + first[:2] + first[6:]]
+    body = "".join(f"|:{'|'.join(part)}:|" for part in parts)
+    assert melograph.sets(abc(tmp_path, body, header("4/4"))).form == "AABB"

@@ -81,6 +81,18 @@ def mapped(corpus, tmp_path_factory):
     )
 
 
+def annotated_mixes(folder):
+    """The demo's voice over two other tunes, with its pitch track beside each mix."""
+    folder.mkdir()
+    voice = sing_demo()[0]
+    sung = melograph.load(record(folder / "0.wav", voice, RATE_HZ)).contour
+    for number in range(5):
+        tunes = (rows(np.resize(TUNE, 60) + shift + number, 0.35, 0.1) for shift in (-17, 9))
+        band = np.resize(sum(tone(one, rate_hz=RATE_HZ) for one in tunes), len(voice))
+        record(folder / f"{number}.wav", 0.4 * (voice + band), RATE_HZ)
+        track(folder / f"{number}.f0.csv", sung.time_s, sung.midi)
+
+
 def table(path):
     with open(path, encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -246,20 +258,7 @@ def test_a_quantity_is_tested_as_one_and_empty_cells_are_left_out():
 
 
 def test_the_voice_is_told_from_its_band_and_a_user_can_train_the_judge(tmp_path):
-    voice = sing_demo()[0]
-    sung = melograph.load(record(tmp_path / "voice.wav", voice, RATE_HZ)).contour
-    (tmp_path / "mixes").mkdir()
-    for number in range(5):
-        band = sum(
-            tone(rows(np.resize(TUNE, 60) + shift + number, 0.35, 0.1), rate_hz=RATE_HZ)
-            for shift in (-17, 9)
-        )
-        record(
-            tmp_path / f"mixes/{number}.wav",
-            0.5 * voice + 0.3 * np.resize(band, len(voice)),
-            RATE_HZ,
-        )
-        track(tmp_path / f"mixes/{number}.f0.csv", sung.time_s, sung.midi)
+    annotated_mixes(tmp_path / "mixes")
     trained = run_json(
         "train-vocal", tmp_path / "mixes", "-o", tmp_path / "out", "--cache", tmp_path / "cache"
     )

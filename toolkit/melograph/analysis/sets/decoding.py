@@ -16,6 +16,7 @@ from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
 from melograph.analysis.sets.pulse import PAD, track_grid
 from melograph.analysis.sets.reading import Reading
 from melograph.model.cores import on_all_cores
+from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
 
 NAT = 0.35  # the score that one unit of log probability is worth
@@ -61,7 +62,9 @@ def _coded(kernel: Kernel) -> Ints:
     return np.array(head + [LETTERS.index(letter) for letter in kernel.form.ljust(32, "A")])
 
 
-def _try_kernels(evidence: Evidence, group: int, forms: Sequence[str] | None) -> _Tried:
+def _try_kernels(
+    evidence: Evidence, group: int, forms: Sequence[str] | None, written: Meter | None
+) -> _Tried:
     heard = hear_eighths(evidence, grid := track_grid(evidence, group))
     gains, kernels = running_gains(heard, evidence), kernels_for(group, forms)
     lengths, start_s = list(LENGTHS[group]), grid.edges_s[:-1, None] - evidence.start_s
@@ -74,6 +77,8 @@ def _try_kernels(evidence: Evidence, group: int, forms: Sequence[str] | None) ->
     if group == 3:  # long and short in turn: a hornpipe's swing, with twice a jig's pulses
         openings[:, lengths.index(96)] += LONG_SHORT * _long_short(heard)
     openings[start_s < -0.75 * eighth_s * lengths] = -np.inf
+    if written and written.bar_q == 4 and group == 2:  # two parts that end alike are no polka
+        openings[:, lengths.index(32)] = -np.inf
     openings = np.c_[openings, np.where(start_s < 3, openings - CUT_IN, -np.inf)]
     rows = chains.promising_tunes(
         gains,
@@ -105,8 +110,10 @@ def _long_short(heard: Heard) -> Floats:
     return (abs(uniform_filter1d(turns, 192, origin=-95)) / 0.12 - 0.5).clip(0, 1)
 
 
-def decode_set(evidence: Evidence, forms: Sequence[str] | None) -> list[Reading]:
-    tried = on_all_cores(lambda group: _try_kernels(evidence, group, forms), LENGTHS)
+def decode_set(
+    evidence: Evidence, forms: Sequence[str] | None, written: Meter | None
+) -> list[Reading]:
+    tried = on_all_cores(lambda group: _try_kernels(evidence, group, forms, written), LENGTHS)
     count = int((evidence.end_s - evidence.start_s) / TICK_S) + 2 * SLACK + 2
     fits = [_running_fit(one.heard, evidence, count) for one in tried]
     spans, scores = [], []

@@ -67,7 +67,11 @@ def find_tunes(
 ) -> list[Playing]:
     if evidence.end_s - evidence.start_s < SHORTEST_S or not evidence.chroma.any():
         return []
-    readings = (match_kernels if method.paper else decode_set)(evidence, method.forms)
+    readings = (
+        match_kernels(evidence, method.forms)
+        if method.paper
+        else decode_set(evidence, method.forms, written)
+    )
     playings = [lay_out(one, evidence, written, move=not method.paper) for one in readings]
     return tidy(playings, evidence, join=not method.paper)
 

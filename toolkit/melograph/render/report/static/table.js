@@ -30,7 +30,7 @@ function showTable(playButton) {
   function heading(name, column) {
     const cell = (row) => (column === null ? title(row) : DATA.rows[row][column] ?? "");
     const compare = quantities.has(column) ? (a, b) => asNumber(a) - asNumber(b) : collator.compare;
-    const node = el("th", { scope: "col" }, el("button", { onclick: () => {
+    const node = el("th", { scope: "col", class: quantities.has(column) && "number" }, el("button", { onclick: () => {
       const sign = node.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       node.parentNode.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
       node.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
