@@ -29,7 +29,7 @@ def site(tmp_path_factory):
     record(inputs / "take 100%.wav", tone(np.r_[rows(TUNE), rows(TUNE, start_s=6)]))
     write_demo_set(inputs)
     (inputs / "tune.abc").write_text(
-        f'X:1\nT:{NASTY}\nL:1/4\nK:D\n|:"^<script>alert(1)</script>"DEFG|ABAF:|\n'
+        f'X:1\nT:{NASTY}\nL:1/4\nK:D\n|:"^x<script>alert(1)</script>"DEFG|ABAF:|\n'
     )
     (inputs / "bad.wav").write_bytes(b"")
     names = [singer(inputs / f"singer {n}.csv", n, n % 2).name for n in range(8)]

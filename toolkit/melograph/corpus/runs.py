@@ -155,7 +155,8 @@ class Run:
                 self.show(result)
             document["results"] += outcome.results
             document["failures"] += outcome.failures
-            hashes[outcome.input.given] = outcome.sha256
+            if outcome.results or outcome.failures:
+                hashes[outcome.input.given] = outcome.sha256
         return hashes
 
 
