@@ -25,6 +25,7 @@ from melograph.model.sound import Sound
 from melograph.transcriber.pitch_classes import pitch_classes
 
 METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
+ROUNDS = 6  # the first only warms up
 TIMED = ("lexington/cooleys*", "lexington/*sweets*", "lexington/*franks*", "vancouver/1[69]*")
 
 
@@ -124,14 +125,16 @@ def speed() -> None:
         "| Recording | heard as | seconds | Basic Pitch's predict | ours |\n|---|---|---|---|---|"
     )
     paths = [path for pattern in TIMED for path in data.files(f"irish/{pattern}.ogg")]
-    for warm, path in enumerate([*paths[:3], *paths], -3):
-        began = time.perf_counter()
-        peers.basic_pitch_notes(path)
-        between = time.perf_counter()
-        melograph.sets(loaded := melograph.load(path))
-        if warm >= 0:
-            times = f"{between - began:.2f} | {time.perf_counter() - between:.2f}"
-            print(f"| {path.stem} | {loaded.source} | {loaded.contour.end_s:.0f} | {times} |")
+    for path in paths:
+        rounds = []
+        for _ in range(ROUNDS):
+            began = time.perf_counter()
+            peers.basic_pitch_notes(path)
+            between = time.perf_counter()
+            melograph.sets(loaded := melograph.load(path))
+            rounds.append((between - began, time.perf_counter() - between))
+        times = "{:.2f} | {:.2f}".format(*np.median(rounds[1:], axis=0))
+        print(f"| {path.stem} | {loaded.source} | {loaded.contour.end_s:.0f} | {times} |")
 
 
 def main(split: str) -> None:
