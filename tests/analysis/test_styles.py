@@ -252,7 +252,7 @@ def test_slides_and_ornaments_are_told_from_steps(tmp_path):
 def test_a_quantity_is_tested_as_one_and_empty_cells_are_left_out():
     labels, rng = np.arange(30) % 2, np.random.default_rng(0)
     numbers = np.r_[labels[:28] * 10 + rng.normal(size=28), np.nan, np.nan]
-    found = agreement("x", [*map(str, numbers[:28]), "", ""], numbers, labels, labels, rng)
+    found = agreement("x", [*map(str, numbers[:28]), "", "NA"], numbers, labels, labels, rng)
     assert (found["measure"], found["recordings"]) == ("variance explained", 28)
     assert found["value"] > 0.9 and found["p"] < 0.001
 

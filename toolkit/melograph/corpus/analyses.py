@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -81,7 +82,10 @@ def searching(
         "search",
         partial(search_one, query=query, formats=formats, settings=run.settings),
         conclude,
-        _paths(*(one.origin for one in patterns), *(truth_files(truth) if truth else ())),
+        _paths(
+            *(one.origin for one in patterns if os.path.isfile(one.origin)),
+            *(truth_files(truth) if truth else ()),
+        ),
         {
             "pattern": str(pattern),
             "threshold": threshold,

@@ -22,10 +22,12 @@ def agreement(
     neighbour: Ints,
     rng: Generator,
 ) -> dict[str, Any]:
-    """`numbers` is the cells as numbers, or NaN. Empty cells are left out."""
+    """`numbers` is the cells as numbers, or NaN. Empty cells, and words among numbers, are left out."""
     from sklearn.metrics import adjusted_mutual_info_score
 
     known = np.array([bool(cell) for cell in cells])
+    if np.isfinite(numbers).sum() >= 0.8 * known.sum():  # the rest are NA, or the like
+        known &= np.isfinite(numbers)
     codes, own = np.unique(np.array(cells), return_inverse=True)[1], labels[known]
     distinct = len(set(codes[known]))
     record: dict[str, Any] = {"column": column, "recordings": int(known.sum())}
