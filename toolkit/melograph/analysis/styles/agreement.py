@@ -22,7 +22,7 @@ def agreement(
     neighbour: Ints,
     rng: Generator,
 ) -> dict[str, Any]:
-    """`numbers` is the cells as numbers, or NaN. Empty cells, and words among numbers, are left out."""
+    """`numbers` is the cells as numbers, or NaN. Blanks, and words among numbers, are left out."""
     from sklearn.metrics import adjusted_mutual_info_score
 
     known = np.array([bool(cell) for cell in cells])
