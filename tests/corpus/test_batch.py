@@ -200,3 +200,12 @@ def test_a_repeated_run_notices_every_change(tmp_path):
     for _ in range(2):
         result = run_json("transcribe", tune, "--to", "none", "-o", tmp_path)["results"][0]
         Path(result["files"]["contour"]).unlink()
+
+
+def test_a_repeated_search_notices_a_change_in_the_recording_of_its_pattern(tmp_path):
+    take = record(tmp_path / "take.wav", tone(rows(TUNE)))
+    source = record(tmp_path / "source.wav", tone(rows(TUNE)))
+    call = ("search", f"{source}@0.2-3.5", take, "--to", "none")
+    assert run_json(*call)["results"][0]["matches"]
+    record(source, tone(rows([60, 67, 58, 69, 61, 70, 59, 66, 60])))
+    assert not run_json(*call)["results"][0]["matches"]

@@ -11,7 +11,7 @@ from melograph.analysis.rumba.harmony import adapted, bars_of
 from melograph.analysis.rumba.lead_sheet import head_over
 from melograph.analysis.rumba.plan import NO_NOTES, RumbaMethod, on_the_beats
 from melograph.analysis.rumba.rhythm import BAR, SMALL
-from melograph.analysis.rumba.tempo import in_beats
+from melograph.analysis.rumba.tempo import in_beats, in_quarters
 from melograph.model.errors import InputError
 from melograph.model.key import Key
 from melograph.model.rhythm import exact
@@ -30,14 +30,14 @@ def with_tempo(music: Transcription, method: RumbaMethod) -> stream.Part:
 def with_rhythm(music: Transcription, method: RumbaMethod) -> stream.Part:
     return _part(
         _heads(music),
-        on_the_beats(_quarters(music), method.paper),
+        on_the_beats(in_quarters(music), method.paper),
         music._key,
         _quarters_per_minute(music),
     )
 
 
 def with_harmony(music: Transcription, method: RumbaMethod) -> stream.Part:
-    midi, spans = np.array([head.midi for head in _heads(music)]), _quarters(music)
+    midi, spans = np.array([head.midi for head in _heads(music)]), in_quarters(music)
     line, chords = adapted(
         midi, spans, method.progression, paper=method.paper, any_key=method.any_key
     )
@@ -63,13 +63,6 @@ def _heads(music: Transcription) -> list[Head]:
         spell(midi, music._key)
         for midi in (np.rint(2 * written_midi(music)[music.notes.in_melody]) / 2).tolist()
     ]
-
-
-def _quarters(music: Transcription) -> Floats:
-    onset_q, length_q = (
-        one[music.notes.in_melody] for one in (music.rhythm.onset_q, music.rhythm.duration_q)
-    )
-    return np.c_[onset_q, np.minimum(onset_q + length_q, np.append(onset_q[1:], np.inf))]
 
 
 def _quarters_per_minute(music: Transcription) -> float | None:

@@ -21,6 +21,14 @@ def multiple_of(tempo_bpm: float, compound: bool, wanted_bpm: float | None) -> f
     return float(multiples[abs(np.log(tempi / tempi.clip(low, high))).argmin()])
 
 
+def in_quarters(music: Transcription) -> Floats:
+    """Each melody note's written start and end."""
+    onset_q, length_q = (
+        one[music.notes.in_melody] for one in (music.rhythm.onset_q, music.rhythm.duration_q)
+    )
+    return np.c_[onset_q, np.minimum(onset_q + length_q, np.append(onset_q[1:], np.inf))]
+
+
 def in_beats(music: Transcription, wanted_bpm: float | None, steady: bool) -> tuple[float, Floats]:
     """The tempo, and each melody note's start and end in its beats.
 
@@ -34,13 +42,8 @@ def in_beats(music: Transcription, wanted_bpm: float | None, steady: bool) -> tu
     multiple = multiple_of(heard_bpm, bool(meter and meter.compound), wanted_bpm)
     beats = (spans_s - spans_s[0, 0]) * heard_bpm / 60
     if meter and music.source == "score":
-        onset_q, length_q = (
-            one[music.notes.in_melody] for one in (rhythm.onset_q, rhythm.duration_q)
-        )
-        if length_q.all():  # graces have no written place of their own
-            beats = np.c_[
-                onset_q, np.minimum(onset_q + length_q, np.append(onset_q[1:], np.inf))
-            ] / float(meter.beat_q)
+        if rhythm.duration_q[music.notes.in_melody].all():  # graces have no written place
+            beats = in_quarters(music) / float(meter.beat_q)
     elif meter and len(rhythm.beat_s) > 1 and not steady:
         far_s = 1e5 * np.array([-1, 1])
         ends_s, ends = rhythm.beat_s[[0, -1]] + far_s, rhythm.beat_q[[0, -1]] / float(meter.beat_q)
