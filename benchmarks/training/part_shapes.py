@@ -7,8 +7,8 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from benchmarks.dance_tunes import DanceTune, dance_tunes
-from benchmarks.synthetic_sets import varied
+from benchmarks.sets.dance_tunes import DanceTune, dance_tunes
+from benchmarks.sets.synthetic_sets import varied
 from melograph.analysis.sets.evidence import Evidence
 from melograph.analysis.sets.kinds import KINDS, SHAPES, shape_name, shape_of
 from melograph.analysis.sets.playing import Kind, Playing

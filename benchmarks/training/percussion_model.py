@@ -17,7 +17,7 @@ from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.percussion import timbre
 
 SIZE = 4 * RATE_HZ
-# Left for benchmarks/percussion.py: other-sounds, world-singing and sri-raghuvara.
+# Left for benchmarks/transcription/percussion.py: other-sounds, world-singing and sri-raghuvara.
 MELODIES = {
     "carnatic/hindustani-stems/*Vox.ogg": 0.14,
     "carnatic/hindustani-stems/*S[ia][tr]*.ogg": 0.08,

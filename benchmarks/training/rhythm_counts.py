@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.folk_tunes import folk_tunes
+from benchmarks.transcription.folk_tunes import folk_tunes
 from melograph.model.rhythm import Meter
 from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.rhythm_prior import LONGEST, MEMORY, TICKS, beat_ticks

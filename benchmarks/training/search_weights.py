@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks import melisma, search
+from benchmarks.search import melisma, quality
 from melograph.analysis.search import fitting
 from melograph.analysis.search.faults import KINDS, WEIGHTS
 from melograph.analysis.search.pattern import Pattern
@@ -27,14 +27,14 @@ def _examined(pattern: Pattern, heard: Transcription) -> tuple[Floats, Floats]:
 
 
 def _long_and_short() -> list[Pattern]:
-    return [*search.patterns(), *map(melisma.opening, search.patterns())]
+    return [*quality.patterns(), *map(melisma.opening, quality.patterns())]
 
 
 def trials(split: str) -> dict[str, list[tuple[int, bool, Floats]]]:
     """For sung clips and for melisma: the pattern's number, whether it is there, the candidates."""
-    patterns, sung, ornamented = search.patterns(), [], []
-    for path in search.clips(split):
-        heard = search.heard(path)
+    patterns, sung, ornamented = quality.patterns(), [], []
+    for path in quality.clips(split):
+        heard = quality.heard(path)
         for number, pattern in enumerate(patterns):
             sung.append((number, pattern.name == path.stem, _best(_examined(pattern, heard)[1])))
     for pattern, heard, spans in melisma.planted(_long_and_short(), split):
@@ -67,7 +67,7 @@ def fit(sets: dict[str, list[tuple[int, bool, Floats]]]) -> Floats:
             score = 2 * found[there].sum() / (found.sum() + there.sum())
             total -= score * (1 if name == "sung" else 0.5)
             if name == "sung":
-                odds = np.exp(8 * margin).reshape(-1, len(search.patterns()))
+                odds = np.exp(8 * margin).reshape(-1, len(quality.patterns()))
                 odds = odds == odds.max(axis=1, keepdims=True) if show else odds
                 top = np.mean(odds.ravel()[there] / odds.sum(axis=1))
                 total -= 0.5 * top

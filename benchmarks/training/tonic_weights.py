@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
-from benchmarks.tonic import labelled
+from benchmarks.transcription.tonic import labelled
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, hz_to_midi
 from melograph.readers.pitch_track import read_pitch_table

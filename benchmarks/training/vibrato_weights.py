@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from benchmarks.vibrato_truth import Clip, annotated_clips
+from benchmarks.styles.vibrato_truth import Clip, annotated_clips
 from melograph.analysis.styles.vibrato import evidence
 from melograph.model.units import Floats
 

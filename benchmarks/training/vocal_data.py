@@ -8,8 +8,8 @@ import numpy as np
 import soxr
 
 from benchmarks import data
-from benchmarks.mixtures import annotation, heard, mir1k_mixes
 from benchmarks.training import band, effects
+from benchmarks.transcription.mixtures import annotation, heard, mir1k_mixes
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
 from melograph.model.units import RATE_HZ

@@ -4,8 +4,9 @@ from lxml import etree
 from scipy.ndimage import gaussian_filter1d
 
 import melograph
-from benchmarks import data, phrases
-from benchmarks.tonic import labelled
+from benchmarks import data
+from benchmarks.mining import phrases
+from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining import collection
 from melograph.analysis.mining.relations import markers
 from melograph.model.settings import METHODS

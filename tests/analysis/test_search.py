@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from music21 import converter
 
 import melograph
-from benchmarks import data, melisma
-from benchmarks.search_speed import plain
+from benchmarks import data
+from benchmarks.search import melisma
+from benchmarks.search.speed import plain
 from melograph.analysis.search import alignment, candidates
 from melograph.analysis.search.grid import STRICTNESS, Grid
 from melograph.analysis.search.pattern import Pattern

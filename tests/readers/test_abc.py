@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import melograph
-from benchmarks import abc_books
+from benchmarks.reading import abc_books
 from melograph.model.errors import MelographError
 from melograph.notation.perform import play
 from melograph.readers.abc import read_tune, split_tunes

@@ -1,4 +1,4 @@
-"""Vocal contours, kinds of recording and neighbours: python -m benchmarks.styles [speed]"""
+"""Vocal contours, kinds of recording and neighbours: python -m benchmarks.styles.quality [speed]"""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ import numpy as np
 
 import melograph
 from benchmarks import data
-from benchmarks.mixtures import heard, mir1k_mixes, mirex05_mixes, transcribed
 from benchmarks.running import measured_run
 from benchmarks.training import effects
+from benchmarks.transcription.mixtures import heard, mir1k_mixes, mirex05_mixes, transcribed
 from melograph.analysis.styles.portrait import StyleMethod, portray
 from melograph.analysis.styles.vocal import vocal_labels, weighted_accuracy
 from melograph.model.performance import Contour

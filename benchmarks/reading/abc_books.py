@@ -1,4 +1,7 @@
-"""ABC pitch sequences beside abc2midi's: python -m benchmarks.abc_books [BOOK...] [--show]"""
+"""ABC pitch sequences beside abc2midi's.
+
+python -m benchmarks.reading.abc_books [BOOK...] [--show]
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The whole of `mine` on 23 hours of pitch tracks: python -m benchmarks.mining_run"""
+"""The whole of `mine` on 23 hours of pitch tracks: python -m benchmarks.mining.whole_run"""
 
 from __future__ import annotations
 

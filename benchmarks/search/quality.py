@@ -1,4 +1,4 @@
-"""Search in sung clips, long recordings and melisma: python -m benchmarks.search [train]"""
+"""Search in sung clips, long recordings and melisma: python -m benchmarks.search.quality [train]"""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import numpy as np
 import soundfile
 
 import melograph
-from benchmarks import data, melisma
+from benchmarks import data
+from benchmarks.search import melisma
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.tallies import Occurrence, evaluation

@@ -1,4 +1,4 @@
-"""Keys and modes of tunes from their notes alone: python -m benchmarks.keys"""
+"""Keys and modes of tunes from their notes alone: python -m benchmarks.transcription.keys"""
 
 from __future__ import annotations
 

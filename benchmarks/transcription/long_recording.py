@@ -1,4 +1,7 @@
-"""Time and peak memory against length: python -m benchmarks.long_recording [SOURCE...]"""
+"""Time and peak memory against length.
+
+python -m benchmarks.transcription.long_recording [SOURCE...]
+"""
 
 from __future__ import annotations
 

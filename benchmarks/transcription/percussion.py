@@ -1,4 +1,7 @@
-"""Drum solos in recordings that the judge was not trained on: python -m benchmarks.percussion"""
+"""Drum solos in recordings that the judge was not trained on.
+
+python -m benchmarks.transcription.percussion
+"""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from benchmarks import data
-from benchmarks.synthetic_sets import save
+from benchmarks.sets.synthetic_sets import save
 from benchmarks.training.effects import unit_level
 from melograph.analysis.sets.evidence import Evidence
 from melograph.analysis.sets.pulse import PAD, track_grid

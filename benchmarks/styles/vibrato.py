@@ -1,4 +1,4 @@
-"""Vibrato against annotations, ratings and synthetic tones: python -m benchmarks.vibrato"""
+"""Vibrato against annotations, ratings and synthetic tones: python -m benchmarks.styles.vibrato"""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from benchmarks import data
-from benchmarks.mixtures import heard, transcribed
+from benchmarks.styles.vibrato_truth import annotated_clips, rated_songs
 from benchmarks.training.effects import unit_level
 from benchmarks.training.vibrato_weights import fitted_weights
-from benchmarks.vibrato_truth import annotated_clips, rated_songs
+from benchmarks.transcription.mixtures import heard, transcribed
 from melograph.analysis.styles.lines import Line
 from melograph.analysis.styles.portrait import StyleMethod, portray
 from melograph.analysis.styles.vibrato import find_vibrato

@@ -1,4 +1,7 @@
-"""Polyphonic notes beside Basic Pitch, and the shortest note: python -m benchmarks.polyphony"""
+"""Polyphonic notes beside Basic Pitch, and the shortest note.
+
+python -m benchmarks.transcription.polyphony
+"""
 
 from __future__ import annotations
 

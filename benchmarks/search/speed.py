@@ -1,4 +1,4 @@
-"""One pattern in an hour of contour, beside the plain grid: python -m benchmarks.search_speed"""
+"""One pattern in an hour of contour, beside the plain grid: python -m benchmarks.search.speed"""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from benchmarks import search
+from benchmarks.search import quality
 from melograph.analysis.search.grid import DURATION, INTERVAL, Grid
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
@@ -41,7 +41,7 @@ def plain(pattern: Pattern, midi: Floats) -> Floats:
 
 
 def main() -> None:
-    clips = [search.heard(path) for path in search.clips("test")] * 3
+    clips = [quality.heard(path) for path in quality.clips("test")] * 3
     starts_s = np.cumsum([0, *(clip.contour.end_s for clip in clips)])
     f0_hz = np.concatenate([clip.contour.f0_hz for clip in clips])
     rows = [
@@ -56,7 +56,7 @@ def main() -> None:
         "Melograph": lambda pattern: find_matches([pattern], music),
     }
     print("| | seconds an hour | times the plain grid |\n|---|---|---|")
-    first, *patterns = search.patterns()[::8]
+    first, *patterns = quality.patterns()[::8]
     times_s = []
     for name, run in systems.items():
         run(first)  # compiles

@@ -1,4 +1,4 @@
-"""Notes of solo singing beside the peers, and speed: python -m benchmarks.notes"""
+"""Notes of solo singing beside the peers, and speed: python -m benchmarks.transcription.notes"""
 
 from __future__ import annotations
 

@@ -1,13 +1,14 @@
-"""Motifs against annotated Carnatic phrases: python -m benchmarks.mining_quality"""
+"""Motifs against annotated Carnatic phrases: python -m benchmarks.mining.quality"""
 
 from __future__ import annotations
 
 import numpy as np
 
 import melograph
-from benchmarks import data, phrases
+from benchmarks import data
+from benchmarks.mining import phrases
 from benchmarks.scoring import print_table
-from benchmarks.tonic import labelled
+from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.model.settings import METHODS

@@ -15,7 +15,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, sosfilt
 
 from benchmarks import data
-from benchmarks.dance_tunes import BAR_EIGHTHS, DanceTune, dance_tunes, on_grid
+from benchmarks.sets.dance_tunes import BAR_EIGHTHS, DanceTune, dance_tunes, on_grid
 from benchmarks.training import band, effects
 from melograph.model.units import RATE_HZ, Floats
 

@@ -1,4 +1,7 @@
-"""The rumba on real singers, for both engines: python -m benchmarks.rumba [train] [envelope]"""
+"""The rumba on real singers, for both engines.
+
+python -m benchmarks.rumba.quality [train] [envelope]
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import welch
 
 from benchmarks import data
-from benchmarks.mixtures import transcribed
+from benchmarks.transcription.mixtures import transcribed
 from melograph.analysis.rumba.harmony import accented, bars_of
 from melograph.analysis.rumba.plan import Plan, plan_rumba, rumba_method
 from melograph.model.settings import RANGE_HZ, Settings

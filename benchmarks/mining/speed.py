@@ -1,6 +1,6 @@
 """The exact search beside the published cascade in C, and dtaidistance.
 
-python -m benchmarks.mining_speed CASCADE, where CASCADE is that program, compiled.
+python -m benchmarks.mining.speed CASCADE, where CASCADE is that program, compiled.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import data
-from benchmarks.tonic import labelled
+from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining.bounds import BAND, LENGTH
 from melograph.analysis.mining.collection import Collection
 from melograph.analysis.mining.nearest import EXITS, Nearest, Windows, blocks_of, search

@@ -1,4 +1,7 @@
-"""The melody of accompanied singing beside the peers, and speed: python -m benchmarks.melody"""
+"""The melody of accompanied singing beside the peers, and speed.
+
+python -m benchmarks.transcription.melody
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How often --source auto is right: python -m benchmarks.sources [train]"""
+"""How often --source auto is right: python -m benchmarks.transcription.sources [train]"""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import data
-from benchmarks.mixtures import transcribed
+from benchmarks.transcription.mixtures import transcribed
 from melograph.analysis.styles.lines import Line
 from melograph.analysis.styles.voices import voice_probability
 from melograph.model.units import Bools, Floats

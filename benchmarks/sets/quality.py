@@ -1,4 +1,4 @@
-"""Tunes, parts and types in sets: python -m benchmarks.sets [train] [speed]"""
+"""Tunes, parts and types in sets: python -m benchmarks.sets.quality [train] [speed]"""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ import numpy as np
 
 import melograph
 from benchmarks import data, peers
-from benchmarks.dance_tunes import dance_tunes, on_grid
-from benchmarks.joined_sets import joined_sets, real_recordings
-from benchmarks.synthetic_sets import in_a_pub, synthetic_sets
+from benchmarks.sets.dance_tunes import dance_tunes, on_grid
+from benchmarks.sets.joined_sets import joined_sets, real_recordings
+from benchmarks.sets.synthetic_sets import in_a_pub, synthetic_sets
 from melograph.analysis.sets.consensus import likeliest_line, mean_rows
 from melograph.analysis.sets.evidence import Evidence
 from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts

@@ -1,4 +1,4 @@
-"""The tonic from pitch tracks, and from a concert: python -m benchmarks.tonic"""
+"""The tonic from pitch tracks, and from a concert: python -m benchmarks.transcription.tonic"""
 
 from __future__ import annotations
 

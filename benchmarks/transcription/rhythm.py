@@ -1,4 +1,7 @@
-"""Rhythm, tempo and key on folk tunes, played synthetically: python -m benchmarks.rhythm [train]"""
+"""Rhythm, tempo and key on folk tunes, played synthetically.
+
+python -m benchmarks.transcription.rhythm [train]
+"""
 
 from __future__ import annotations
 
@@ -7,8 +10,8 @@ import sys
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.folk_tunes import Tune, folk_tunes
 from benchmarks.scoring import print_table
+from benchmarks.transcription.folk_tunes import Tune, folk_tunes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
 from melograph.model.settings import METHODS, Settings

@@ -1,4 +1,7 @@
-"""A second run beside the first, and the largest pages: python -m benchmarks.batch [pages]"""
+"""A second run beside the first, and the largest pages.
+
+python -m benchmarks.corpora.batch [pages]
+"""
 
 from __future__ import annotations
 

@@ -1,0 +1,1 @@
+"""Runs over many inputs, the cache and the report."""

@@ -1,0 +1,1 @@
+"""The readers of scores and tables, beside other programs."""

@@ -1,0 +1,1 @@
+"""From sound to notes, melody, rhythm, key and tonic."""
