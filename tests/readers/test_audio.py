@@ -52,6 +52,21 @@ def test_aac_and_the_sound_of_a_video(tmp_path, name):
     assert_heard(tmp_path / name)
 
 
+def test_a_tag_that_is_not_utf_8(tmp_path):
+    path = record(tmp_path / "a.mp3", SAMPLES)
+    path.write_bytes(path.read_bytes() + b"TAG" + "Soleá".encode("latin-1").ljust(125, b"\0"))
+    assert_heard(path)
+
+
+def test_a_mono_mp3_joined_to_a_stereo_one(tmp_path):
+    halves = [
+        record(tmp_path / "a.mp3", SAMPLES),
+        record(tmp_path / "b.mp3", np.c_[SAMPLES, SAMPLES]),
+    ]
+    (tmp_path / "both.mp3").write_bytes(b"".join(one.read_bytes() for one in halves))
+    assert pitches(melograph.load(tmp_path / "both.mp3")) == TUNE * 2
+
+
 CHANGES = {
     "30 dB quieter": lambda samples: samples * 0.0316,
     "DC offset": lambda samples: samples * 0.5 + 0.3,

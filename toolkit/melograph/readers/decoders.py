@@ -93,9 +93,13 @@ def _ffmpeg(path: Path, file: BinaryIO) -> Decoded:
     head = file.read(2**20)
     file.seek(0)
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+    # Before version 19, PyAV refuses a file with a tag that is not UTF-8 unless told not to.
+    lenient: dict[str, Any] = {}
+    if int(av.__version__.split(".")[0]) < 19:
+        lenient["metadata_errors"] = "ignore"
     try:
         nameless: Any = _Nameless(file)
-        container = av.open(nameless, "r", container_options=options, metadata_errors="ignore")
+        container = av.open(nameless, "r", container_options=options, **lenient)
     except (av.FFmpegError, OSError) as error:
         familiar = head[4:8] == b"ftyp" or head.startswith(
             (b"RIFF", b"FORM", b"fLaC", b"OggS", b"ID3")
@@ -104,7 +108,7 @@ def _ffmpeg(path: Path, file: BinaryIO) -> Decoded:
             path, "the recording is cut short or damaged. Copy it again." if familiar else NOT_AUDIO
         ) from error
     stream = next(iter(container.streams.audio), None)
-    if stream is None or stream.codec_context is None or not stream.rate:
+    if stream is None or stream.codec_context is None or not stream.codec_context.sample_rate:
         container.close()
         raise InputError(path, "there is no sound in it that can be decoded.")
     declared_s = (
@@ -122,7 +126,7 @@ def _ffmpeg(path: Path, file: BinaryIO) -> Decoded:
         - (container.start_time or 0) / 1e6
     )
     blocks = _ffmpeg_blocks(container, stream, declared_s * counted, min(max(lead_s, 0), 600))
-    return Decoded(stream.rate, declared_s, blocks)
+    return Decoded(stream.codec_context.sample_rate, declared_s, blocks)
 
 
 def _ffmpeg_blocks(
@@ -130,7 +134,9 @@ def _ffmpeg_blocks(
 ) -> Iterator[Floats]:
     import av
 
-    rate_hz, count, channels = stream.rate, 0, stream.layout.nb_channels
+    # Read once: the decoder's own layout changes where a mono file was joined to a stereo one.
+    rate_hz, layout = stream.codec_context.sample_rate, stream.codec_context.layout
+    count, channels = 0, layout.nb_channels
     with container:
         if lead_s > 0.03:
             yield np.zeros((round(lead_s * rate_hz), channels), dtype=np.float32)
@@ -151,7 +157,7 @@ def _ffmpeg_blocks(
                         frame.rate,
                     ):
                         form = frame.format.name, frame.layout.name, frame.rate
-                        converter = av.AudioResampler("flt", stream.layout, rate_hz)
+                        converter = av.AudioResampler("flt", layout, rate_hz)
                     pending += [
                         np.asarray(part.to_ndarray(), np.float32).reshape(-1, channels)
                         for part in converter.resample(frame)
