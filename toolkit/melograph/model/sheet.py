@@ -43,8 +43,9 @@ class Event:
 @dataclass(slots=True)
 class Mark:
     offset_q: Fraction
-    kind: str  # chord, rehearsal, text, or jump: segno, coda, to coda, fine, d.c. or d.s.
+    kind: str  # chord, rehearsal, text, tempo (inside a bar), or jump (see notation/jumps.py)
     text: str
+    number: float = 0  # a tempo's quarters a minute; which segno or coda, where there are several
 
 
 @dataclass(slots=True)

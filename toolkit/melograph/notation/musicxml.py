@@ -13,8 +13,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from melograph.model.chord import KINDS
 from melograph.model.key import FLAMENCO
 from melograph.model.sheet import Bar, Bracket, Head, Mark, Sheet
+from melograph.notation.accidentals import sign_of
+from melograph.notation.jumps import TARGETS, jumps_of, words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.text import printable
+from melograph.notation.unfold import play_order
 
 SOFTWARE = "<software>Melograph</software>"
 LABELLED_BAR = 1  # the staves of one part have no names, so words stand where the melody enters
@@ -26,10 +29,8 @@ _CLEFS = {
     "treble^8": ("G", 2, 1),
     "bass_8": ("F", 4, -1),
 }
-_ACCIDENTALS = {
-    -2: "flat-flat", -1.5: "three-quarters-flat", -1: "flat", -0.5: "quarter-flat", 0: "natural",
-    0.5: "quarter-sharp", 1: "sharp", 1.5: "three-quarters-sharp", 2: "double-sharp",
-}  # fmt: skip
+ORDER_FIELD = "melograph-bar-order"  # where repeat signs and jumps cannot say how it is played
+_JUMP_SOUNDS = {"d.c.": "dacapo", "d.s.": "dalsegno", "to c": "tocoda", "segn": "segno"}
 
 
 def _add(parent: Element, path: str, text: object = None, /, **attributes: object) -> Element:
@@ -55,6 +56,7 @@ def musicxml_of(sheet: Sheet, heads: list[Head] | None = None) -> str:
     lengths_q = [
         glyph.duration_q for laid in laid_out for glyphs in laid.voices.values() for glyph in glyphs
     ]
+    lengths_q += [mark.offset_q for bar in sheet.bars for mark in bar.marks if mark.kind == "tempo"]
     divisions = lcm(
         *{length_q.denominator for length_q in lengths_q + [bar.length_q for bar in sheet.bars]}
     )
@@ -77,6 +79,9 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
     _add(encoding, "software", "Melograph")
     for element in ("accidental", "beam"):
         _add(encoding, "supports", element=element, type="yes")
+    if sheet.order and sheet.order != play_order(sheet.bars):
+        order = " ".join(str(index + 1) for index in sheet.order)
+        _add(root[-1], "miscellaneous/miscellaneous-field", order, name=ORDER_FIELD)
     defaults = _add(root, "defaults")
     scaling, page = _add(defaults, "scaling"), _add(defaults, "page-layout")
     for parent, tag, value in (
@@ -129,6 +134,8 @@ class _Writer:
         self._attributes(measure, index, before)
         if bar.quarters_per_minute:
             _tempo(measure, bar, bar.quarters_per_minute)
+        for mark in (mark for mark in jumps_of(bar) if mark.text in TARGETS):
+            _jump(measure, mark, bars)
         if index == LABELLED_BAR and len(self.sheet.names) > 1:
             _direction(measure, 1, "words", self.sheet.names[0], font_style="italic")
         for place, (voice, glyphs) in enumerate(laid.voices.items()):
@@ -141,11 +148,13 @@ class _Writer:
                 _add(rest, "voice", 4 * voice[0] + voice[1] + 1)
                 _add(rest, "staff", voice[0] + 1)
             for glyph in glyphs:
-                self._directions(measure, glyph, voice[0] + 1)
+                self._directions(measure, bar, glyph, voice[0] + 1)
                 for head in range(max(len(glyph.heads), 1)):
                     self._note(measure, glyph, head, voice, laid.stems_up.get(voice))
                 for bracket in glyph.closes:
                     self._bracket(measure, bracket, voice[0] + 1, "stop")
+        for mark in (mark for mark in jumps_of(bar) if mark.text not in TARGETS):
+            _jump(measure, mark, bars)
         _closing_barline(measure, bar, after)
 
     def _attributes(self, measure: Element, index: int, before: Bar | None) -> None:
@@ -178,9 +187,13 @@ class _Writer:
         if not len(attributes):
             measure.remove(attributes)
 
-    def _directions(self, measure: Element, glyph: Glyph, staff: int) -> None:
+    def _directions(self, measure: Element, bar: Bar, glyph: Glyph, staff: int) -> None:
         for mark in glyph.marks:
-            if mark.kind == "chord" and _harmony(measure, mark, staff):
+            if mark.kind == "tempo":
+                delay = int((mark.offset_q - glyph.offset_q) * self.divisions)
+                _tempo(measure, bar, mark.number, delay)
+                continue
+            if mark.kind == "jump" or (mark.kind == "chord" and _harmony(measure, mark, staff)):
                 continue
             tag = "rehearsal" if mark.kind == "rehearsal" else "words"
             _direction(measure, staff, tag, mark.text)
@@ -249,8 +262,8 @@ class _Writer:
         _add(note, "type", _type_of(glyph.value_q))
         for _ in range(glyph.dots):
             _add(note, "dot")
-        if head and glyph.accidentals[place] and head.alter in _ACCIDENTALS:
-            _add(note, "accidental", _ACCIDENTALS[head.alter])
+        if head and glyph.accidentals[place]:
+            _add(note, "accidental", sign_of(head.alter))
         if glyph.tuplet:
             ratio = _add(note, "time-modification")
             _add(ratio, "actual-notes", glyph.tuplet[0])
@@ -298,14 +311,28 @@ def _direction(
     return element
 
 
-def _tempo(measure: Element, bar: Bar, quarters_per_minute: float) -> None:
+def _tempo(measure: Element, bar: Bar, quarters_per_minute: float, delay: int = 0) -> None:
     beat_q, dotted = (bar.meter.beat_q, bar.meter.compound) if bar.meter else (Fraction(1), False)
     metronome = _direction(measure, 1, "metronome", None)
     _add(metronome, "beat-unit", _type_of(beat_q * 2 / 3 if dotted else beat_q))
     if dotted:
         _add(metronome, "beat-unit-dot")
     _add(metronome, "per-minute", round(quarters_per_minute / beat_q))
-    _add(measure[-1], "sound", tempo=f"{quarters_per_minute:.2f}")
+    if delay:  # it falls inside a note
+        measure[-1].insert(1, _add(Element("direction"), "offset", delay, sound="yes"))
+    _add(measure[-1], "sound", tempo=f"{quarters_per_minute:g}")
+
+
+def _jump(measure: Element, mark: Mark, bars: list[Bar]) -> None:
+    """The sign or words, and the sound that tells a player what they mean."""
+    if mark.text in TARGETS:
+        _direction(measure, 1, mark.text, None)
+    else:
+        _direction(measure, 1, "words", words_of(mark, bars), justify="right")
+    kind = _JUMP_SOUNDS.get(mark.text[:4], mark.text)
+    target = "segno" if "segno" in kind else "coda" if "coda" in kind else ""
+    name = target + f"{mark.number:g}" * bool(mark.number) if target else "yes"
+    _add(measure[-1], "sound", **{kind: name})
 
 
 def _harmony(measure: Element, mark: Mark, staff: int) -> bool:

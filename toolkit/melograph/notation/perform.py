@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -32,7 +33,7 @@ class Played:
         return self.heads[0].midi
 
 
-def _timeline(sheet: Sheet) -> Iterator[tuple[Fraction, Bar]]:
+def timeline(sheet: Sheet) -> Iterator[tuple[Fraction, Bar]]:
     """Each bar as it comes, with its start. The first full bar starts at 0."""
     start_q = Fraction(0)
     for place, index in enumerate(sheet.order):
@@ -46,18 +47,19 @@ def _timeline(sheet: Sheet) -> Iterator[tuple[Fraction, Bar]]:
 def play(sheet: Sheet, *, graces: bool = False) -> list[Played]:
     """The notes in order, and on each head the indices of those that it stands for."""
     played: list[Played] = []
-    tied: dict[tuple[int, float], Played] = {}
-    for start_q, bar in _timeline(sheet):
+    tied: dict[tuple[float, Fraction], list[Played]] = defaultdict(list)  # by pitch and end
+    for start_q, bar in timeline(sheet):
         for event in sorted(bar.events, key=lambda event: event.offset_q):
             onset_q = start_q + event.offset_q
             for head in event.heads if event.duration_q or graces else ():
-                note = tied.pop((event.staff, head.midi), None) if event.duration_q else None
-                if note is None or note.end_q != onset_q:
+                if event.duration_q and (waiting := tied.get((head.midi, onset_q))):
+                    note = waiting.pop()
+                else:
                     played.append(note := Played(onset_q, onset_q, bar.number))
                 note.end_q += event.duration_q
                 note.heads.append(head)
-                if head.tied:
-                    tied[event.staff, head.midi] = note
+                if head.tied and event.duration_q:
+                    tied[head.midi, note.end_q].append(note)
         if len(played) > limits.UNFOLDED_NOTES:
             raise TooLongError
     played.sort(key=lambda note: (note.onset_q, note.end_q > note.onset_q and 1 + note.midi))
@@ -71,7 +73,7 @@ def play(sheet: Sheet, *, graces: bool = False) -> list[Played]:
 
 def beats_q(sheet: Sheet) -> Floats:
     beats = []
-    for start_q, bar in _timeline(sheet):
+    for start_q, bar in timeline(sheet):
         if bar.meter:
             upbeat_q = bar.length_q % bar.meter.beat_q if start_q < 0 or bar.opens_repeat else 0
             beats.append(
@@ -104,24 +106,40 @@ def rhythm_of(
     )
 
 
+def tempo_map(sheet: Sheet) -> list[tuple[Fraction, float]]:
+    """Where in the playing each tempo starts, and its quarters a minute.
+
+    A bar has the tempo of its place on the page, also when a repeat or jump leads back to it.
+    """
+    tempo, own = QUARTERS_PER_MINUTE, {}
+    for bar in sheet.bars:
+        inside = {mark.offset_q: mark.number for mark in bar.marks if mark.kind == "tempo"}
+        own[id(bar)] = sorted(({Fraction(0): bar.quarters_per_minute or tempo} | inside).items())
+        tempo = own[id(bar)][-1][1]
+    changes: list[tuple[Fraction, float]] = []
+    for start_q, bar in timeline(sheet):
+        for offset_q, tempo in own[id(bar)]:
+            if not changes or (tempo != changes[-1][1] and offset_q < bar.length_q):
+                changes.append((start_q + offset_q, tempo))
+    return changes
+
+
 def perform(sheet: Sheet, tempo_bpm: float | None = None) -> tuple[Notes, Rhythm, float]:
     """The notes, their rhythm and the length in seconds. Ornaments stay on the sheet."""
     first = sheet.bars[0]
     if tempo_bpm:
         for bar in sheet.bars:
             bar.quarters_per_minute = None
+            bar.marks = [mark for mark in bar.marks if mark.kind != "tempo"]
         first.quarters_per_minute = tempo_bpm * float(first.meter.beat_q if first.meter else 1)
-    tempo, tempi = QUARTERS_PER_MINUTE, {}
-    for bar in sheet.bars:
-        tempo = tempi[id(bar)] = bar.quarters_per_minute or tempo
-    timeline = list(_timeline(sheet))
-    lengths_q = np.array([float(bar.length_q) for _, bar in timeline])
-    map_q = float(timeline[0][0]) + np.r_[0, np.cumsum(lengths_q)]
-    map_s = np.r_[0, np.cumsum(lengths_q * 60 / [tempi[id(bar)] for _, bar in timeline])]
+    starts_q, tempi = zip(*tempo_map(sheet), strict=True)
+    end_q = starts_q[0] + sum(sheet.bars[index].length_q for index in sheet.order)
+    map_q = np.array([*starts_q, end_q], dtype=float)
+    map_s = np.r_[0, np.cumsum(np.diff(map_q) * 60 / np.array(tempi))]
     if map_s[-1] > limits.DURATION_S:
         raise TooLongError
     played = play(sheet)
-    rhythm = rhythm_of(sheet, played, map_q, map_s, tempi[id(first)])
+    rhythm = rhythm_of(sheet, played, map_q, map_s, tempi[0])
     onset_s, offset_s = (
         np.interp(place_q, map_q, map_s)
         for place_q in (rhythm.onset_q, rhythm.onset_q + rhythm.duration_q)

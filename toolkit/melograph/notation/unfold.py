@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from melograph.model import limits
 from melograph.model.errors import MelographError
-from melograph.model.sheet import Bar
+from melograph.model.sheet import Bar, Mark
+from melograph.notation.jumps import RETURNS, WITH_REPEATS, jumps_of
 
 
 class TooLongError(MelographError):
@@ -26,38 +27,76 @@ def number_bars(bars: list[Bar]) -> None:
 
 
 def play_order(bars: list[Bar]) -> list[int]:
-    """Repeats, numbered endings, da capo and dal segno. After a jump, repeats are not taken."""
-    jumps = [{mark.text for mark in bar.marks if mark.kind == "jump"} for bar in bars]
+    """Repeats, numbered endings, da capo and dal segno.
+
+    Each jump is made once. In what it plays again, repeats are not taken unless it says so.
+    """
+    jumps = [{mark.text: mark for mark in jumps_of(bar)} for bar in bars]
     last_pass = _last_passes(bars)
     order: list[int] = []
-    index, start, turn, notes, jumped = 0, 0, 1, 0, False
+    index, start, turn, notes = 0, 0, 1, 0
+    made: set[int] = set()
+    jump, jumped_from = "", -1
     while index < len(bars):
         bar = bars[index]
+        if index > jumped_from and not bar.endings:
+            jump = ""
+        straight = bool(jump) and not jump.endswith(WITH_REPEATS)
         after_endings = index > 0 and bars[index - 1].endings and not bar.endings
         if index != start and (bar.opens_repeat or after_endings):
             start, turn = index, 1
-        if bar.endings and (last_pass[index] if jumped else turn) not in bar.endings:
+        if (
+            bar.endings
+            and (_last_time(bars, index, last_pass) if straight else turn) not in bar.endings
+        ):
             index += 1
             continue
         order.append(index)
         notes += max(len(bar.events), 1)
         if notes > limits.UNFOLDED_NOTES:
             raise TooLongError
-        here, index = index, index + 1
-        if bar.plays and not jumped and turn < (last_pass[here] or bar.plays):
+        here, index, signs = index, index + 1, jumps[index]
+        back = next((mark for text, mark in signs.items() if text.startswith(RETURNS)), None)
+        if bar.plays and not straight and turn < (last_pass[here] or bar.plays):
             index, turn = start, turn + 1
-        elif jumped and "fine" in jumps[here]:
+        elif jump and "fine" in signs and "al coda" not in jump:
             break
-        elif jumped and "to coda" in jumps[here]:
-            index = next(
-                (later for later in range(index, len(bars)) if "coda" in jumps[later]), index
-            )
-        elif not jumped and jumps[here] & {"d.c.", "d.s."}:
-            signs = [earlier for earlier in range(index) if "segno" in jumps[earlier]]
-            index, jumped = signs[0] if "d.s." in jumps[here] and signs else 0, True
+        elif jump and "to coda" in signs and "al fine" not in jump:
+            later = range(max(jumped_from, here) + 1, len(bars))
+            index = _place_of("coda", signs["to coda"], jumps, later, later.start)
+            start, turn, jump = index, 1, ""
+        elif back and here not in made:
+            earlier = range(here, -1, -1) if back.text.startswith("d.s.") else range(0)
+            index = _place_of("segno", back, jumps, earlier, 0)
+            start, turn, jump, jumped_from = index, 1, back.text, here
+            made.add(here)
         elif bar.plays and not bar.endings:
             start, turn = index, 1
     return order
+
+
+def _place_of(
+    sign: str, jump: Mark, jumps: list[dict[str, Mark]], among: range, otherwise: int
+) -> int:
+    """The nearest bar with the sign that the jump names, or else with any such sign."""
+    signed = [index for index in among if sign in jumps[index]]
+    named = [index for index in signed if jumps[index][sign].number == jump.number]
+    return (*named, *signed, otherwise)[0]
+
+
+def _last_time(bars: list[Bar], index: int, last_pass: list[int]) -> int:
+    """The ending that is taken after a jump: the last, unless the piece is left in another."""
+    first = stop = index
+    while first and bars[first - 1].endings and not bars[first].opens_repeat:
+        first -= 1
+    while stop < len(bars) and bars[stop].endings:
+        stop += 1
+    leaving = [
+        bar.endings[-1]
+        for bar in bars[first:stop]
+        if any(mark.text in ("fine", "to coda") for mark in jumps_of(bar))
+    ]
+    return leaving[-1] if leaving else last_pass[index]
 
 
 def _last_passes(bars: list[Bar]) -> list[int]:
