@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from benchmarks import data
-from melograph.readers.cells import number
+from melograph.readers.tables.cells import number
 
 Span = tuple[float, float]
 Phrase = tuple[float, float, str]

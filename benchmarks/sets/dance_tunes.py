@@ -14,8 +14,8 @@ from benchmarks import data
 from melograph.model.errors import MelographError
 from melograph.model.units import Floats
 from melograph.notation.perform import play
-from melograph.readers.abc import AbcTune, read_tune, split_tunes
-from melograph.readers.abc_fields import AbcError
+from melograph.readers.scores.abc import AbcTune, read_tune, split_tunes
+from melograph.readers.scores.abc_fields import AbcError
 
 BAR_EIGHTHS = {
     "reel": 8, "hornpipe": 8, "jig": 6, "slide": 6, "slip jig": 9, "polka": 4, "waltz": 6,

@@ -6,8 +6,8 @@ import melograph
 from benchmarks.reading import abc_books
 from melograph.model.errors import MelographError
 from melograph.notation.perform import play
-from melograph.readers.abc import read_tune, split_tunes
-from melograph.readers.abc_fields import AbcError
+from melograph.readers.scores.abc import read_tune, split_tunes
+from melograph.readers.scores.abc_fields import AbcError
 from melograph.render.tables import note_names
 from tests.helpers import abc, needs, needs_data, pitches
 

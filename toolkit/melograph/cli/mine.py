@@ -10,7 +10,10 @@ from melograph.cli.options import GivenTonic, GroupBy, Inputs, Running, option, 
 from melograph.cli.running import Record, finish, given, show_table, started
 from melograph.model.settings import Settings
 
-TO_HELP = "Any of musicxml, ly, pdf, svg, csv, labels, wav, png, graphml, html; or all, or none."
+TO_HELP = (
+    "Any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl, wav, png, graphml, html; "
+    "or all, or none."
+)
 
 
 @dataclass(frozen=True)

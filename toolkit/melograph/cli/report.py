@@ -11,7 +11,10 @@ from melograph.cli.transcribe import describe
 from melograph.model.match import THRESHOLD
 from melograph.model.settings import Settings
 
-TO_HELP = "Exports to link: any of musicxml, ly, pdf, svg, csv, labels; or all, or none."
+TO_HELP = (
+    "Exports to link: any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl; or all, "
+    "or none."
+)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,10 @@ from melograph.cli.options import Inputs, Running, option, reading, with_groups
 from melograph.cli.running import Record, finish, given, started
 from melograph.model.settings import Settings
 
-TO_HELP = "Any of wav, musicxml, ly, pdf, svg, midi, csv, labels, html; or all, or none."
+TO_HELP = (
+    "Any of wav, musicxml, ly, pdf, svg, midi, csv, labels, eaf, textgrid, svl, html; or all, "
+    "or none."
+)
 KEY_HELP = "Of the cover: Dm or 'A flamenco' for Dm C Bb A; auto for the least shifting."
 
 

@@ -13,7 +13,10 @@ from melograph.model.match import THRESHOLD
 from melograph.model.settings import Settings
 
 PATTERN_HELP = "A score or a folder of them, notes like 'Bb4/8 A4/4 C5/2', or take.wav@12.5-16."
-TO_HELP = "Any of musicxml, ly, pdf, svg, csv, labels, wav, png, html; or all, or none."
+TO_HELP = (
+    "Any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl, wav, png, html; or all, "
+    "or none."
+)
 
 
 @with_groups(running=Running, settings=reading)

@@ -9,7 +9,10 @@ from melograph.cli.options import Inputs, Running, option, reading, with_groups
 from melograph.cli.running import Record, finish, given, started
 from melograph.model.settings import Settings
 
-TO_HELP = "Any of musicxml, ly, pdf, svg, abc, txt, csv, labels, wav, png, html; or all, or none."
+TO_HELP = (
+    "Any of musicxml, ly, pdf, svg, abc, txt, csv, labels, eaf, textgrid, svl, wav, png, html; "
+    "or all, or none."
+)
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from melograph.model.settings import Settings
 from melograph.notation.text import printable
 
 TO_HELP = (
-    "Any of csv, scl, map, dictionary, musicxml, ly, pdf, svg, labels, wav, png, html; or all, "
-    "or none."
+    "Any of csv, scl, map, dictionary, musicxml, ly, pdf, svg, labels, eaf, textgrid, svl, wav, "
+    "png, html; or all, or none."
 )
 
 

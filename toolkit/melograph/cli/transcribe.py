@@ -20,8 +20,8 @@ def transcribe(
             "Output",
             "--to",
             "LIST",
-            "Any of musicxml, ly, pdf, svg, midi, csv, labels, wav, png, html, melograph; "
-            "or all, or none.",
+            "Any of musicxml, ly, pdf, svg, midi, csv, labels, eaf, textgrid, svl, wav, png, "
+            "html, melograph; or all, or none.",
         ),
     ] = "musicxml,csv,melograph",
     quarter_tones: Annotated[

@@ -62,7 +62,8 @@ def searching(
     from melograph.corpus.patterns import load_patterns
     from melograph.corpus.search_tables import corpus_tables
     from melograph.corpus.searching import Query, search_one
-    from melograph.corpus.truth import load_truth, truth_files
+    from melograph.corpus.truth import load_truth
+    from melograph.readers.spans import span_files
 
     formats, (patterns, refused) = Query.formats(to), load_patterns(pattern, run.settings)
     query = Query(tuple(patterns), threshold, most, run.settings.method)
@@ -84,7 +85,7 @@ def searching(
         conclude,
         _paths(
             *(one.origin for one in patterns if os.path.isfile(one.origin)),
-            *(truth_files(truth) if truth else ()),
+            *(span_files(truth) if truth else ()),
         ),
         {
             "pattern": str(pattern),

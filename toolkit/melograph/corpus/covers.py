@@ -15,6 +15,7 @@ from melograph.corpus.export import SCORE_FORMATS, parse_formats, write_scores
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import recording_at
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.span_files import SPAN_FORMATS, write_spans
 from melograph.model import limits
 from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
@@ -26,7 +27,7 @@ from melograph.render.cover import mixing, rubber_band
 from melograph.render.cover.placing import RATE_HZ, Singing, placements
 from melograph.render.cover.stand_in import stand_in
 from melograph.render.resynthesis import write_wav
-from melograph.render.tables import write_labels, write_records
+from melograph.render.tables import write_records
 
 KIND = ".rumba"
 LOOP_S = (0.5, 300.0)
@@ -59,7 +60,7 @@ def arrangement(
     if accompaniment and method.any_key:
         raise OptionError("a recorded accompaniment stays in its key. Name that, not auto.")
     return Arrangement(
-        formats=parse_formats(to, (*SCORE_FORMATS, "wav", "midi", "csv", "labels")),
+        formats=parse_formats(to, (*SCORE_FORMATS, "wav", "midi", "csv", *SPAN_FORMATS)),
         shifter=shifter,
         palmas=palmas,
         with_original=with_original,
@@ -118,10 +119,10 @@ def make_cover(
     if "csv" in formats:
         header, records = list(CoverNote.__annotations__), map(asdict, cover.notes)
         outputs.write("csv", f"{KIND}.csv", partial(write_records, header=header, records=records))
-    if "labels" in formats:
-        bar_s = 4 * plan.beat_s
-        spans = [(bar * bar_s, (bar + 1) * bar_s, chord) for bar, chord in enumerate(cover.chords)]
-        outputs.write("labels", f"{KIND}.txt", partial(write_labels, spans=spans))
+    bar_s = 4 * plan.beat_s
+    spans = [(bar * bar_s, (bar + 1) * bar_s, chord) for bar, chord in enumerate(cover.chords)]
+    mix = outputs.base / outputs.files["mix"] if "wav" in formats else None
+    write_spans({"chords": spans}, KIND, formats, outputs, mix, plan.duration_s)
     write_scores(cover._sheet, formats, outputs, KIND)
     return cover
 

@@ -9,17 +9,19 @@ from functools import cache
 from pathlib import Path
 
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.span_files import SPAN_FORMATS, write_spans
 from melograph.model.errors import OptionError
 from melograph.model.settings import Settings, check_choice
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
+from melograph.model.units import midi_to_hz
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.render import tables
 from melograph.render.lilypond import lilypond_of
 from melograph.render.pages import svg_of, write_pdf
 
-FORMATS = ("musicxml", "ly", "pdf", "svg", "midi", "csv", "labels", "wav", "png", "melograph")
+FORMATS = ("musicxml", "ly", "pdf", "svg", "midi", "csv", *SPAN_FORMATS, "wav", "png", "melograph")
 
 
 def parse_formats(names: str | Iterable[str], known: tuple[str, ...] = FORMATS) -> tuple[str, ...]:
@@ -76,9 +78,20 @@ def write_transcription(
     if "csv" in formats:
         outputs.write("csv", ".notes.csv", lambda path: tables.write_notes(transcription, path))
         write_contour(transcription, outputs)
-    if "labels" in formats:
-        spans = zip(notes.onset_s, notes.offset_s, tables.note_names(transcription), strict=True)
-        outputs.write("labels", ".labels.txt", lambda path: tables.write_labels(path, spans))
+    if set(formats) & set(SPAN_FORMATS):
+        spans = list(
+            zip(notes.onset_s, notes.offset_s, tables.note_names(transcription), strict=True)
+        )
+        write_spans(
+            {"notes": spans},
+            ".notes",
+            formats,
+            outputs,
+            recording,
+            transcription.contour.end_s,
+            labels=".labels.txt",
+            pitches_hz=midi_to_hz(notes.midi).tolist(),
+        )
     if "midi" in formats:
         from melograph.render.midi import write_midi
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from melograph.corpus.export import SCORE_FORMATS, write_scores
 from melograph.corpus.outputs import Outputs, safe_name
+from melograph.corpus.span_files import SPAN_FORMATS, write_spans
 from melograph.model.annotation import Annotation
 from melograph.model.settings import Settings
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.annotate import annotate
 from melograph.notation.engrave import sheet_of
-from melograph.render.tables import write_labels
 
-FINDING_FORMATS = (*SCORE_FORMATS, "csv", "labels", "wav", "png")
+FINDING_FORMATS = (*SCORE_FORMATS, "csv", *SPAN_FORMATS, "wav", "png")
 
 
 def write_annotations(
@@ -29,6 +29,7 @@ def write_annotations(
     kind: str,
     formats: tuple[str, ...],
     outputs: Outputs,
+    recording: Path | None,
     sheet: Sheet | None = None,
 ) -> None:
     """`kind`, such as ".matches", goes before each ending."""
@@ -36,9 +37,8 @@ def write_annotations(
         write_scores(
             annotate(sheet or sheet_of(transcription), annotations), formats, outputs, kind
         )
-    if "labels" in formats:
-        spans = sorted((one.start_s, one.end_s, one.label) for one in annotations)
-        outputs.write("labels", f"{kind}.txt", lambda path: write_labels(path, spans))
+    tiers = {kind[1:]: [(one.start_s, one.end_s, one.label) for one in annotations]}
+    write_spans(tiers, kind, formats, outputs, recording, transcription.contour.end_s)
 
 
 def write_clips(

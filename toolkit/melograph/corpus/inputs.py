@@ -18,7 +18,8 @@ from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDI
 WHOLE = "all-inputs"  # the stem of files that are about the whole run
 _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
 _OUR_ENDINGS = re.compile(
-    r"\.(contour\.csv|notes\.csv|labels\.txt|resynthesis\.wav|musicxml|mid|melograph)$"
+    r"\.(contour\.csv|notes\.(csv|eaf|svl|TextGrid)|labels\.txt|resynthesis\.wav|musicxml|mid"
+    r"|melograph)$"
 )
 _FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run|report)(\.\w+)+$")
 

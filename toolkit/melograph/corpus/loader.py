@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,21 +14,19 @@ from threadpoolctl import threadpool_limits
 
 from melograph.corpus.adjusting import adjusted, cropped
 from melograph.corpus.cache import cached
-from melograph.corpus.written import corrected_sheet, from_midi, from_parts
+from melograph.corpus.written import corrected_part, from_midi, from_parts
 from melograph.model import limits, store
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.performance import Contour, Notes
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-from melograph.readers.abc import AbcTune, read_tune, split_tunes
-from melograph.readers.abc_fields import AbcError
 from melograph.readers.audio import open_recording
-from melograph.readers.kinds import kind_of
+from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
-from melograph.readers.scores import parts_of_stream, read_score
+from melograph.readers.scores.abc import AbcTune, read_tune, split_tunes
+from melograph.readers.scores.abc_fields import AbcError
+from melograph.readers.scores.files import parts_of_stream, read_score
 from melograph.readers.text import decode, read_bytes
-
-_TABLES = ("table", "spreadsheet", "praat")
 
 
 class Piece(NamedTuple):
@@ -103,9 +101,8 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
         if settings.corrections:
             from melograph.transcriber.corrections import apply_corrections
 
-            transcription = apply_corrections(
-                transcription, corrected_sheet(Path(settings.corrections), transcription)
-            )
+            edited = corrected_part(Path(settings.corrections), transcription)
+            transcription = _warned(apply_corrections(transcription, edited.sheet), edited.warnings)
     except (InputError, OptionError):
         raise
     except MelographError as error:
@@ -136,7 +133,7 @@ def _read(path: Path, kind: str, settings: Settings, cache: Path | None) -> Tran
         return from_midi(path, settings)
     if kind == "recording":
         return cached(cache, path, settings, partial(_from_recording, path, settings))
-    if kind in _TABLES:
+    if kind in TABLE_KINDS:
         return cached(cache, path, settings, partial(_from_table, path, kind, settings))
     transcription = from_parts(path, read_score(path, kind), settings)
     if (saved := path.with_suffix(".melograph")).is_file():
@@ -144,8 +141,12 @@ def _read(path: Path, kind: str, settings: Settings, cache: Path | None) -> Tran
             "read as a plain score. For its performed times, "
             f"give {saved.name} with --corrections {path.name}."
         )
-        transcription = replace(transcription, warnings=(*transcription.warnings, hint))
+        transcription = _warned(transcription, [hint])
     return transcription
+
+
+def _warned(transcription: Transcription, warnings: Iterable[str]) -> Transcription:
+    return replace(transcription, warnings=(*transcription.warnings, *warnings))
 
 
 def _from_recording(path: Path, settings: Settings) -> Transcription:
@@ -154,10 +155,13 @@ def _from_recording(path: Path, settings: Settings) -> Transcription:
     # Our products are small, and BLAS's spinning threads would take the cores from the models.
     with threadpool_limits(1, "blas"), open_recording(path, settings) as sound:
         if not settings.pitch_track:
-            return pipeline.from_sound(sound, settings, partial(open_recording, path, settings))
-        track_path = Path(settings.pitch_track)
+            heard = pipeline.from_sound(sound, settings, partial(open_recording, path, settings))
+            return _warned(heard, sound.warnings)
+        track_path, warnings = Path(settings.pitch_track), list(sound.warnings)
         kind = kind_of(track_path)
-        track = read_pitch_table(track_path, kind, settings) if kind in _TABLES else None
+        track = (
+            read_pitch_table(track_path, kind, settings, warnings) if kind in TABLE_KINDS else None
+        )
         if not isinstance(track, Contour):
             raise InputError(track_path, "--pitch-track needs a table of time and frequency.")
         end_s = sound.start_s + sound.duration_s
@@ -167,17 +171,17 @@ def _from_recording(path: Path, settings: Settings) -> Transcription:
                 f"it runs to {track.end_s:.0f} s and the recording to {end_s:.0f} s. "
                 "Check that they belong together, or give --end.",
             )
-        return pipeline.from_paired(sound, track, settings)
+        return _warned(pipeline.from_paired(sound, track, settings), warnings)
 
 
 def _from_table(path: Path, kind: str, settings: Settings) -> Transcription:
     from melograph.transcriber import pipeline
 
-    found = read_pitch_table(path, kind, settings)
+    warnings: list[str] = []
+    found = read_pitch_table(path, kind, settings, warnings)
     if isinstance(found, Notes):
-        return pipeline.from_notes(found, "notes", settings)
+        return _warned(pipeline.from_notes(found, "notes", settings), warnings)
     if settings.start_s and settings.start_s >= found.end_s:
         raise InputError(path, f"it ends at {found.end_s:.1f} s, before --start.")
-    return pipeline.from_contour(
-        found.between(settings.start_s, settings.end_s or found.end_s), "pitch track", settings
-    )
+    line = found.between(settings.start_s, settings.end_s or found.end_s)
+    return _warned(pipeline.from_contour(line, "pitch track", settings), warnings)

@@ -15,6 +15,7 @@ from melograph.corpus.findings import FINDING_FORMATS, write_annotations, write_
 from melograph.corpus.loader import recording_at
 from melograph.corpus.mining import Entry, Mined
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.span_files import SPAN_FORMATS
 from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.settings import Settings
@@ -26,7 +27,7 @@ from melograph.render.tables import write_records
 
 KIND = ".motifs"
 COLUMNS = ["motif", "category", "input", "tune", "start_s", "end_s", "distance"]
-ANNOTATED = {*SCORE_FORMATS, "labels", "wav"}  # these need the transcriptions again
+ANNOTATED = {*SCORE_FORMATS, *SPAN_FORMATS, "wav"}  # these need the transcriptions again
 PAGE_MOTIFS = 24
 
 
@@ -77,11 +78,10 @@ def _annotate(
         for motif, one in found
     ]
     sheet = sargam_sheet(music, entry.tonic_hz) if sargam and entry.tonic_hz else None
-    write_annotations(music, annotations, KIND, formats, entry.outputs, sheet)
+    recording = recording_at(entry.input.path)
+    write_annotations(music, annotations, KIND, formats, entry.outputs, recording, sheet)
     if "wav" in formats:
-        write_clips(
-            music, annotations, KIND, entry.outputs, recording_at(entry.input.path), settings
-        )
+        write_clips(music, annotations, KIND, entry.outputs, recording, settings)
 
 
 def write_collection(

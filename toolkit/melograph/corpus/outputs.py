@@ -10,9 +10,11 @@ from pathlib import Path
 
 from melograph.model.files import atomic
 from melograph.notation.musicxml import SOFTWARE
+from melograph.render.annotation_files import UNEDITED
 
 FileId = tuple[int, int]  # the disk, and the file on it
 ANY_DISK = -1
+_OUR_MARKS = {".musicxml": SOFTWARE, **UNEDITED}  # gone once an editor has saved the file
 
 
 def file_id(path: Path) -> FileId | None:
@@ -64,10 +66,10 @@ class Outputs:
         path = self.base / path
         if (found := file_id(path)) and {found, (ANY_DISK, found[1])} & self.protected:
             return True
-        if path.suffix != ".musicxml" or not path.is_file():
+        if path.suffix not in _OUR_MARKS or not path.is_file():
             return False
-        with path.open("rb") as file:  # an editor that saves a score puts its own name here
-            return SOFTWARE.encode() not in file.read(2**16)
+        with path.open("rb") as file:
+            return _OUR_MARKS[path.suffix].encode() not in file.read(2**16).replace(b"\r", b"")
 
 
 def safe_name(text: str) -> str:

@@ -17,7 +17,7 @@ from melograph.model.errors import InputError, OptionError, UnrelatedFileError
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-from melograph.readers.cells import number
+from melograph.readers.tables.cells import number
 from melograph.readers.typed_notes import looks_typed, typed_notes
 
 ORNAMENT_S, CONSONANT_S = 0.1, 0.15

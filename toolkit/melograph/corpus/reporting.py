@@ -8,11 +8,12 @@ from typing import Any
 from melograph.corpus import analyses
 from melograph.corpus.export import SCORE_FORMATS, parse_formats
 from melograph.corpus.runs import Analysis, Record, Run
+from melograph.corpus.span_files import SPAN_FORMATS
 from melograph.model.errors import OptionError
 from melograph.model.settings import check_choice
 
 ANALYSES = ("tonic", "search", "mine", "sets", "styles", "rumba")
-EXPORTS = (*SCORE_FORMATS, "csv", "labels")  # those that every analysis has
+EXPORTS = (*SCORE_FORMATS, "csv", *SPAN_FORMATS)  # those that every analysis has
 
 
 def report_document(
@@ -36,7 +37,7 @@ def report_document(
     }
     formats, column = parse_formats(to, EXPORTS), next(iter(group_by), None)
     ready: dict[str, Callable[[], Analysis]] = {
-        "tonic": lambda: analyses.finding_tonics(run, set(formats) - {"labels"}),
+        "tonic": lambda: analyses.finding_tonics(run, set(formats) - set(SPAN_FORMATS)),
         "search": lambda: analyses.searching(run, pattern, formats, threshold, group_by=column),
         "mine": lambda: analyses.mining(run, formats, group_by=column),
         "sets": lambda: analyses.labelling_sets(run, formats, tunebook=tunebook),

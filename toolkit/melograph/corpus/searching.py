@@ -90,7 +90,7 @@ def write_matches(
         )
         for match in (matches if formats else ())
     ]
-    write_annotations(transcription, annotations, KIND, formats, outputs)
+    write_annotations(transcription, annotations, KIND, formats, outputs, recording)
     if "csv" in formats:
         outputs.write(
             "csv", f"{KIND}.csv", lambda path: write_records(path, COLUMNS, map(asdict, matches))

@@ -18,7 +18,9 @@ from melograph.analysis.styles.vocal import ALL_NAMES
 from melograph.corpus.export import SCORE_FORMATS, parse_formats
 from melograph.corpus.findings import FINDING_FORMATS, write_annotations
 from melograph.corpus.inputs import Input
+from melograph.corpus.loader import recording_at
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.span_files import SPAN_FORMATS
 from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.errors import OptionError
 from melograph.model.settings import Settings, check_range
@@ -88,7 +90,7 @@ def styles_one(
     if contours or "csv" in formats:
         writer = partial(tables.write_contours, portrait.contours, portrait.probability)
         outputs.write("contours", f"{KIND}.contours.csv", writer)
-    _write(transcription, portrait, formats, outputs)
+    _write(transcription, portrait, formats, outputs, one.path)
     record = asdict(portrait.style)
     return {name: record[name] for name in record if name != "input"} | {
         "source": transcription.source,
@@ -106,7 +108,11 @@ def styles_one(
 
 
 def _write(
-    music: Transcription, portrait: Portrait, formats: tuple[str, ...], outputs: Outputs
+    music: Transcription,
+    portrait: Portrait,
+    formats: tuple[str, ...],
+    outputs: Outputs,
+    source: Path,
 ) -> None:
     style, histogram = portrait.style, portrait.histogram
     if "csv" in formats:
@@ -128,9 +134,10 @@ def _write(
         from melograph.render.style_plot import write_histogram
 
         outputs.write("png", f"{KIND}.png", partial(write_histogram, music.title, style, histogram))
-    if {*SCORE_FORMATS, "labels"} & set(formats):
+    if {*SCORE_FORMATS, *SPAN_FORMATS} & set(formats):
         marks = [
             Annotation("vib.", start_s, end_s, notes_between(music, start_s, end_s), COLOURS[1])
             for start_s, end_s in portrait.vibrato_s.tolist()
         ]
-        write_annotations(music, marks, KIND, formats, outputs)
+        recording = recording_at(source) if source.is_file() else None
+        write_annotations(music, marks, KIND, formats, outputs, recording)

@@ -22,7 +22,7 @@ from melograph.corpus.outputs import Outputs
 from melograph.corpus.singing import Singer
 from melograph.model.settings import Settings
 from melograph.model.style import RecordingStyle
-from melograph.readers.cells import number
+from melograph.readers.tables.cells import number
 from melograph.render.tables import write_numbers, write_records
 
 Record = dict[str, Any]

@@ -11,7 +11,7 @@ from melograph.model.errors import MelographError
 from melograph.model.tonic import NO_TONIC, RANGE_HZ, Tonic
 from melograph.model.transcription import Transcription
 from melograph.notation.sargam import sargam_sheet
-from melograph.readers.cells import number
+from melograph.readers.tables.cells import number
 
 
 def tonic_of(

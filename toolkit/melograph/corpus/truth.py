@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from melograph.analysis.search.tallies import Occurrence
 from melograph.corpus.inputs import Input
 from melograph.model.errors import InputError
-from melograph.readers.spans import read_spans
+from melograph.readers.spans import read_spans, span_files
 
 
 def _plain(text: str) -> str:
@@ -26,12 +26,6 @@ def _names(path: str) -> list[str]:
     return [_plain(name) for name in (*tails, *(tail.rpartition(".")[0] for tail in tails)) if name]
 
 
-def truth_files(path: Path) -> list[Path]:
-    return (
-        sorted(file for file in path.glob("[!.]*") if file.is_file()) if path.is_dir() else [path]
-    )
-
-
 def load_truth(
     path: Path, inputs: Sequence[Input], patterns: Sequence[str]
 ) -> tuple[list[Occurrence], list[str]]:
@@ -45,9 +39,13 @@ def load_truth(
         return next((by_name[name] for name in _names(text) if name in by_name), set())
 
     truth, other_labels, other_files = [], set(), set()
-    for file in truth_files(path):
+    warnings: list[str] = []
+    for file in span_files(path):
         spans = read_spans(
-            file, lambda cell: _plain(cell) in by_label, lambda cell: bool(inputs_named(cell))
+            file,
+            lambda cell: _plain(cell) in by_label,
+            lambda cell: bool(inputs_named(cell)),
+            warnings,
         )
         for span in spans:
             alone = span.file is None and len(inputs) == 1 and file == path
@@ -57,8 +55,8 @@ def load_truth(
             if len(places) > 1 or (not places and not span.file and file == path):
                 raise InputError(
                     file,
-                    f"line {span.line} could belong to several inputs. "
-                    "Give each row its path in a column named file.",
+                    f"{span.place} could belong to several inputs. Give each row its path in a "
+                    "column named file, or give a folder of files named after the recordings.",
                 )
             label = by_label.get(_plain(span.label or patterns[0] * (len(patterns) == 1)))
             if not places:
@@ -77,4 +75,4 @@ def load_truth(
     ]
     if not truth:
         raise InputError(path, f"no annotation is of a pattern in an input: {'; '.join(left_out)}.")
-    return truth, [f"left out: {reason}." for reason in left_out]
+    return truth, warnings + [f"left out: {reason}." for reason in left_out]

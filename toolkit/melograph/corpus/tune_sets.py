@@ -21,12 +21,13 @@ from melograph.corpus.findings import FINDING_FORMATS
 from melograph.corpus.inputs import Input, find_inputs
 from melograph.corpus.loader import load_each, recording_at
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.span_files import write_spans
 from melograph.model.errors import InputError
 from melograph.model.settings import Settings, check_range
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TuneSet
 from melograph.notation.engrave import clock
-from melograph.render.tables import write_labels, write_records
+from melograph.render.tables import write_records
 
 LOOP_RATE_HZ = 44100
 EARLY_S = 0.02  # a loop is cut just before the beat, to keep the first attack whole
@@ -109,7 +110,7 @@ def write_set(
             {"form": found.form, "note": found.note, "tunes": map(_record, found.tunes)}
         )
         outputs.write_text("txt", ".sets.form.txt", text + "\n")
-    _write_tables(found, formats, outputs)
+    _write_tables(found, formats, outputs, recording, transcription.contour.end_s)
     if set(formats) & set(SCORE_FORMATS):
         write_scores(set_sheet(transcription, labelled.tunes), formats, outputs, ".sets")
     own = [replace(outputs, files={}) for _ in found.tunes]
@@ -152,7 +153,9 @@ def form_text(result: Record) -> str:
     return "\n".join(lines)
 
 
-def _write_tables(found: TuneSet, formats: tuple[str, ...], outputs: Outputs) -> None:
+def _write_tables(
+    found: TuneSet, formats: tuple[str, ...], outputs: Outputs, recording: Path | None, end_s: float
+) -> None:
     rows: list[Record] = [
         _record(tune) | {"tune": number, "part": part.label} | asdict(part)
         for number, tune in enumerate(found.tunes, 1)
@@ -161,13 +164,14 @@ def _write_tables(found: TuneSet, formats: tuple[str, ...], outputs: Outputs) ->
     if "csv" in formats:
         header = "tune name type key meter tempo_bpm part start_s end_s confidence".split()
         outputs.write("csv", ".sets.csv", lambda path: write_records(path, header, rows))
-    if "labels" in formats:
-        spans = [(row["start_s"], row["end_s"], f"{row['tune']}{row['part']}") for row in rows]
-        spans += [
+    tiers = {
+        "tunes": [
             (tune.start_s, tune.end_s, f"{tune.name or f'Tune {n}'} ({tune.type}, {tune.key})")
             for n, tune in enumerate(found.tunes, 1)
-        ]
-        outputs.write("labels", ".sets.txt", lambda path: write_labels(path, sorted(spans)))
+        ],
+        "parts": [(row["start_s"], row["end_s"], f"{row['tune']}{row['part']}") for row in rows],
+    }
+    write_spans(tiers, ".sets", formats, outputs, recording, end_s)
 
 
 def _write_loops(

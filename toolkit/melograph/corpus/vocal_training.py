@@ -22,7 +22,7 @@ from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats
-from melograph.readers.kinds import kind_of
+from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
 
 FEWEST, FOLDS = 20, 4  # contours of each class; parts of the recordings, each held out in turn
@@ -42,11 +42,7 @@ def labelled_one(
             "table's f0 column."
         )
     kind = kind_of(path)
-    annotated = (
-        read_pitch_table(path, kind, settings)
-        if kind in ("table", "spreadsheet", "praat")
-        else None
-    )
+    annotated = read_pitch_table(path, kind, settings) if kind in TABLE_KINDS else None
     if not isinstance(annotated, Contour):
         raise InputError(path, "an annotation must be a table of time and frequency.")
     rows, vocal = labelled_rows([(transcription, annotated)])

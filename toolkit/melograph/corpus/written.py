@@ -14,10 +14,12 @@ from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.perform import perform
 from melograph.notation.voices import clefs_for
-from melograph.readers.kinds import kind_of
-from melograph.readers.parts import Part, choose_part
-from melograph.readers.scores import read_score
+from melograph.readers.kinds import SCORE_KINDS, kind_of
+from melograph.readers.scores.files import read_score
+from melograph.readers.scores.parts import Part, choose_part, on_two_staves
 from melograph.transcriber.tonality import estimate_key
+
+_OWN_BARS = "a score keeps its own bars, so --meter is not applied."
 
 
 def _clef(sheet: Sheet) -> list[str]:
@@ -30,7 +32,7 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
         raise InputError(path, "the score has no bars.")
     part = parts[choose_part(path, [part.candidate for part in parts], settings.part)]
     sheet = part.sheet
-    sheet.clefs = _clef(sheet)
+    sheet.clefs = sheet.clefs or _clef(sheet)
     notes, rhythm, length_s = perform(sheet, settings.tempo_bpm)
     key = sheet.bars[0].key
     if not part.states_mode and len(notes):  # a bare signature: the notes say which of its modes
@@ -42,41 +44,37 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
         rhythm=rhythm,
         tuning_cents=0.0,
         source="score",
-        warnings=("a score keeps its own bars, so --meter is not applied.",)
-        if settings.meter
-        else (),
+        warnings=part.warnings + (_OWN_BARS,) * bool(settings.meter),
         _key=settings.given_key or key,
         _sheet=sheet,
     )
 
 
 def from_midi(path: Path, settings: Settings) -> Transcription:
-    from melograph.readers.midi import read_midi
+    from melograph.readers.midi.lines import read_midi
     from melograph.transcriber.pipeline import from_notes
     from melograph.transcriber.rhythm import rhythm_on_grid
 
     part = read_midi(path, settings.part)
-    counted = len(part.notes) and not settings.meter and not settings.tempo_bpm
+    counted = (
+        part.counts_beats and len(part.notes) and not settings.meter and not settings.tempo_bpm
+    )
     rhythm = rhythm_on_grid(part.notes, part.onset_q, part.meter) if counted else None
     return replace(
         from_notes(part.notes, "score", settings, rhythm=rhythm),
-        warnings=part.warnings if rhythm else (),
+        warnings=part.warnings + (part.barring if rhythm else ()),
     )
 
 
-def corrected_sheet(path: Path, original: Transcription) -> Sheet:
-    """The user's file as one sheet, with both staves if we wrote two."""
+def corrected_part(path: Path, original: Transcription) -> Part:
+    """The user's file as one part, with both staves if we wrote two."""
     kind = kind_of(path)
-    if kind not in ("musicxml", "mxl", "mei", "kern"):
+    if kind not in SCORE_KINDS:
         raise InputError(path, "--corrections needs the score as MusicXML.")
-    sheets = [part.sheet for part in read_score(path, kind) if part.sheet.order]
-    if not sheets:
+    parts = [part for part in read_score(path, kind) if part.sheet.order and not part.sheet.clefs]
+    if not parts:
         raise InputError(path, "the score has no bars.")
-    sheet = sheets[0]
-    sheet.clefs = _clef(sheet)
-    if len(sheets) > 1 and not original.notes.in_melody.all():
-        sheet.clefs = ["treble", "bass"]
-        for bar, lower in zip(sheet.bars, sheets[1].bars, strict=False):
-            bar.events += [replace(event, staff=1) for event in lower.events]
-            bar.length_q = max(bar.length_q, lower.length_q)
-    return sheet
+    if len(parts) > 1 and not original.notes.in_melody.all():
+        return on_two_staves(parts[0], parts[1])
+    parts[0].sheet.clefs = _clef(parts[0].sheet)
+    return parts[0]

@@ -21,6 +21,7 @@ class Sound:
     start_s: float = 0.0  # of the first sample, in the whole file
     rate_hz: int = RATE_HZ
     recorded_rms: float = LEVEL_RMS  # before it was brought to the standard level
+    warnings: tuple[str, ...] = ()  # about the file that it was read from
 
     @classmethod
     def of(cls, samples: Floats) -> Sound:

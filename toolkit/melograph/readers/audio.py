@@ -55,6 +55,11 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
         yield Sound(length, fetch, settings.start_s, rate_hz, summed_rms / len(weights))
 
 
+def sample_rate_hz(path: Path) -> int:
+    with path.open("rb") as file:
+        return decode(path, file).rate_hz
+
+
 def _check_duration(path: Path, duration_s: float) -> None:
     if duration_s > limits.DURATION_S:
         hours = limits.DURATION_S // 3600

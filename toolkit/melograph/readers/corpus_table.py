@@ -13,8 +13,8 @@ from pathlib import Path
 
 from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.readers.cells import spreadsheet_sheets
 from melograph.readers.kinds import kind_of
+from melograph.readers.tables.cells import spreadsheet_sheets
 from melograph.readers.text import CODE_PAGES, decode, read_bytes
 
 

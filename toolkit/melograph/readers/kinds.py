@@ -20,6 +20,8 @@ SCORE_ENDINGS = frozenset(".musicxml .mxl .xml .mid .midi .kar .krn .kern .mei .
 TABLE_ENDINGS = frozenset(
     ".csv .tsv .txt .tab .dat .f0 .pitch .pitchtier .gz .xlsx .xls .ods".split()
 )
+SCORE_KINDS = ("musicxml", "mxl", "mei", "kern")  # of one piece, with its bars
+TABLE_KINDS = ("table", "spreadsheet", "praat")
 _TEXT_KINDS = {
     "musicxml": r"<score-(?:partwise|timewise)\b",
     "mei": r"<(?:\w+:)?mei[\s>]",

@@ -11,13 +11,16 @@ from melograph.model.errors import InputError
 from melograph.model.performance import Contour, Notes, resample_line
 from melograph.model.settings import Settings
 from melograph.model.units import HOP_S, Floats, midi_to_hz
-from melograph.readers.columns import Columns
-from melograph.readers.number_table import read_numbers
+from melograph.readers.tables.columns import Columns
+from melograph.readers.tables.number_table import read_numbers
 
 COARSEST_HOP_S = 0.11
 
 
-def read_pitch_table(path: Path, kind: str, settings: Settings) -> Contour | Notes:
+def read_pitch_table(
+    path: Path, kind: str, settings: Settings, warnings: list[str] | None = None
+) -> Contour | Notes:
+    """What was assumed or left out is added to `warnings`."""
     columns = Columns(path, read_numbers(path, kind, one_column=bool(settings.hop_s)), settings)
     last_s = np.nanmax(columns.time_s if columns.offset_s is None else columns.offset_s, initial=0)
     if last_s > limits.DURATION_S:

@@ -11,8 +11,8 @@ import numpy as np
 
 from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.readers.cells import decimal_mark, number, split_rows, spreadsheet_sheets
-from melograph.readers.kinds import kind_of
+from melograph.readers.kinds import RECORDING_ENDINGS, kind_of
+from melograph.readers.tables.cells import decimal_mark, number, split_rows, spreadsheet_sheets
 from melograph.readers.text import decode, read_bytes
 
 _HEADINGS = {
@@ -25,15 +25,28 @@ _HEADINGS = {
 
 
 class Span(NamedTuple):
-    line: int
+    place: str  # such as "line 3"
     file: str | None  # None where the table has no such column
     label: str | None
     start_s: float
     end_s: float
 
 
+def span_files(path: Path) -> list[Path]:
+    """The file, or those of a folder without the recordings and ELAN's settings and backups."""
+    if not path.is_dir():
+        return [path]
+    return sorted(
+        file
+        for file in path.glob("[!.]*")
+        if file.is_file()
+        and file.suffix.lower() not in RECORDING_ENDINGS
+        and not re.search(r"\.(pfsx?|eaf\.\d+)$", file.name)
+    )
+
+
 def read_spans(
-    path: Path, is_label: Callable[[str], bool], is_file: Callable[[str], bool]
+    path: Path, is_label: Callable[[str], bool], is_file: Callable[[str], bool], warnings: list[str]
 ) -> list[Span]:
     """Without a header, the columns of labels and of files are known by what they hold."""
     rows = _rows(path)
@@ -68,9 +81,9 @@ def read_spans(
         label = column_of("label", lambda cell: number(cell) is None)
     start_s, end_s = _times(path, columns, roles, header)
     files, labels = ([None] * len(data) if at is None else columns[at] for at in (file, label))
-    spans = list(map(Span, data, files, labels, start_s, end_s))
+    spans = list(map(Span, (f"line {line}" for line in data), files, labels, start_s, end_s))
     for span in (span for span in spans if not 0 <= span.start_s <= span.end_s):
-        raise InputError(path, f"line {span.line} has no start, or ends before it. Correct it.")
+        raise InputError(path, f"{span.place} has no start, or ends before it. Correct it.")
     return spans
 
 

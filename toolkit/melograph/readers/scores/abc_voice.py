@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from melograph.model.sheet import Bar, Event, Head, Mark
 from melograph.notation.transpose import transposed
-from melograph.readers.abc_fields import ALTERS, AbcError, Context, plain_text
+from melograph.readers.scores.abc_fields import ALTERS, AbcError, Context, plain_text
 
 _LENGTH = r"\d{0,4}(?:/+\d{0,4})?"
 _NOTE = re.compile(

@@ -13,7 +13,7 @@ from melograph.model.rhythm import Meter
 from melograph.model.sheet import Bar, Event, Head, Sheet
 from melograph.notation.transpose import transposed
 from melograph.notation.unfold import number_bars, play_order
-from melograph.readers.parts import Part
+from melograph.readers.scores.parts import Part
 
 _ID = "{http://www.w3.org/XML/1998/namespace}id"
 _ALTERS = {

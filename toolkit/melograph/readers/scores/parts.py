@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
 
@@ -42,6 +43,7 @@ class Part:
     sheet: Sheet
     label: str = ""
     states_mode: bool = True
+    warnings: tuple[str, ...] = ()
 
     @property
     def candidate(self) -> Candidate:
@@ -50,6 +52,15 @@ class Part:
         return Candidate(
             (self.name, self.label), midi, len(events), any(event.lyric for event in events)
         )
+
+
+def on_two_staves(upper: Part, lower: Part) -> Part:
+    sheet = deepcopy(upper.sheet)
+    sheet.clefs = ["treble", "bass"]
+    for bar, below in zip(sheet.bars, lower.sheet.bars, strict=False):
+        bar.events += [replace(event, staff=1) for event in deepcopy(below.events)]
+        bar.length_q = max(bar.length_q, below.length_q)
+    return replace(upper, sheet=sheet, warnings=upper.warnings + lower.warnings)
 
 
 def choose_part(path: Path, candidates: list[Candidate], wanted: str | None) -> int:

@@ -10,15 +10,15 @@ from itertools import pairwise
 from melograph.model import limits
 from melograph.model.sheet import Bar, Sheet
 from melograph.notation.unfold import TooLongError, number_bars, play_order
-from melograph.readers.abc_fields import (
+from melograph.readers.scores.abc_fields import (
     AbcError,
     Context,
     part_order,
     plain_text,
     quarters_per_minute,
 )
-from melograph.readers.abc_voice import TOKEN, AbcVoice
-from melograph.readers.parts import Part
+from melograph.readers.scores.abc_voice import TOKEN, AbcVoice
+from melograph.readers.scores.parts import Part
 
 _FIELD = re.compile(r"([A-Za-z+]):(?![|:])(.*)")
 

@@ -15,8 +15,14 @@ import numpy as np
 from melograph.model import limits
 from melograph.model.errors import InputError, UnrelatedFileError
 from melograph.model.units import Floats
-from melograph.readers.cells import DELIMITERS, decimal_mark, number, split_rows, spreadsheet_sheets
 from melograph.readers.decoders import NOT_AUDIO
+from melograph.readers.tables.cells import (
+    DELIMITERS,
+    decimal_mark,
+    number,
+    split_rows,
+    spreadsheet_sheets,
+)
 from melograph.readers.text import decode, read_bytes
 
 T = TypeVar("T")

@@ -16,8 +16,8 @@ from xml.etree.ElementTree import Element, SubElement
 from melograph.model import limits
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.notation.unfold import TooLongError
-from melograph.readers.mei import read_mei
-from melograph.readers.parts import Part
+from melograph.readers.scores.mei import read_mei
+from melograph.readers.scores.parts import Part
 from melograph.readers.text import decode, read_bytes
 from melograph.readers.xml import parse_mxl, parse_xml
 
@@ -89,7 +89,7 @@ def _partwise(timewise: Element) -> Element:
 def _kern(text: str) -> list[Part]:
     from music21.humdrum.spineParser import HumdrumDataCollection
 
-    from melograph.readers.kern_form import apply_form
+    from melograph.readers.scores.kern_form import apply_form
 
     lines = [line.rstrip() for line in text.split("\n") if line.strip()]
     if len(lines) > limits.UNFOLDED_NOTES:

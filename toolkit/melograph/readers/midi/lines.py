@@ -16,7 +16,7 @@ from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
 from melograph.notation.unfold import TooLongError
-from melograph.readers.parts import Candidate, choose_part
+from melograph.readers.scores.parts import Candidate, choose_part
 from melograph.readers.text import read_bytes
 
 
@@ -26,6 +26,8 @@ class MidiPart:
     onset_q: Floats  # by the file's own clock, which the player may not have followed
     meter: Meter
     warnings: tuple[str, ...] = ()
+    barring: tuple[str, ...] = ()  # warnings that hold only if its own bars are used
+    counts_beats: bool = True  # and not frames of film
 
 
 def read_midi(path: Path, part: str | None) -> MidiPart:
@@ -67,7 +69,7 @@ def read_midi(path: Path, part: str | None) -> MidiPart:
         if len(set(meters)) > 1
         else ()
     )
-    return MidiPart(notes, onset_q, meters[0], changing)
+    return MidiPart(notes, onset_q, meters[0], barring=changing)
 
 
 def _bend(track: pretty_midi.Instrument, rows: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from melograph.model.errors import InputError, UnrelatedFileError
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, hz_to_midi
-from melograph.readers.number_table import NumberTable
+from melograph.readers.tables.number_table import NumberTable
 
 # Tried in this order, so that "end time" is an offset and "pitch confidence" no pitch.
 _NAMES = {

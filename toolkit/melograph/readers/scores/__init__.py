@@ -1,0 +1,1 @@
+"""MusicXML, MEI, Humdrum and ABC as sheets."""
