@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 from benchmarks import data
 from benchmarks.scoring import rows_of
 from benchmarks.training import band, effects
+from benchmarks.training.score_following import followed
 from benchmarks.training.singer import sing
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
@@ -85,6 +86,17 @@ def model_labelled(rng: Generator) -> Iterator[Example]:
         yield embellish(rng, samples, notes, 0) if rng.random() < 0.5 else (samples, notes)
 
 
+def from_scores(rng: Generator) -> Iterator[Example]:
+    """Singing with words, and a violin, labelled by following their scores."""
+    for one in followed():
+        samples = data.samples(one.recording)
+        cuts = np.array_split(one.notes, max(len(one.notes) // 80, 1))
+        for notes in cuts * {"PJS": 7, "sung patterns": 2}.get(one.kind, 1):
+            start_s = max(notes[0, 0] - 0.5 * (len(cuts) == 1), 0)
+            part = samples[round(start_s * RATE_HZ) : round((notes[-1, 1] + 0.05) * RATE_HZ)]
+            yield embellish(rng, part, notes - (start_s, start_s, 0), 0)
+
+
 def synthetic(rng: Generator) -> Iterator[Example]:
     for _ in range(600):
         yield sing(rng, 10, rng.choice(["words", "hum", "tone"], p=[0.6, 0.2, 0.2]))[:2]
@@ -138,9 +150,10 @@ KINDS = {
     "instruments": instruments,
     "backings": backings,
     "model-labelled": model_labelled,
+    "scores": from_scores,
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or list(KINDS)[:-1]:
+    for name in sys.argv[1:] or list(KINDS)[:-2]:
         generator = np.random.default_rng(list(KINDS).index(name))
         save(name, KINDS[name](generator), generator)

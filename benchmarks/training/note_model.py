@@ -1,10 +1,11 @@
-"""Train the note model: python -m benchmarks.training.note_model [STEPS]"""
+"""Train the note model: python -m benchmarks.training.note_model [STEPS [resume]]"""
 
 from __future__ import annotations
 
 import sys
 
 import numpy as np
+import onnx
 import torch
 from numpy.random import Generator
 from scipy.ndimage import binary_closing, binary_opening, uniform_filter1d
@@ -16,11 +17,13 @@ from benchmarks.training.fitting import Dilated, fit
 from benchmarks.training.note_data import ssvd
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats
+from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.note_features import BANDS, HEARING, mel_power, note_features
 from melograph.transcriber.notes import decode_notes
 from melograph.transcriber.solo_pitch import track_solo
 
-SHARES = {"real": 0.36, "synthetic": 0.28, "instruments": 0.12, "model-labelled": 0.24}
+SHARES = {"real": 0.27, "synthetic": 0.16, "instruments": 0.1, "model-labelled": 0.12}
+SHARES |= {"scores": 0.35}
 FRAMES, BATCH = 256, 16
 Clip = dict[str, Floats]
 
@@ -56,6 +59,32 @@ class NoteNetwork(nn.Module):
 
     def forward(self, spectrum: Tensor, line: Tensor) -> Tensor:
         return self.logits(spectrum, line).sigmoid()
+
+
+def resume(network: NoteNetwork, spectrum: Tensor, line: Tensor) -> None:
+    """Start from the shipped weights. The export folded each normalisation into its convolution,
+    so here it is set to leave this batch as it finds it."""
+    saved = onnx.load(WEIGHTS / "notes.onnx").graph.initializer
+    arrays = {one.name: torch.tensor(onnx.numpy_helper.to_array(one)) for one in saved}
+    *folded, squeeze = (arrays.pop(name) for name in list(arrays) if name.startswith("onnx::"))
+    network.load_state_dict(arrays | {"squeeze.weight": squeeze.T}, strict=False)
+    pairs = [network.timbre[:2], network.timbre[3:5], *(one.layers for one in network.time[2:-1])]
+    hooks = []
+    for pair, weight, bias in zip(pairs, folded[::2], folded[1::2], strict=True):
+        pair[0].weight.data = weight
+
+        def undo(norm: nn.Module, given: tuple[Tensor], bias: Tensor = bias) -> None:
+            values = given[0].transpose(0, 1).flatten(1)
+            norm.running_mean, norm.running_var = values.mean(1), values.var(1)
+            norm.weight.data = (norm.running_var + norm.eps).sqrt()
+            norm.bias.data = norm.running_mean + bias
+
+        hooks.append(pair[1].register_forward_pre_hook(undo))
+    with torch.no_grad():
+        network.eval()(spectrum, line)
+    network.train()
+    for hook in hooks:
+        hook.remove()
 
 
 def load(kind: str) -> list[Clip]:
@@ -101,7 +130,7 @@ def example(rng: Generator, clip: Clip, backings: list[Clip]) -> tuple[Floats, F
     return *features, clip["target"][at]
 
 
-def main(steps: int) -> None:
+def main(steps: int, resuming: bool) -> None:
     rng = np.random.default_rng(0)
     torch.manual_seed(0)
     torch.set_num_threads(1)
@@ -117,12 +146,13 @@ def main(steps: int) -> None:
             (contour, note_features(*heard), data.table(data.beside(path, "notes.csv")))
         )
 
-    def loss() -> Tensor:
-        chosen = [sets[kind] for kind in rng.choice(list(sets), BATCH, p=shares / shares.sum())]
+    def draw(count: int) -> list[Tensor]:
+        chosen = [sets[kind] for kind in rng.choice(list(sets), count, p=shares / shares.sum())]
         batch = [example(rng, clips[rng.integers(len(clips))], backings) for clips in chosen]
-        spectrum, line, target = (
-            torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True)
-        )
+        return [torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True)]
+
+    def loss() -> Tensor:
+        spectrum, line, target = draw(BATCH)
         errors = nn.functional.binary_cross_entropy_with_logits(
             network.logits(spectrum, line), target, reduction="none"
         )
@@ -136,8 +166,10 @@ def main(steps: int) -> None:
         return f"validation F {np.mean(scores, axis=0).round(3)}"
 
     inputs = {"spectrum": torch.zeros(1, 100, BANDS), "line": torch.zeros(1, 100, 16)}
-    fit("notes", network, loss, report, inputs, steps=steps, rate=3e-3)
+    if resuming:
+        resume(network, *draw(8 * BATCH)[:2])
+    fit("notes", network, loss, report, inputs, steps=steps, rate=1.5e-3 if resuming else 3e-3)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 8000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 8000, "resume" in sys.argv)
