@@ -17,12 +17,12 @@ from benchmarks.sets.dance_tunes import dance_tunes, on_grid
 from benchmarks.sets.joined_sets import joined_sets, real_recordings
 from benchmarks.sets.synthetic_sets import in_a_pub, synthetic_sets
 from melograph.analysis.sets.consensus import likeliest_line, mean_rows
-from melograph.analysis.sets.evidence import Evidence
 from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts
 from melograph.analysis.sets.playing import Playing
 from melograph.model.key import Key
 from melograph.model.sound import Sound
 from melograph.transcriber.pitch_classes import pitch_classes
+from melograph.transcriber.pulse.evidence import Evidence
 
 METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
 ROUNDS = 6  # the first only warms up

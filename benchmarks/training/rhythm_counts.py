@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.transcription.folk_tunes import folk_tunes
 from melograph.model.rhythm import Meter
 from melograph.transcriber.networks import WEIGHTS
-from melograph.transcriber.rhythm_prior import LONGEST, MEMORY, TICKS, beat_ticks
+from melograph.transcriber.pulse.rhythm_prior import LONGEST, MEMORY, TICKS, beat_ticks
 
 
 def main() -> None:

@@ -58,7 +58,9 @@ def _midi_line(path: Path) -> Line:
             meter = event.numerator, event.denominator
         elif event.type == "note_on" and event.velocity:
             onset_q = round(12 * tick / song.ticks_per_beat) / 12
-            rows.append((onset_q, event.note, accent_at(onset_q % (4 * meter[0] / meter[1]), meter)))
+            rows.append(
+                (onset_q, event.note, accent_at(onset_q % (4 * meter[0] / meter[1]), meter))
+            )
     return top_line(rows)
 
 
@@ -95,7 +97,9 @@ def _edits(cost: Floats, opening: bool) -> tuple[float, int, Ints]:
             table[row, column] = row + column
             if row and column:
                 gap = min(table[row - 1, column], table[row, column - 1]) + 1
-                table[row, column] = min(table[row - 1, column - 1] + cost[row - 1, column - 1], gap)
+                table[row, column] = min(
+                    table[row - 1, column - 1] + cost[row - 1, column - 1], gap
+                )
     covered = table[count].argmin() if opening else columns
     partner, row, column = np.full(count, -1), count, covered
     while row and column:

@@ -7,11 +7,11 @@ from music21 import bar
 
 import melograph
 from melograph.analysis.sets import chains, decoding, pulse, tunebook
-from melograph.analysis.sets.evidence import by_lag
 from melograph.analysis.sets.kernels import parse_forms
 from melograph.analysis.sets.paper import FORMS, ROUNDS, greedy_forms
 from melograph.render.stretch import stretched
 from melograph.transcriber import pitch_classes
+from melograph.transcriber.pulse.evidence import by_lag
 from tests.helpers import abc, assert_valid_musicxml, record, rows, run, run_json, tone, written
 
 # Traditional tunes, as commonly played.

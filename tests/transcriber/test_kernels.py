@@ -8,10 +8,10 @@ import pytest
 from melograph.render.oscillator import harmonic_tone
 from melograph.transcriber import contour_tracking as tracking
 from melograph.transcriber import piano_roll, salience, slurs, yin
-from melograph.transcriber.beat_search import search
 from melograph.transcriber.hysteresis import trimmed_mean
 from melograph.transcriber.melody import best_path
-from melograph.transcriber.rhythm_prior import MEMORY, TICKS, rhythm_prior
+from melograph.transcriber.pulse.beat_search import search
+from melograph.transcriber.pulse.rhythm_prior import MEMORY, TICKS, rhythm_prior
 
 
 def test_yin_difference():

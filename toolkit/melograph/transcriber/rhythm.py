@@ -12,11 +12,11 @@ from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import FREE, Meter, Rhythm
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.beat_search import GRACE, GRACE_S, search
-from melograph.transcriber.free_rhythm import free_density, free_rhythm
-from melograph.transcriber.note_values import written_durations
-from melograph.transcriber.rhythm_prior import TICKS, beat_ticks, rhythm_prior
-from melograph.transcriber.tactus import tactus_s
+from melograph.transcriber.pulse.beat_search import GRACE, GRACE_S, search
+from melograph.transcriber.pulse.free_rhythm import free_density, free_rhythm
+from melograph.transcriber.pulse.note_values import written_durations
+from melograph.transcriber.pulse.rhythm_prior import TICKS, beat_ticks, rhythm_prior
+from melograph.transcriber.pulse.tactus import tactus_s
 
 METERS = {
     Meter(4, 4): 0.45,

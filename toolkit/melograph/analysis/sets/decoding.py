@@ -10,7 +10,6 @@ from numba import njit
 from scipy.ndimage import uniform_filter1d
 
 from melograph.analysis.sets import chains
-from melograph.analysis.sets.evidence import Evidence
 from melograph.analysis.sets.kernels import LENGTHS, LETTERS, PHRASES, Kernel, kernels_for
 from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
 from melograph.analysis.sets.pulse import PAD, track_grid
@@ -18,6 +17,7 @@ from melograph.analysis.sets.reading import Reading
 from melograph.model.cores import on_all_cores
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
+from melograph.transcriber.pulse.evidence import Evidence
 
 NAT = 0.35  # the score that one unit of log probability is worth
 TUNE_COST = 0.5

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from melograph.analysis.sets.evidence import Evidence, contrasts
 from melograph.analysis.sets.kernels import LETTERS
 from melograph.analysis.sets.playing import Kind, Playing
 from melograph.analysis.sets.pulse import FEELS
 from melograph.analysis.sets.reading import Reading
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
+from melograph.transcriber.pulse.evidence import Evidence, contrasts
 
 KINDS = (
     Kind("reel", Meter(2, 2), 64, 0.155, 0.4),

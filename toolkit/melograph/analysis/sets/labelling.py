@@ -8,7 +8,6 @@ import numpy as np
 
 from melograph.analysis.sets.consensus import key_of
 from melograph.analysis.sets.decoding import decode_set
-from melograph.analysis.sets.evidence import Evidence, evidence_of
 from melograph.analysis.sets.kinds import lay_out
 from melograph.analysis.sets.paper import match_kernels
 from melograph.analysis.sets.playing import Playing
@@ -20,6 +19,7 @@ from melograph.model.key import Key
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TunePart, TuneSet
+from melograph.transcriber.pulse.evidence import Evidence, evidence_of
 
 SHORTEST_S = 8.0  # two parts of a fast slip jig
 TOO_SHORT = "it is too short to hold two parts of a tune."

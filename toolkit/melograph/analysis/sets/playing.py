@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from melograph.analysis.sets.evidence import Evidence
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
+from melograph.transcriber.pulse.evidence import Evidence
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from numba import njit
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from melograph.analysis.sets.evidence import Evidence, by_lag, contrasts
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
 from melograph.model.units import HOP_S, Floats, Ints
+from melograph.transcriber.pulse.evidence import Evidence, by_lag, contrasts
 
 EIGHTHS_S = np.exp(np.arange(np.log(0.095), np.log(0.5), 0.02))
 USUAL_EIGHTH_S = 0.18

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.rhythm_prior import LONGEST, MEMORY, REMEMBERED, TICKS
+from melograph.transcriber.pulse.rhythm_prior import LONGEST, MEMORY, REMEMBERED, TICKS
 
 GRACE_S = 0.105  # a note that gives way to the next sooner than this may be an ornament
 GRACE = -1

@@ -1,0 +1,1 @@
+"""Beats, bars and note values."""
