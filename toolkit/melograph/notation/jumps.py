@@ -47,8 +47,9 @@ def jumps_of(bar: Bar) -> list[Mark]:
 
 def add_jump(bar: Bar, mark: Mark) -> None:
     """Once, though it may be given as a sign, in words and over several parts."""
-    same = next((one for one in jumps_of(bar) if one.text[:4] == mark.text[:4]), None)
-    if same is None or (mark.text == "coda" and same.offset_q != mark.offset_q):
+    alike = (one for one in jumps_of(bar) if one.text[:4] == mark.text[:4])
+    same = next((one for one in alike if one.text != "coda" or one.offset_q == mark.offset_q), None)
+    if same is None:
         bar.marks.append(mark)
     else:
         same.text, same.number = max(same.text, mark.text, key=len), same.number or mark.number

@@ -16,16 +16,19 @@ RECORDING_ENDINGS = frozenset(
     ".aac .wma .amr .wv "
     ".mp4 .m4v .mov .mkv .mka .webm .avi .mpg .mpeg .mts .wmv .3gp".split()
 )
-SCORE_ENDINGS = frozenset(".musicxml .mxl .xml .mid .midi .kar .krn .kern .mei .abc".split())
+SCORE_ENDINGS = frozenset(
+    ".musicxml .mxl .xml .mscz .mscx .mid .midi .kar .rmi .krn .kern .mei .abc".split()
+)
 TABLE_ENDINGS = frozenset(
     ".csv .tsv .txt .tab .dat .f0 .pitch .pitchtier .gz .xlsx .xls .ods".split()
 )
-SCORE_KINDS = ("musicxml", "mxl", "mei", "kern")  # of one piece, with its bars
+SCORE_KINDS = ("musicxml", "mxl", "mei", "kern", "musescore")  # of one piece, with its bars
 TABLE_KINDS = ("table", "spreadsheet", "praat")
 _TEXT_KINDS = {
     "musicxml": r"<score-(?:partwise|timewise)\b",
     "mei": r"<(?:\w+:)?mei[\s>]",
-    "kern": r"(?m)^(?:\*\*\w+\t)*\*\*kern\b",
+    "musescore": r"<museScore\b",
+    "kern": r"(?m)^ *(?:\*\*\S+[\t ]+)*\*\*kern\b",
     "abc": r"(?m)^\s*(?:%abc|X:\s*\d+\s*(?:%.*)?$|K:\s*(?:[A-G]|none|H[Pp]))",
     "praat": r'\A\s*(?:File type = )?"ooTextFile',
 }
@@ -76,7 +79,7 @@ def _kind_of_archive(path: Path) -> str:
     if "xl/workbook.xml" in names or "content.xml" in names:
         return "spreadsheet"
     if any(name.endswith(".mscx") for name in names):
-        raise InputError(path, "this is MuseScore's own format. Export it as MusicXML.")
+        return "musescore"
     if "META-INF/container.xml" in names or path.suffix.lower() == ".mxl":
         return "mxl"
     raise InputError(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
 from melograph.model import limits
 from melograph.model.sheet import Bar, Sheet
+from melograph.notation.jumps import jumps_of, settle_jumps
 from melograph.notation.unfold import TooLongError, number_bars, play_order
 from melograph.readers.scores.abc_fields import (
     AbcError,
@@ -18,9 +19,16 @@ from melograph.readers.scores.abc_fields import (
     quarters_per_minute,
 )
 from melograph.readers.scores.abc_voice import TOKEN, AbcVoice
+from melograph.readers.scores.bars import Doubts, split_bar
 from melograph.readers.scores.parts import Part
+from melograph.readers.scores.staves import carry_tempi, share_tempi_and_jumps
 
 _FIELD = re.compile(r"([A-Za-z+]):(?![|:])(.*)")
+# Fields that change pitches or times in some programs.
+_NOT_APPLIED = re.compile(
+    r"\b(?:shift|sound|instrument)=\S+|MIDI[ =]+(?:rtranspose|temperament\w*|tuningsystem"
+    r"|pitchbend)|^m:.*|^U: *[HMOPST~].*|^U:.*(?:D\.[CS]|segno|coda|fine).*"
+)
 
 
 @dataclass(frozen=True)
@@ -73,14 +81,17 @@ def read_tune(tune: AbcTune) -> list[Part]:
         reader.read_line(line)
     if reader.voice is None:
         raise AbcError("it has no K: line, which must end the header")
-    parts = []
-    for label, voice in reader.voices.items():
+    for voice in reader.voices.values():
         voice.bar_line("|")
-        if any(bar.events for bar in voice.bars):
-            parts.append(Part(voice.name or label, reader.sheet_of(voice), label=label))
-    if not parts:
+    voices = {
+        label: voice
+        for label, voice in reader.voices.items()
+        if any(bar.events for bar in voice.bars)
+    }
+    if not voices:
         raise AbcError("it has no notes")
-    return parts
+    share_tempi_and_jumps([voice.bars for voice in reader.voices.values()])
+    return [reader.part_of(label, voice) for label, voice in voices.items()]
 
 
 class _Reader:
@@ -89,7 +100,7 @@ class _Reader:
         self.declared: dict[str, str] = {}
         self.voices: dict[str, AbcVoice] = {}
         self.voice: AbcVoice | None = None  # None while in the header
-        self.count = 0
+        self.count, self.doubts = 0, Doubts()
 
     def read_line(self, line: str) -> None:
         line = re.sub(r"(?<!\\)%.*", "", "I:" + line[2:] if line.startswith("%%") else line)
@@ -107,9 +118,11 @@ class _Reader:
 
     def _field(self, name: str, value: str) -> None:
         voice = self.voice
+        if name in "KVIUm" and (unknown := _NOT_APPLIED.search(f"{name}:{value}")):
+            self.doubts.add(f"{unknown[0][:40]} is not applied")
         if name == "V" and value:
-            label = value.split()[0]
-            self.declared[label] = f"{self.declared.get(label, '')} {value}"
+            label, _, properties = value.replace("\t", " ").partition(" ")
+            self.declared[label] = f"{properties} {self.declared.get(label, '')}"
             if voice:
                 self._enter(label)
         elif voice is None:
@@ -118,11 +131,15 @@ class _Reader:
             for each in self.voices.values() if self.order else [voice]:
                 each.start_part(plain_text(value))
         elif name == "Q":
-            voice.bar.quarters_per_minute = quarters_per_minute(
-                value, voice.context.unit_q or Fraction(1, 2)
-            )
+            self._tempo(voice, value)
         else:
             voice.context.set(name, value)
+
+    def _tempo(self, voice: AbcVoice, value: str) -> None:
+        if tempo := quarters_per_minute(value, voice.context.unit_q or Fraction(1, 2)):
+            voice.set_tempo(tempo)
+        elif re.search(r"\d", re.sub(r'"[^"]*"', "", value)):
+            self.doubts.add(f"the tempo Q:{value[:30]} is not understood, and not applied")
 
     def _header_field(self, name: str, value: str) -> None:
         header = self.header
@@ -144,23 +161,40 @@ class _Reader:
             if len(self.voices) >= 64:
                 raise AbcError("it has more than 64 voices")
             voice = self.voices[label] = AbcVoice(self.header)
-            voice.bar.quarters_per_minute = quarters_per_minute(
-                self.tempo, self.header.unit_q or Fraction(1, 2)
-            )
+            if len(self.voices) == 1:  # the others take it from the first
+                self._tempo(voice, self.tempo)
             if self.voice and self.order and self.voice.parts:
                 voice.start_part(list(self.voice.parts)[-1])
         self.voice, properties = self.voices[label], self.declared.get(label, "")
+        self.declared[label] = ""  # or coming back to the voice would undo a change of clef
         self.voice.context.set("V", properties)
         if named := re.search(r'(?:name|nm)=(?:"([^"]*)"|(\S+))', properties):
             self.voice.name = named[1] or named[2] or ""
 
-    def sheet_of(self, voice: AbcVoice) -> Sheet:
+    def part_of(self, label: str, voice: AbcVoice) -> Part:
         bars = voice.bars
-        starts = sorted({0, *voice.parts.values(), len(bars)})
-        _open_repeats(bars, set(starts) if self.order else set())
+        _open_repeats(bars, {0, *voice.parts.values()} if self.order else set())
+        ordered = bool(set(self.order) & set(voice.parts))
+        if not ordered:
+            _cut_at_segnos(bars)
         number_bars(bars)
-        if not (self.order and set(self.order) & set(voice.parts)):
-            return Sheet(self.title, bars, [], order=play_order(bars))
+        carry_tempi(bars)
+        warnings = settle_jumps(bars)
+        if ordered:
+            warnings = [
+                f"its P: field names a part {name}, which is not there."
+                for name in sorted(set(self.order) - set(voice.parts))
+            ]
+        sheet = Sheet(
+            self.title, bars, [], order=self._by_parts(voice) if ordered else play_order(bars)
+        )
+        doubts = (*self.doubts.warnings, *voice.doubts.warnings, *warnings)
+        return Part(voice.name or label, sheet, label=label, warnings=doubts)
+
+    def _by_parts(self, voice: AbcVoice) -> list[int]:
+        """The order of the P: field, which takes the place of any jumps."""
+        bars = [replace(bar, marks=[]) for bar in voice.bars]
+        starts = sorted({0, *voice.parts.values(), len(bars)})
         played = {
             start: [start + index for index in play_order(bars[start:stop])]
             for start, stop in pairwise(starts)
@@ -170,7 +204,17 @@ class _Reader:
             order += played.get(voice.parts.get(label, -1), [])
             if len(order) > limits.UNFOLDED_NOTES:
                 raise TooLongError
-        return Sheet(self.title, bars, [], order=order)
+        return order
+
+
+def _cut_at_segnos(bars: list[Bar]) -> None:
+    """A segno stands on its note, which may be an upbeat at the end of a bar."""
+    if any(mark.text.startswith("d.s.") for bar in bars for mark in jumps_of(bar)):
+        for index, bar in reversed(list(enumerate(bars))):
+            signs = [one.offset_q for one in jumps_of(bar) if one.text == "segno"]
+            returns = any(one.text.startswith("d.s.") for one in jumps_of(bar))
+            if signs and 0 < signs[0] < bar.length_q and not returns:
+                bars.insert(index + 1, split_bar(bar, signs[0]))
 
 
 def _open_repeats(bars: list[Bar], part_starts: set[int]) -> None:

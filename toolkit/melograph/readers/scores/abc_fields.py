@@ -14,6 +14,11 @@ from melograph.model.key import MODES, Key
 from melograph.model.rhythm import Meter
 
 ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
+SIGN = r"[\^_]\d{0,3}/\d{0,3}|\^\^|__|[\^_=]"
+_CLEF = re.compile(
+    r"(?:\bclef[= ]+[A-Za-z]+|(?<![\w=])(?:treble|bass|alto|tenor|baritone|mezzo|soprano))"
+    r"\d?([+-](?:8|15))?"
+)
 _ACCENTS = {
     "`": "\u0300",
     "'": "\u0301",
@@ -37,9 +42,14 @@ class Context:
     signature: dict[str, float] = field(default_factory=lambda: dict(Key().signature))
     meter: Meter | None = field(default=Meter(4, 4))
     unit_q: Fraction | None = None
-    octaves: int = 0
+    clef_octaves: int = 0
+    given_octaves: int = 0  # by octave=, which overrides the clef's, as in abc2midi
     semitones: int = 0
     carry: str = "pitch"  # how far an accidental reaches in its bar: pitch, octave or not
+
+    @property
+    def octaves(self) -> int:
+        return self.given_octaves or self.clef_octaves
 
     def set(self, name: str, value: str) -> None:
         if name == "K":
@@ -52,19 +62,20 @@ class Context:
             match := re.match(r"propagate-accidentals\s+(not|octave|pitch)", value)
         ):
             self.carry = match[1]
-        if name in "KV":
-            if match := re.search(r"(?:treble|bass|alto|tenor)\d?([+-]8)", value):
-                self.octaves = int(match[1]) // 8
-            if match := re.search(r"octave=([+-]?\d)\b", value):
-                self.octaves = int(match[1])
+        value = re.sub(r'"[^"]*"|\b(?:name|nm|subname|sname|snm)=\S*', "", value)
+        if name in "KV" or (name == "I" and value.startswith(("clef", "octave"))):
+            if match := _CLEF.search(value):
+                self.clef_octaves = {"+8": 1, "-8": -1, "+15": 2, "-15": -2}.get(match[1], 0)
+            if match := re.search(r"octave[= ]+([+-]?\d)\b", value):
+                self.given_octaves = int(match[1])
         if name in "KVI" and (
-            match := re.search(r"(?:transpose=|MIDI[ =]+transpose +)([+-]?\d\d?)\b", value)
+            match := re.search(r"(?:transpose=|\bt=|MIDI[ =]+transpose +)([+-]?\d\d?)\b", value)
         ):
             self.semitones = int(match[1])
 
     def _set_key(self, value: str) -> None:
         value = re.sub(
-            r"\b[a-z]{2,}=\S+|\b[mt]=\S+|\b(treble|bass|alto|tenor|baritone|perc)\S*",
+            r"\b[a-z]{2,}=\S+|\b[mt]=\S+|\b(treble|bass|alto|tenor|baritone|mezzo|soprano|perc)\S*",
             "",
             value.replace("♯", "#").replace("♭", "b"),
         ).strip()
@@ -86,8 +97,18 @@ class Context:
             raise AbcError(f"K:{value} is not a key")
         if value and value[0] not in "^_=":
             self.signature = dict(Key().signature if "exp" in value.lower() else self.key.signature)
-        for sign, step in re.findall(r"(\^\^?|__?|=)([A-Ga-g])", value):
-            self.signature[step.upper()] = ALTERS[sign]
+        for sign, step in re.findall(rf"({SIGN})([A-Ga-g])", value):
+            self.signature[step.upper()] = alter_of(sign)
+
+
+def alter_of(sign: str) -> float:
+    """A fraction after the sign is of a semitone: ^/ is a quarter tone up, and _3/2 three down."""
+    if sign in ALTERS:
+        return ALTERS[sign]
+    above, below = sign[1:].split("/")
+    if not int(below or 2) or int(above or 1) > 3 * int(below or 2):
+        raise AbcError(f"{sign} is not an accidental")
+    return ALTERS[sign[0]] * round(int(above or 1) / int(below or 2), 4)
 
 
 def _fraction(text: str, name: str) -> Fraction:

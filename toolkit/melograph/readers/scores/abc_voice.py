@@ -7,19 +7,21 @@ from dataclasses import replace
 from fractions import Fraction
 
 from melograph.model.sheet import Bar, Event, Head, Mark
+from melograph.notation.jumps import add_jump, jump_in, jumps_of
 from melograph.notation.transpose import transposed
-from melograph.readers.scores.abc_fields import ALTERS, AbcError, Context, plain_text
+from melograph.readers.scores.abc_fields import SIGN, AbcError, Context, alter_of, plain_text
+from melograph.readers.scores.bars import Doubts, set_tempo
 
 _LENGTH = r"\d{0,4}(?:/+\d{0,4})?"
 _NOTE = re.compile(
-    rf"(?P<sign>[\^_]\d?/\d?|\^\^|__|[\^_=])?(?P<step>[A-Ga-g])(?P<octave>[,']*)"
+    rf"(?P<sign>{SIGN})?(?P<step>[A-Ga-g])(?P<octave>[,']*)"
     rf"(?P<length>{_LENGTH})(?P<tie>\s?-)?"
 )
 _PASSES = r"\d{1,2}(?:[,-]\d{1,2})*"
 TOKEN = re.compile(
     rf"""(?P<field>\[(?P<name>[A-Za-z]):(?P<value>[^\]]*)\])
     |(?P<quoted>"[^"]*"?)
-    |(?P<decoration>![^!\s|]*!|\+[^+\s|]*\+|[~HMPT])
+    |(?P<decoration>![^!\s|]*!|\+[^+\s|]*\+|!(?:D\.?[CS]|[Dd]al?|[Tt]o)[\w. ]*!|[~HMPTSO])
     |(?P<grace>\{{[^}}|]*\}}?)
     |(?P<line>(?:\[\||:*\|+\]?|::+)[|:\]]*)(?P<after>\ ?{_PASSES}(?![\d/]))?
     |\[(?P<ending>{_PASSES})
@@ -30,7 +32,8 @@ TOKEN = re.compile(
     |[ZX](?P<bars>\d{{0,3}})
     |(?P<broken>>{{1,3}}|<{{1,3}})
     |(?P<tie>-)
-    |(?P<overlay>&)""",
+    |(?P<overlay>&)
+    |(?P<stray>[\^_]\d+)(?=[A-Ga-g])""",
     re.VERBOSE,
 )
 _ORNAMENTS = {
@@ -38,6 +41,7 @@ _ORNAMENTS = {
     "fermata": "fermata", "M": "mordent", "mordent": "mordent", "lowermordent": "mordent",
     "P": "inverted-mordent", "uppermordent": "inverted-mordent", "pralltriller": "inverted-mordent",
 }  # fmt: skip
+_JUMPS = {"S": "segno", "O": "coda"}
 
 
 def _length(text: str) -> Fraction:
@@ -59,7 +63,7 @@ class AbcVoice:
         self.parts: dict[str, int] = {}  # where each P: label starts
         self.bar = self._fresh([])
         self._tuplet = (Fraction(1), 0)  # its ratio, and the notes left in it
-        self._ornament = ""
+        self._ornament, self._ottava, self.doubts = "", 0, Doubts()
         self._tied: list[Head] = []
         self._tied_into_endings: list[Head] = []
 
@@ -118,7 +122,9 @@ class AbcVoice:
                 head.tied = True
         elif token["quoted"]:
             text = plain_text(token["quoted"].strip('"')).strip()
-            if text.lstrip("^_<>@"):
+            if jump := jump_in(re.sub(r"^@[-\d., ]*", "", text).lstrip("^_<>")):
+                self._jump(jump)
+            elif text.lstrip("^_<>@"):
                 self.bar.marks.append(
                     Mark(
                         self._at_q,
@@ -127,7 +133,9 @@ class AbcVoice:
                     )
                 )
         elif token["decoration"]:
-            self._ornament = _ORNAMENTS.get(token["decoration"].strip("!+"), self._ornament)
+            self._decoration(token["decoration"].strip("!+"))
+        elif token["stray"]:
+            self.doubts.add(f"the accidental {token['stray']} is not known, and not applied")
         elif token["overlay"]:
             self.bar.length_q = max(self.bar.length_q, self._at_q)
             self._at_q, self._layer, self._last = Fraction(0), min(self._layer + 1, 3), None
@@ -136,6 +144,25 @@ class AbcVoice:
                 if count:
                     self.bar_line("|")
                 self._at_q += self.context.meter.bar_q if self.context.meter else 4
+
+    def _decoration(self, name: str) -> None:
+        if line := re.fullmatch(r"(8v|15m)([ab])([()])", name):
+            size = (1 if line[1] == "8v" else 2) * (1 if line[2] == "a" else -1)
+            self._ottava = size * (line[3] == "(")
+        elif jump := _JUMPS.get(name) or jump_in(
+            re.sub(r"(?<=\w)al(?=fine|coda)|\.al", " al ", name)
+        ):
+            self._jump(jump)
+        else:
+            self._ornament = _ORNAMENTS.get(name, self._ornament)
+
+    def _jump(self, name: str) -> None:
+        add_jump(self.bar, Mark(self._at_q, "jump", name))
+
+    def set_tempo(self, quarters_per_minute: float) -> None:
+        if not self._at_q:  # a later field at the same place replaces the header's
+            self.bar.quarters_per_minute = None
+        set_tempo(self.bar, self._at_q, quarters_per_minute)
 
     @property
     def _unit_q(self) -> Fraction:
@@ -149,16 +176,13 @@ class AbcVoice:
             + note["octave"].count("'")
             - note["octave"].count(",")
             + context.octaves
+            + self._ottava
         )
         if not 0 <= octave <= 8:
             raise AbcError(f"the note {note[0][:12]} is outside the range of music")
         line = (step, octave if context.carry == "octave" else 0)
         if sign:
-            alter = (
-                ALTERS[sign]
-                if sign in ALTERS
-                else ALTERS[sign[0]] * min(float(_length(sign[1:])), 2)
-            )
+            alter = alter_of(sign)
             if context.carry != "not":
                 self._accidentals[line] = alter
         else:
@@ -202,6 +226,8 @@ class AbcVoice:
         if bar.length_q:
             self.bars.append(bar)
             self.bar = self._fresh(bar.endings)
+        elif self.bars:
+            self._hand_back_jumps()
         self._accidentals = {}
         if self.bars and closes:
             self.bars[-1].plays = (
@@ -212,6 +238,12 @@ class AbcVoice:
         if (closes or opens or double) and (bar.length_q or opens):
             self.bar.endings = []
         self.bar.opens_repeat |= opens
+
+    def _hand_back_jumps(self) -> None:
+        """A D.C. or Fine that stands between bar lines belongs to the bar that has ended."""
+        for mark in [mark for mark in jumps_of(self.bar) if mark.text != "segno"]:
+            self.bar.marks.remove(mark)
+            add_jump(self.bars[-1], replace(mark, offset_q=self.bars[-1].length_q))
 
     def _ending(self, passes: str) -> None:
         self.bar_line("|")

@@ -1,246 +1,255 @@
-"""MEI's common notation. music21's reader drops endings and ignores key signatures."""
+"""MEI as parts. music21 drops endings and key signatures, and converter21 repeats and jumps."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from melograph.model.key import MODES, Key
-from melograph.model.rhythm import Meter
-from melograph.model.sheet import Bar, Event, Head, Sheet
-from melograph.notation.transpose import transposed
-from melograph.notation.unfold import number_bars, play_order
+from melograph.model import limits
+from melograph.model.sheet import Bar, Mark
+from melograph.notation.jumps import RETURNS, add_jump, jump_in
+from melograph.notation.unfold import TooLongError, play_order
+from melograph.readers.scores.bars import Doubts, set_tempo, tempo_in
+from melograph.readers.scores.mei_layers import MeiStaff, Timed, label_of
+from melograph.readers.scores.mei_shorthand import ID, reference, write_out
 from melograph.readers.scores.parts import Part
+from melograph.readers.scores.staves import Staff, parts_of, with_both_staves
 
-_ID = "{http://www.w3.org/XML/1998/namespace}id"
-_ALTERS = {
-    "n": 0,
-    "s": 1,
-    "f": -1,
-    "ss": 2,
-    "x": 2,
-    "ff": -2,
-    "ns": 1,
-    "nf": -1,
-    "1qs": 0.5,
-    "3qs": 1.5,
-    "1qf": -0.5,
-    "3qf": -1.5,
-    "sd": 0.5,
-    "fu": -0.5,
-}
-
-
-@dataclass
-class _Staff:
-    name: str = ""
-    key: Key = field(default_factory=Key)
-    meter: Meter | None = None
-    semitones: int = 0
-    bars: list[Bar] = field(default_factory=list)
-    tied: list[Head] = field(default_factory=list)
-
-    def define(self, definition: Element) -> None:
-        """From a scoreDef or staffDef, in the spelling of MEI 3, 4 or 5."""
-        found = dict(definition.attrib)
-        for tag, prefix in (("keySig", "key."), ("meterSig", "meter.")):
-            for child in definition.findall(tag):
-                found |= {prefix + name: value for name, value in child.attrib.items()}
-        if match := re.fullmatch(r"([0-7])([sf]?)", found.get("key.sig", found.get("keysig", ""))):
-            mode = found.get("key.mode", "")
-            self.key = Key(
-                int(match[1]) * (-1 if match[2] == "f" else 1), mode if mode in MODES else "major"
-            )
-        if "meter.count" in found:
-            self.meter = Meter.parse(
-                f"{sum(map(int, found['meter.count'].split('+')))}/{found.get('meter.unit', 4)}"
-            )
-        elif "meter.sym" in found:
-            self.meter = {"common": Meter(4, 4), "cut": Meter(2, 2)}.get(found["meter.sym"])
-        self.name = found.get("label") or definition.findtext("label") or self.name
-        self.semitones = int(found.get("trans.semi", self.semitones))
+_JUMPS = {"daCapo": "d.c.", "dalSegno": "d.s.", "fine": "fine", "segno": "segno", "coda": "coda"}
+# SMuFL's letters, as Unicode has them.
+_GLYPHS = str.maketrans(
+    {"\ue045": "D.S.", "\ue046": "D.C.", "\ue047": "𝄋", "\ue048": "𝄌", "\ueca3": "half",
+     "\ue1d3": "half", "\ueca5": "♩", "\ue1d5": "♩", "\ueca7": "♪", "\ue1d7": "♪", "\uecb7": ".",
+     "\ue1e7": "."}
+)  # fmt: skip
+_OCTAVES = {"8": 1, "15": 2, "22": 3}
+Place = tuple[int, Fraction]  # a bar's index, and quarters within it
 
 
 def read_mei(root: Element) -> list[Part]:
     music = root.find(".//music")
-    music = root if music is None else music
-    if music.find(".//tupletSpan") is not None:
-        _apply_tuplet_spans(music)
-    staves = {staff.get("n", "1"): _Staff() for staff in music.iter("staff")}
-    ties = {tie.get("startid", "").lstrip("#") for tie in music.iter("tie")}
-    tempo, opens = None, False
-    for element, endings in _in_order(music, []):
-        if element.tag != "measure":
-            for number, staff in staves.items():
-                for definition in element.iter():
-                    if definition.tag == "scoreDef" or (
-                        definition.tag == "staffDef" and definition.get("n") == number
-                    ):
-                        staff.define(definition)
-            tempo = _tempo(element) or tempo
-            continue
-        tempo = next(filter(None, map(_tempo, element.iter("tempo"))), tempo)
-        left, right = element.get("left", ""), element.get("right", "")
-        for number, staff in staves.items():
+    reader = _Reader(root if music is None else music)
+    title = root.find(".//titleStmt/title")
+    staves: list[Staff] = [*reader.staves.values()]
+    parts = parts_of(staves, "" if title is None else _words(title), reader.doubts, reader.order())
+    return with_both_staves(staves, parts, ours=False)
+
+
+def _words(element: Element) -> str:
+    return " ".join("".join(element.itertext()).translate(_GLYPHS).split())
+
+
+@dataclass
+class _OctaveLine:
+    element: Element
+    staves: list[str]
+    start: Place
+
+
+class _Reader:
+    def __init__(self, music: Element) -> None:
+        self.music, self.doubts = music, Doubts()
+        write_out(music, self.doubts)
+        self.by_id = {one.attrib[ID]: one for one in music.iter() if ID in one.attrib}
+        self.staves = {
+            number: MeiStaff(label=f"staff {number}")
+            for number in dict.fromkeys(staff.get("n", "1") for staff in music.iter("staff"))
+        }
+        if len(self.staves) * sum(1 for _ in music.iter("measure")) > 2 * limits.UNFOLDED_NOTES:
+            raise TooLongError
+        self.ties = {
+            self.by_id[name]
+            for tie in music.iter("tie")
+            if (name := reference(tie, "startid")) in self.by_id
+        }
+        self.places: dict[str, tuple[Place, str]] = {}  # of each id so far, with its staff
+        self.spans: dict[Element, range] = {}  # the bars of each section, ending and measure
+        self.lines: list[_OctaveLine] = []
+        self._listed = 0  # steps taken through the expansions
+        self.count, self.tempo, self.opens = 0, 0.0, False
+        if self.staves:
+            self._read(music, [])
+
+    def _read(self, parent: Element, endings: list[int]) -> None:
+        first = self.count
+        for child in _with_measures(parent):
+            if child.tag == "measure":
+                self.spans[child] = range(self.count, self.count + 1)
+                self._measure(child, endings)
+            elif child.tag in ("scoreDef", "staffDef"):
+                self._define(child)
+            else:
+                named = child.get("n") or child.get("label") or "" if child.tag == "ending" else ""
+                spans = re.findall(r"(\d{1,2})(?:\.?-(\d{1,2}))?", named)
+                passes = [n for low, high in spans for n in range(int(low), int(high or low) + 1)]
+                self._read(child, passes or endings)
+        self.spans[parent] = range(first, self.count)
+
+    def _define(self, element: Element) -> None:
+        for definition in element.iter():
+            for number, staff in self.staves.items():
+                if definition.tag == "scoreDef" or (
+                    definition.tag == "staffDef" and definition.get("n", "1") == number
+                ):
+                    staff.define(definition)
+        for group in element.iter("staffGrp"):
+            inside = [
+                self.staves[n]
+                for one in group.findall("staffDef")
+                if (n := one.get("n", "")) in self.staves
+            ]
+            if label_of(group) and len(inside) == 2 and not any(staff.name for staff in inside):
+                inside[0].name = inside[1].name = label_of(group)
+                inside[1].under = inside[1] is not next(iter(self.staves.values()))
+        self.tempo = _tempo(element) or self.tempo
+
+    def _measure(self, measure: Element, endings: list[int]) -> None:
+        for definition in measure.iter("staffDef"):
+            self._define(definition)
+        left, right = measure.get("left", ""), measure.get("right", "")
+        written = re.match(r"\d{1,9}", measure.get("n", ""))
+        timed: dict[str, list[Timed]] = {}
+        for number, staff in self.staves.items():
             if staff.bars and left in ("rptend", "rptboth"):
                 staff.bars[-1].plays = 2
-            written = re.match(r"\d+", element.get("n", ""))
-            bar = Bar(
-                int(written[0]) if written else 0,
-                Fraction(0),
-                staff.meter,
-                staff.key,
-                endings=endings,
-                quarters_per_minute=tempo,
-            )
-            bar.opens_repeat, bar.plays, bar.double = (
-                opens or left in ("rptstart", "rptboth"),
-                2 * (right in ("rptend", "rptboth")),
-                right == "dbl",
-            )
-            _fill(
-                bar,
-                staff,
-                [
-                    layer
-                    for one in element.iter("staff")
-                    if one.get("n", "1") == number
-                    for layer in one.iter("layer")
-                ],
-                ties,
-            )
+            bar = Bar(int(written[0]) if written else 0, Fraction(0), staff.meter, staff.key)
+            bar.opens_repeat = self.opens or left in ("rptstart", "rptboth")
+            bar.plays, bar.double = 2 * (right in ("rptend", "rptboth")), right == "dbl"
+            bar.endings = list(endings)
             staff.bars.append(bar)
-        length_q = max(staff.bars[-1].length_q for staff in staves.values())
-        for staff in staves.values():
-            staff.bars[-1].length_q = length_q or (staff.meter or Meter(4, 4)).bar_q
-        tempo, opens = None, right in ("rptstart", "rptboth")
-    title = (
-        " ".join("".join(found.itertext()).split())
-        if (found := root.find(".//titleStmt/title")) is not None
-        else ""
-    )
-    for staff in staves.values():
-        if len({bar.number for bar in staff.bars}) <= len(staff.bars) / 2:
-            number_bars(staff.bars)
-    return [
-        Part(
-            staff.name,
-            Sheet(title, staff.bars, [], order=play_order(staff.bars)),
-            states_mode=staff.key.mode != "major",
-        )
-        for staff in staves.values()
-    ]
+            own = (one for one in measure.iter("staff") if one.get("n", "1") == number)
+            timed[number] = staff.time([layer for one in own for layer in one.iter("layer")])
+            for one in timed[number]:
+                for name in filter(None, (inner.get(ID) for inner in one.element.iter())):
+                    self.places[name] = (self.count, one.offset_q), number
+        bars = [staff.bars[-1] for staff in self.staves.values()]
+        for element in measure.iter():
+            self._control(element, bars[0], timed)
+        set_tempo(bars[0], Fraction(0), self.tempo)
+        for number, staff in self.staves.items():
+            staff.sound(timed[number], self.ties, self._octaves(number, timed[number]))
+        length_q = max(bar.length_q for bar in bars)
+        for bar in bars:
+            bar.length_q = length_q or (bar.meter.bar_q if bar.meter else Fraction(4))
+        self.count, self.tempo, self.opens = self.count + 1, 0, right in ("rptstart", "rptboth")
 
+    def _beat_q(self, beat: str) -> Fraction:
+        """A timestamp counts the metre's units from 1."""
+        meter = next(iter(self.staves.values())).meter
+        beats = Fraction(beat.strip()).limit_denominator(96) - 1
+        return max(beats * Fraction(4, meter.unit if meter else 4), Fraction(0))
 
-def _readings(element: Element) -> list[Element]:
-    """The children; of an editor's alternatives, only the preferred one."""
-    if element.tag in ("app", "choice", "subst"):
-        return sorted(element, key=lambda child: child.tag not in ("lem", "corr", "reg", "add"))[:1]
-    return list(element)
+    def _start_q(self, element: Element) -> Fraction:
+        (bar, offset_q), _ = self.places.get(reference(element, "startid"), ((-1, Fraction(0)), ""))
+        return offset_q if bar == self.count else self._beat_q(element.get("tstamp", "1"))
 
+    def _control(self, element: Element, bar: Bar, timed: dict[str, list[Timed]]) -> None:
+        if element.tag in ("tempo", "dir", "repeatMark"):
+            at_q, words = self._start_q(element), _words(element)
+            set_tempo(bar, at_q, _tempo(element) or tempo_in(words))
+            said, meant = jump_in(words) or "", _JUMPS.get(element.get("func", ""), "")
+            agree = not meant or said.startswith(RETURNS) or (said, meant) == ("to coda", "coda")
+            if jump := said if agree and said else meant:
+                add_jump(bar, Mark(at_q, "jump", jump))
+        elif element.tag == "octave":
+            _, staff = self.places.get(reference(element, "startid"), (None, ""))
+            staves = [staff] if staff else element.get("staff", "1").split()
+            self.lines.append(_OctaveLine(element, staves, (self.count, self._start_q(element))))
+            if not {"endid", "tstamp2"} & set(element.attrib):
+                self.doubts.add("an octave line has no end, and is applied to its bar alone", bar)
+        elif element.tag == "tie" and "startid" not in element.attrib:
+            at_q, own = self._start_q(element), timed.get(element.get("staff", "1"), [])
+            self.ties |= {one.element for one in own if one.offset_q == at_q}
+        elif element.tag == "cpMark":
+            self.doubts.add("a passage marked to be copied from elsewhere is left as written", bar)
+        elif element.tag == "tupletSpan" and "startid" not in element.attrib:
+            self.doubts.add("a tuplet that names none of its notes is not applied", bar)
 
-def _in_order(element: Element, endings: list[int]) -> Iterator[tuple[Element, list[int]]]:
-    for child in _readings(element):
-        if child.tag in ("measure", "scoreDef", "staffDef"):
-            yield child, endings
+    def _end(self, line: _OctaveLine) -> Place:
+        name, ever = reference(line.element, "endid"), Fraction(10**6)
+        if name in self.by_id:
+            return self.places.get(name, ((self.count, ever), ""))[0]
+        if stamp := re.fullmatch(
+            r"(?:(\d+)m\s*\+\s*)?([\d.]+)", line.element.get("tstamp2", "").strip()
+        ):
+            return line.start[0] + int(stamp[1] or 0), self._beat_q(stamp[2])
+        return line.start[0], ever
+
+    def _octaves(self, number: str, timed: list[Timed]) -> dict[Element, int]:
+        self.lines = [line for line in self.lines if self._end(line)[0] >= self.count]
+        shifts = {}
+        for line in (line for line in self.lines if number in line.staves):
+            size = _OCTAVES.get(line.element.get("dis", "8"), 1)
+            size *= -1 if line.element.get("dis.place") == "below" else 1
+            end, layers = self._end(line), line.element.get("layer", "").split()
+            for one in timed:
+                if line.start <= (self.count, one.offset_q) <= end and (
+                    not layers or str(one.voice + 1) in layers
+                ):
+                    shifts[one.element] = size
+        return shifts
+
+    def order(self) -> list[int] | None:
+        """By the expansions, and between them by the signs. None where there is no expansion."""
+        if self.music.find(".//expansion") is None or not self.staves:
+            return None
+        bars, order = next(iter(self.staves.values())).bars, []
+        for listed, steps in groupby(self._expanded(self.music, ()), key=lambda step: step[1]):
+            run = [index for index, _ in steps]
+            order += run if listed else [run[at] for at in play_order([bars[one] for one in run])]
+        if missed := sorted(set(range(self.count)) - set(order)):
+            self.doubts.add("its expansion leaves out some bars", bars[missed[0]])
+        return order
+
+    def _expanded(
+        self, element: Element, within: tuple[Element, ...]
+    ) -> Iterator[tuple[int, bool]]:
+        """Each bar as it comes, and whether an expansion put it there."""
+        self._listed += 1
+        if self._listed > limits.UNFOLDED_NOTES:
+            raise TooLongError
+        expansion = element.find("expansion")
+        if expansion is not None and element not in within:
+            for name in (name.lstrip("#") for name in expansion.get("plist", "").split()):
+                if (named := self.by_id.get(name)) is None or named not in self.spans:
+                    self.doubts.add(f"its expansion names {name[:40]!r}, which is not read")
+                else:
+                    yield from self._expanded(named, (*within, element))
+        elif element.find(".//expansion") is None or element in within:
+            self._listed += len(self.spans.get(element, ()))
+            yield from ((index, bool(within)) for index in self.spans.get(element, ()))
         else:
-            numbers = (
-                re.findall(r"\d+", child.get("n") or child.get("label") or "")
-                if child.tag == "ending"
-                else []
-            )
-            yield from _in_order(child, [int(number) for number in numbers] or endings)
+            for child in element:
+                yield from self._expanded(child, within)
 
 
-def _tempo(element: Element) -> float | None:
-    if "midi.bpm" in element.attrib:
-        return abs(float(element.attrib["midi.bpm"]))
-    dotted = 1.5 if element.get("mm.dots") == "1" else 1
-    return abs(float(element.get("mm", 0))) * 4 / float(element.get("mm.unit", 4)) * dotted
+def _with_measures(parent: Element) -> list[Element]:
+    """The children, after the staves of unbarred music have been put into measures."""
+    children: list[Element] = []
+    unbarred: Element | None = None
+    for child in parent:
+        if child.tag == "staff":
+            if unbarred is None or any(
+                one.tag == "staff" and one.get("n") == child.get("n") for one in unbarred
+            ):
+                children.append(unbarred := Element("measure"))
+        elif child.tag in ("measure", "scoreDef", "staffDef", "section", "ending"):
+            unbarred = None
+        (children if unbarred is None else unbarred).append(child)
+    parent[:] = children
+    return children
 
 
-def _apply_tuplet_spans(music: Element) -> None:
-    spans = {span.get("startid", "").lstrip("#"): span for span in music.iter("tupletSpan")}
-    open_span = None
-    for element in music.iter():
-        if element.tag in ("note", "chord", "rest", "space"):
-            open_span = spans.get(element.get(_ID, "?"), open_span)
-            if open_span is not None:
-                element.attrib |= {
-                    "num": open_span.get("num", "3"),
-                    "numbase": open_span.get("numbase", "2"),
-                }
-                open_span = (
-                    None
-                    if open_span.get("endid", "").lstrip("#") == element.get(_ID)
-                    else open_span
-                )
-
-
-def _timed(element: Element, ratio: Fraction, grace: bool) -> Iterator[tuple[Element, Fraction]]:
-    for child in _readings(element):
-        count = (
-            int(child.get("num", 1))
-            if child.tag in ("tuplet", "note", "chord", "rest", "space")
-            else 1
-        )
-        scaled = ratio * Fraction(int(child.get("numbase", 2 ** (count.bit_length() - 1))), count)
-        if child.tag in ("note", "chord", "rest", "space"):
-            value = next((one.attrib["dur"] for one in child.iter() if "dur" in one.attrib), "4")
-            length_q = Fraction({"breve": 8, "long": 16}.get(value) or Fraction(4, int(value)))
-            dots = min(int(child.get("dots", len(child.findall("dot")))), 4)
-            yield (
-                child,
-                Fraction(0)
-                if grace or child.get("grace")
-                else length_q * scaled * (2 - Fraction(1, 2**dots)),
-            )
-        else:
-            yield from _timed(child, scaled, grace or child.tag == "graceGrp")
-
-
-def _fill(bar: Bar, staff: _Staff, layers: list[Element], ties: set[str]) -> None:
-    accidentals: dict[tuple[str, int], float] = {}
-    for voice, layer in enumerate(layers[:4]):
-        at_q = Fraction(0)
-        if layer.find("mRpt") is not None and staff.bars:
-            bar.events, at_q = (
-                [
-                    replace(event, heads=[replace(head) for head in event.heads])
-                    for event in staff.bars[-1].events
-                ],
-                staff.bars[-1].length_q,
-            )
-        for element, length_q in _timed(layer, Fraction(1), False):
-            heads = []
-            for note in (note for note in element.iter("note") if "pname" in note.attrib):
-                line = (note.attrib["pname"].upper(), int(note.get("oct.ges", note.get("oct", 4))))
-                signs = {
-                    name: value
-                    for one in (note, *note.findall("accid"))
-                    for name, value in one.attrib.items()
-                }
-                if "accid" in signs:
-                    accidentals[line] = _ALTERS[signs["accid"]]
-                carried = [head.alter for head in staff.tied if (head.step, head.octave) == line]
-                implied = (*carried, accidentals.get(line, staff.key.signature[line[0]]))[0]
-                tied = note.get(_ID) in ties or bool(
-                    {"i", "m"} & set(note.get("tie", element.get("tie", "")))
-                )
-                heads.append(
-                    Head(line[0], _ALTERS.get(signs.get("accid.ges", ""), implied), line[1], tied)
-                )
-            if heads:
-                staff.tied = [head for head in heads if head.tied]
-                sounding = sorted(
-                    (transposed(head, staff.semitones) for head in heads),
-                    key=lambda head: head.midi,
-                )
-                bar.events.append(
-                    Event(at_q, length_q, sounding, voice, lyric=element.findtext(".//syl") or "")
-                )
-            at_q += length_q
-        bar.length_q = max(bar.length_q, at_q)
+def _tempo(element: Element) -> float:
+    """Quarters a minute, or 0."""
+    if per_minute := abs(float(element.get("midi.bpm", 0))):
+        return per_minute
+    if microseconds := abs(float(element.get("midi.mspb", 0))):
+        return 6e7 / microseconds
+    dotted = 2 - 0.5 ** int(element.get("mm.dots", 0))
+    unit = {"breve": "0.5", "long": "0.25"}.get(unit := element.get("mm.unit", "4"), unit)
+    return abs(float(element.get("mm", 0))) * 4 / float(unit) * dotted
