@@ -18,7 +18,8 @@ from melograph.model.files import check_size
 from melograph.model.settings import Settings
 from melograph.model.sound import LEVEL_RMS, Sound
 from melograph.model.units import RATE_HZ, Floats
-from melograph.readers.decoders import CutShortError, Decoded, decode
+from melograph.readers.recordings.decoded import CutShortError, Decoded
+from melograph.readers.recordings.decoders import decode
 
 SILENCE_RMS = 3e-5  # the dither of a 16-bit file is not raised to the level of music
 
@@ -27,14 +28,10 @@ SILENCE_RMS = 3e-5  # the dither of a 16-bit file is not raised to the level of 
 def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> Iterator[Sound]:
     """The chosen channel and stretch of a recording, readable until the block ends."""
     check_size(path, path.stat().st_size, limits.RECORDING_BYTES)
+    warnings: list[str] = []
     with tempfile.SpooledTemporaryFile(64 * 2**20) as spool:
         with path.open("rb") as file:
-            decoded = decode(path, file)
-            if not 2000 <= decoded.rate_hz <= 768000:
-                raise InputError(
-                    path,
-                    f"its header gives a sample rate of {decoded.rate_hz} Hz, so it is damaged.",
-                )
+            decoded = decode(path, file, warnings)
             _check_duration(
                 path, min(decoded.declared_s, settings.end_s or np.inf) - settings.start_s
             )
@@ -52,12 +49,13 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
                 np.float32
             )
 
-        yield Sound(length, fetch, settings.start_s, rate_hz, summed_rms / len(weights))
+        recorded_rms, told = summed_rms / len(weights), tuple(dict.fromkeys(warnings))
+        yield Sound(length, fetch, settings.start_s, rate_hz, recorded_rms, told)
 
 
 def sample_rate_hz(path: Path) -> int:
     with path.open("rb") as file:
-        return decode(path, file).rate_hz
+        return decode(path, file, []).rate_hz
 
 
 def _check_duration(path: Path, duration_s: float) -> None:

@@ -13,29 +13,33 @@ from melograph.readers.text import decode, read_bytes
 
 RECORDING_ENDINGS = frozenset(
     ".wav .wave .bwf .w64 .rf64 .flac .aif .aiff .aifc .au .caf .mp2 .mp3 .ogg .oga .opus .m4a "
-    ".aac .wma .amr .wv "
-    ".mp4 .m4v .mov .mkv .mka .webm .avi .mpg .mpeg .mts .wmv .3gp".split()
+    ".aac .wma .amr .wv .sph .nist .ra .rm .tta .ape .shn .mpc .dsf .ac3 .spx .m4b .voc .oma "
+    ".mp4 .m4v .mov .mkv .mka .webm .avi .mpg .mpeg .mts .wmv .3gp "
+    ".mxf .dv .m2ts .vob .flv .ogv .asf".split()
 )
 SCORE_ENDINGS = frozenset(
     ".musicxml .mxl .xml .mscz .mscx .mid .midi .kar .rmi .krn .kern .mei .abc".split()
 )
 TABLE_ENDINGS = frozenset(
-    ".csv .tsv .txt .tab .dat .f0 .pitch .pitchtier .gz .xlsx .xls .ods".split()
+    ".csv .tsv .txt .tab .dat .f0 .pitch .pitchtier .svl .gz .xlsx .xls .ods".split()
 )
 SCORE_KINDS = ("musicxml", "mxl", "mei", "kern", "musescore")  # of one piece, with its bars
-TABLE_KINDS = ("table", "spreadsheet", "praat")
+TABLE_KINDS = ("table", "spreadsheet", "praat", "svl", "elan")
+NOT_MUSIC = "this is not a recording, pitch track or score in a format that Melograph reads."
 _TEXT_KINDS = {
     "musicxml": r"<score-(?:partwise|timewise)\b",
     "mei": r"<(?:\w+:)?mei[\s>]",
     "musescore": r"<museScore\b",
     "kern": r"(?m)^ *(?:\*\*\S+[\t ]+)*\*\*kern\b",
+    "praat": r'\A\s*(?:File type = )?"(?:ooTextFile|Praat chronological)',
+    "svl": r"<!DOCTYPE sonic-visualiser|<sv>",
+    "elan": r"<ANNOTATION_DOCUMENT\b",
     "abc": r"(?m)^\s*(?:%abc|X:\s*\d+\s*(?:%.*)?$|K:\s*(?:[A-G]|none|H[Pp]))",
-    "praat": r'\A\s*(?:File type = )?"ooTextFile',
 }
 
 
 def kind_of(path: Path) -> str:
-    """recording, saved, musicxml, mxl, mei, kern, abc, midi, praat, spreadsheet or table."""
+    """recording, saved, midi, abc, or one of `SCORE_KINDS` or `TABLE_KINDS`."""
     try:
         if not stat.S_ISREG(path.stat().st_mode):
             raise InputError(path, "this is not a file. Give a recording, pitch track or score.")
@@ -56,9 +60,11 @@ def kind_of(path: Path) -> str:
         return _kind_of_archive(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return "spreadsheet"
-    if head.startswith(b"MThd") or head[8:12] == b"RMID":
+    if b"MThd\0\0\0\6" in head[:256] or head[:4] == b"MThd" or head[8:12] == b"RMID":  # or wrapped
         return "midi"
-    if head.startswith((b"RIFF", b"RF64", b"FORM", b"ID3", b"fLaC", b"OggS")):
+    if head.startswith(b"ooBinaryFile"):
+        return "praat"
+    if head.startswith((b"NIST_1A", b"RIFF", b"RF64", b"FORM", b"ID3", b"fLaC", b"OggS")):
         return "recording"
     text = decode(head)
     if len(re.findall(r"[\x00-\x08\x0e-\x19\ufffd]", text)) > len(text) / 100 or not text:

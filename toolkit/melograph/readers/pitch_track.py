@@ -11,8 +11,12 @@ from melograph.model.errors import InputError
 from melograph.model.performance import Contour, Notes, resample_line
 from melograph.model.settings import Settings
 from melograph.model.units import HOP_S, Floats, midi_to_hz
+from melograph.readers.programs.elan import read_eaf
+from melograph.readers.programs.praat import read_praat_pitch
+from melograph.readers.programs.sonic_visualiser import read_sv_pitch
+from melograph.readers.programs.tiers import notes_of
 from melograph.readers.tables.columns import Columns
-from melograph.readers.tables.number_table import read_numbers
+from melograph.readers.tables.number_table import NumberTable, read_numbers
 
 COARSEST_HOP_S = 0.11
 
@@ -21,7 +25,9 @@ def read_pitch_table(
     path: Path, kind: str, settings: Settings, warnings: list[str] | None = None
 ) -> Contour | Notes:
     """What was assumed or left out is added to `warnings`."""
-    columns = Columns(path, read_numbers(path, kind, one_column=bool(settings.hop_s)), settings)
+    warnings = [] if warnings is None else warnings
+    columns = Columns(path, _numbers(path, kind, settings, warnings), settings)
+    warnings += columns.warnings
     last_s = np.nanmax(columns.time_s if columns.offset_s is None else columns.offset_s, initial=0)
     if last_s > limits.DURATION_S:
         raise InputError(
@@ -33,6 +39,11 @@ def read_pitch_table(
     if columns.offset_s is None:
         return _contour(path, columns.time_s[timed], columns.midi[timed], columns.confidence[timed])
     rows = np.c_[columns.time_s, columns.offset_s, columns.midi][np.isfinite(columns.midi)]
+    if len(rows) > limits.UNFOLDED_NOTES:
+        raise InputError(path, f"it has more than {limits.UNFOLDED_NOTES:,} notes. Split it.")
+    if len(rows) > 1 and np.isnan(rows[-1, 1]):
+        warnings.append("its last note has no end, and is left out.")
+        rows = rows[:-1]
     wrong = ~((rows[:, 0] >= 0) & (rows[:, 1] > rows[:, 0]))
     if wrong.any():
         raise InputError(
@@ -41,6 +52,16 @@ def read_pitch_table(
             "has no start or no length. Correct or delete it.",
         )
     return Notes._of(rows)._with_top_line()
+
+
+def _numbers(path: Path, kind: str, settings: Settings, warnings: list[str]) -> NumberTable:
+    if kind == "praat":
+        return read_praat_pitch(path)
+    if kind == "svl":
+        return read_sv_pitch(path, curve_first=bool(settings.pitch_track))
+    if kind == "elan":
+        return notes_of(path, read_eaf(path, warnings))
+    return read_numbers(path, kind, one_column=bool(settings.hop_s))
 
 
 def _contour(path: Path, time_s: Floats, midi: Floats, confidence: Floats) -> Contour:

@@ -1,4 +1,4 @@
-"""A user's own annotations: a table, an Audacity label track or ELAN's tab-delimited export."""
+"""A user's own annotations: a table, or a file of Audacity, ELAN, Praat or Sonic Visualiser."""
 
 from __future__ import annotations
 
@@ -12,15 +12,22 @@ import numpy as np
 from melograph.model import limits
 from melograph.model.errors import InputError
 from melograph.readers.kinds import RECORDING_ENDINGS, kind_of
-from melograph.readers.tables.cells import decimal_mark, number, split_rows, spreadsheet_sheets
+from melograph.readers.programs.elan import read_eaf
+from melograph.readers.programs.praat import read_textgrid
+from melograph.readers.programs.sonic_visualiser import read_sv_tiers
+from melograph.readers.programs.tiers import Tier
+from melograph.readers.tables.cells import number, split_rows, spreadsheet_sheets
+from melograph.readers.tables.headers import is_remark, is_units
+from melograph.readers.tables.span_times import TIMECODE, span_times
 from melograph.readers.text import decode, read_bytes
 
 _HEADINGS = {
     "file": r"^(file|input|recording|datei|archivo|fichier)",
     "label": r"^(pattern|label|name|annotation|muster|patr|motif)",
     "duration": r"^(dur|dauer|length)",
-    "start": r"start|begin|onset|anfang|inicio|d[eé]but",
     "end": r"^(end|stop|offset|fin)",
+    "start": r"start|begin|onset|anfang|inicio|d[eé]but|^(time|frame)\W*(m?s\W*)?$",
+    "other": r"^(value|level)$",
 }
 
 
@@ -48,16 +55,53 @@ def span_files(path: Path) -> list[Path]:
 def read_spans(
     path: Path, is_label: Callable[[str], bool], is_file: Callable[[str], bool], warnings: list[str]
 ) -> list[Span]:
+    """What was assumed or left out is added to `warnings`."""
+    kind = kind_of(path)
+    if kind == "elan":
+        spans = _of_tiers(read_eaf(path, warnings), is_label, is_file)
+    elif kind in ("praat", "svl"):
+        tiers = read_textgrid(path) if kind == "praat" else read_sv_tiers(path)
+        spans = _of_tiers(tiers, is_label, is_file)
+    else:
+        spans = _of_table(path, is_label, is_file, warnings)
+    for span in (span for span in spans if not 0 <= span.start_s <= span.end_s):
+        raise InputError(path, f"{span.place} has no start, or ends before it. Correct it.")
+    return spans
+
+
+def _label(text: str, is_label: Callable[[str], bool]) -> str:
+    """Our own findings, once checked by ear, are annotations too: "rise (0.93)" is "rise"."""
+    return text if is_label(text) else re.sub(r" \([01]\.\d\d\)$", "", text)
+
+
+def _of_tiers(
+    tiers: list[Tier], is_label: Callable[[str], bool], is_file: Callable[[str], bool]
+) -> list[Span]:
+    """A pattern may be named by each annotation, or by the tier. One on two tiers counts once."""
+    spans: dict[tuple[float, float, str], Span] = {}
+    for tier in tiers:
+        file = next(filter(is_file, tier.recordings), None)
+        for start_s, end_s, text in tier.spans:
+            label = _label(text.strip(), is_label)
+            label = tier.name if is_label(tier.name) and not is_label(label) else label
+            place = f"the annotation at {start_s:g} s"
+            spans.setdefault((start_s, end_s, label), Span(place, file, label, start_s, end_s))
+    return list(spans.values())
+
+
+def _of_table(
+    path: Path, is_label: Callable[[str], bool], is_file: Callable[[str], bool], warnings: list[str]
+) -> list[Span]:
     """Without a header, the columns of labels and of files are known by what they hold."""
     rows = _rows(path)
     data = {line: row for line, row in rows.items() if _timed(row) and row[0] != "\\"}
     if not data:
         raise InputError(path, "no row of it has a start and an end time.")
     width = max(map(len, data.values()))
-    header = next((rows[line] for line in sorted(rows)[::-1] if line < min(data)), [])
-    header = [name.casefold() for name in header] + [""] * width
+    header = _header([row for line, row in rows.items() if line < min(data)], width)
     for line, row in rows.items():
         damaged = len(row) == width > 1 and any(cell and number(cell) is not None for cell in row)
+        damaged &= line > min(data) or (sum(map(bool, row)) > 1 and not is_units(row))
         inside = min(data) < line < max(data) and row[0].casefold() != header[0]
         if line not in data and row[0] != "\\" and (damaged or inside):
             raise InputError(path, f"line {line} lacks a start or an end. Correct or delete it.")
@@ -76,19 +120,36 @@ def read_spans(
             roles[column] = role
         return column
 
-    label, file = column_of("label", is_label), column_of("file", is_file)
+    label, file = (
+        column_of("label", lambda cell: is_label(_label(cell, is_label))),
+        column_of("file", is_file),
+    )
     if label is None and not any(header):  # labels, though none is of what is sought
-        label = column_of("label", lambda cell: number(cell) is None)
-    start_s, end_s = _times(path, columns, roles, header)
+        label = column_of("label", lambda cell: not _is_time(cell) and number(cell) is None)
+    start_s, end_s = span_times(path, columns, roles, header, warnings)
     files, labels = ([None] * len(data) if at is None else columns[at] for at in (file, label))
-    spans = list(map(Span, (f"line {line}" for line in data), files, labels, start_s, end_s))
-    for span in (span for span in spans if not 0 <= span.start_s <= span.end_s):
-        raise InputError(path, f"{span.place} has no start, or ends before it. Correct it.")
-    return spans
+    return [
+        Span(f"line {line}", file, label and _label(label, is_label), began_s, ended_s)
+        for line, file, label, began_s, ended_s in zip(
+            data, files, labels, start_s, end_s, strict=True
+        )
+    ]
+
+
+def _header(above: list[list[str]], width: int) -> list[str]:
+    """The last row of several words, with the units of a row under it."""
+    rows = [row + [""] * width for row in above if sum(map(bool, row)) > 1 or is_units(row)]
+    rows = rows[-2:] if len(rows) > 1 and is_units(rows[-1]) else rows[-1:]
+    return [" ".join(row[at] for row in rows).strip().casefold() for at in range(width)]
+
+
+def _is_time(cell: str) -> bool:
+    value = number(cell)
+    return bool(TIMECODE.fullmatch(cell) if value is None else np.isfinite(value))
 
 
 def _timed(row: list[str]) -> bool:
-    return sum(bool(np.isfinite(value)) for value in map(number, row) if value is not None) > 1
+    return sum(map(_is_time, row)) > 1
 
 
 def _rows(path: Path) -> dict[int, list[str]]:
@@ -102,32 +163,4 @@ def _rows(path: Path) -> dict[int, list[str]]:
         rows for rows, count in zip(readings, counts, strict=True) if count >= max(counts) / 2
     )
     stripped = {line: [cell.strip() for cell in row] for line, row in enumerate(rows, 1)}
-    return {line: row for line, row in stripped.items() if any(row) and not row[0].startswith("#")}
-
-
-def _times(
-    path: Path, columns: list[list[str]], roles: list[str], header: list[str]
-) -> tuple[list[float], list[float]]:
-    found: list[tuple[str, str, np.typing.NDArray[np.float64]]] = []
-    for cells, role, name in zip(columns, roles, header, strict=False):
-        mark = decimal_mark(cells)
-        values = np.array([number(cell, mark) for cell in cells], dtype=float)
-        # ELAN may give each time as a clock, in seconds and in milliseconds.
-        again = found and any(
-            np.allclose(values, found[-1][2] * by, atol=0.002) for by in (1, 1000)
-        )
-        if role not in ("label", "file") and np.isfinite(values).mean() > 0.5:
-            found += [(role, name, values)] * (not again or role != found[-1][0])
-    named = {role: (name, values) for role, name, values in found[::-1]}
-    if "start" in named and {"end", "duration"} & set(named):
-        name, start = named["start"]
-        end = named["end"][1] if "end" in named else start + named["duration"][1]
-    elif len(found) > 1:
-        (_, name, start), end = found[0], found[1][2]
-    elif found:  # point labels
-        name, start, end = found[0][1], found[0][2], found[0][2]
-    else:
-        raise InputError(path, "it has no columns of start and end times.")
-    whole = (np.r_[start, end] % 1 == 0).all() and np.median(end - start) >= 200
-    scale = 0.001 if whole or re.search(r"(?<![a-z.])(ms|msec)\b", name) else 1
-    return (start * scale).tolist(), (end * scale).tolist()
+    return {line: row for line, row in stripped.items() if any(row) and not is_remark(row)}

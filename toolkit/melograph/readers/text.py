@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
 import gzip
 import re
@@ -25,14 +26,15 @@ CODE_PAGES = (
 
 
 def read_bytes(path: Path, limit_bytes: int, *, head: bool = False) -> bytes:
-    """The content, through gzip if need be. With `head`, the first `limit_bytes` of any length."""
+    """The content, unpacked if need be. With `head`, the first `limit_bytes` of any length."""
     if not head:
         check_size(path, path.stat().st_size, limit_bytes)
     with path.open("rb") as file:
-        if file.peek(2)[:2] != GZIP:
+        session = re.match(rb"BZh\d1AY&SY", file.peek(10))  # Sonic Visualiser's and Tony's
+        if file.peek(2)[:2] != GZIP and not session:
             return file.read(limit_bytes)
         try:
-            with gzip.open(file) as packed:
+            with bz2.open(file) if session else gzip.open(file) as packed:
                 size = 0
                 # Measured before it is kept, so that a small file cannot fill the memory.
                 while not head and size <= limit_bytes and (block := packed.read(2**22)):
@@ -40,9 +42,9 @@ def read_bytes(path: Path, limit_bytes: int, *, head: bool = False) -> bytes:
                 check_size(path, size, limit_bytes, "unpacked, it is")
                 packed.seek(0)
                 return packed.read(limit_bytes if head else size)
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        except (OSError, EOFError, zlib.error) as error:
             raise InputError(
-                path, "this gzip file is cut short or damaged. Copy it again."
+                path, "this packed file is cut short or damaged. Copy it again."
             ) from error
 
 

@@ -24,7 +24,7 @@ def parse_xml(path: Path, raw: bytes) -> Element:
         raise InputError(
             path,
             "it declares XML entities, which Melograph does not expand. "
-            "Save it again from a score editor.",
+            "Save it again from the program that it is for.",
         ) from error
     except ParseError as error:
         raise InputError(

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import io
-import warnings
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import pretty_midi
+from pretty_midi import program_to_instrument_name
 
 from melograph.model import limits
-from melograph.model.errors import InputError
-from melograph.model.performance import Notes
+from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
 from melograph.notation.unfold import TooLongError
-from melograph.readers.scores.parts import Candidate, choose_part
-from melograph.readers.text import read_bytes
+from melograph.readers.midi import events as midi
+from melograph.readers.midi.events import Event, Song
+from melograph.readers.midi.strokes import Line, play
+from melograph.readers.scores.parts import Candidate, Standing, choose_part
+from melograph.readers.text import decode, read_bytes
+
+TOGETHER = 0.1  # the share of its notes that a channel may play over another of the same line
 
 
 @dataclass(frozen=True)
@@ -31,55 +34,133 @@ class MidiPart:
 
 
 def read_midi(path: Path, part: str | None) -> MidiPart:
-    raw = read_bytes(path, limits.MIDI_BYTES)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            song = pretty_midi.PrettyMIDI(io.BytesIO(raw[raw.find(b"MThd") :]))
-    except Exception as error:  # mido raises many kinds
-        raise InputError(
-            path,
-            f"this MIDI file is cut short or damaged ({error or 'it ends early'}). "
-            "Export it again.",
-        ) from error
-    tracks = [track for track in song.instruments if track.notes and not track.is_drum]
-    if not tracks:
-        return MidiPart(Notes._of([]), np.zeros(0), Meter(4, 4))
-    candidates = [
-        Candidate(
-            (track.name.strip(), pretty_midi.program_to_instrument_name(track.program)),
-            [note.pitch for note in track.notes],
-            len({round(note.start / 0.04) for note in track.notes}),
+    song = midi.read_song(path, read_bytes(path, limits.MIDI_BYTES))
+    numbers = range(len(song.tracks))
+    lines: list[Line] = []
+    signs: dict[int, list[Event]] = {}  # the tempi and metres that hold for each track
+    for tracks in [[number] for number in numbers] if song.separate else [list(numbers)]:
+        channels, events = play(song, tracks)
+        lines += channels
+        signs |= dict.fromkeys(tracks, events)
+    if not lines:
+        return MidiPart(
+            Notes._of([]), np.zeros(0), Meter(4, 4), tuple(dict.fromkeys(song.warnings))
         )
-        for track in tracks
+    whole = _joined(lines)
+    # A channel that was joined to others can still be asked for.
+    spare = [line for line in lines if not any(line is one for one in whole)]
+    sung = _sung(song, whole, signs)
+    candidates = [_candidate(song, line, line is sung) for line in whole] + [
+        Candidate((f"channel {line.channel % 16 + 1}",), [], 0, standing=Standing.ON_REQUEST)
+        for line in spare
     ]
-    track = tracks[choose_part(path, candidates, part)]
-    if len(track.notes) > limits.UNFOLDED_NOTES or track.get_end_time() > limits.DURATION_S:
+    line = (whole + spare)[choose_part(path, candidates, part)]
+    if len(line.rows) > limits.UNFOLDED_NOTES or line.rows[:, 1].max() > limits.DURATION_S:
         raise TooLongError
-    rows = np.array([(note.start, note.end, note.pitch) for note in track.notes])
-    rows[:, 2] += _bend(track, rows)
-    notes = Notes._of(rows[rows[:, 1] > rows[:, 0]])._with_top_line()
-    onset_q = np.array([song.time_to_tick(onset_s) for onset_s in notes.onset_s]) / song.resolution
-    meters = [
-        Meter(sign.numerator, sign.denominator)
-        for sign in song.time_signature_changes
-        if sign.denominator <= 32
-    ] or [Meter(4, 4)]
-    changing = (
-        (f"its metre changes; the score is barred in {meters[0]} throughout.",)
-        if len(set(meters)) > 1
-        else ()
+    rows = line.rows[np.lexsort((line.rows[:, 2], line.rows[:, 0]))]
+    meters = _meters(signs[line.track], rows[-1, 3])
+    changing = f"its metre changes; the score is barred in {meters[0]} throughout."
+    return MidiPart(
+        Notes._of(rows[:, :3])._with_top_line(),
+        rows[:, 3] / song.division,
+        meters[0],
+        tuple(dict.fromkeys([*song.warnings, *line.warnings])),
+        (changing,) * (len(set(meters)) > 1),
+        song.counts_beats,
     )
-    return MidiPart(notes, onset_q, meters[0], barring=changing)
 
 
-def _bend(track: pretty_midi.Instrument, rows: Floats) -> Floats:
-    """Each note's usual bend, in semitones, at the range that the file sets."""
-    reach, selected = 2, {}
-    for change in track.control_changes:
-        selected[change.number] = change.value
-        if change.number == 6 and selected.get(100) == selected.get(101) == 0:
-            reach = change.value
-    time_s = [bend.time for bend in track.pitch_bends]
-    amounts = np.array([0, *(bend.pitch for bend in track.pitch_bends)]) * reach / 8192
-    probes_s = rows[:, :1] + (rows[:, 1:2] - rows[:, :1]) * np.linspace(0.2, 0.8, 9)
-    return np.median(amounts[np.searchsorted(time_s, probes_s, side="right")], axis=1)
+def _meters(events: list[Event], last_tick: float) -> list[Meter]:
+    """Those under which notes are played."""
+    signs = {
+        one.tick: Meter(one.data[0], 2 ** one.data[1])
+        for one in events
+        if one.kind == midi.METER and len(one.data) > 1 and one.data[0] and one.data[1] <= 5
+    }
+    return [meter for tick, meter in signs.items() if tick <= last_tick] or [Meter(4, 4)]
+
+
+def _overlapping(one: Line, other: Line) -> int:
+    """How many notes of the first have another's sounding at their middle."""
+    middle_s = one.rows[:, :2].mean(axis=1)
+    begun, ended = (np.searchsorted(np.sort(other.rows[:, edge]), middle_s) for edge in (0, 1))
+    return int((begun > ended).sum())
+
+
+def _joined(lines: list[Line]) -> list[Line]:
+    """A track's channels are one part where they take turns, or differ only in their tuning."""
+    by_track: dict[int, list[Line]] = defaultdict(list)
+    for line in lines:
+        by_track[line.track].append(line)
+    parts: list[Line] = []
+    for channels in by_track.values():
+        own = _gathered(channels, alike=False)
+        if len(own) > 1:  # a band in one track, where one instrument may rest while another plays
+            own = _gathered(channels, alike=True)
+        parts += own
+    return parts
+
+
+def _gathered(channels: list[Line], *, alike: bool) -> list[Line]:
+    """With `alike`, only channels of one program are joined."""
+    parts: list[Line] = []
+    for line in channels:
+        for place, part in enumerate(parts):
+            together = max(_overlapping(line, part), _overlapping(part, line))
+            in_turn = together <= TOGETHER * min(len(line.rows), len(part.rows))
+            same = line.program == part.program
+            retuned = same and (line.retuned or part.retuned)
+            if (in_turn and (same or not alike)) or retuned:
+                parts[place] = replace(
+                    part,
+                    rows=np.r_[part.rows, line.rows],
+                    retuned=part.retuned or line.retuned,
+                    warnings=part.warnings + line.warnings,
+                )
+                break
+        else:
+            parts.append(line)
+    return parts
+
+
+def _sung(song: Song, lines: list[Line], signs: dict[int, list[Event]]) -> Line | None:
+    """The part that moves with the syllables, which may stand in a track of their own."""
+    best, most = None, 0.5
+    for number, track in enumerate(song.tracks):
+        for kind in (midi.LYRIC, midi.TEXT):  # karaoke files have them as plain text
+            ticks = np.unique(
+                [
+                    one.tick
+                    for one in track
+                    if one.kind == kind and one.data.strip()[:1] not in b"@%"
+                ]
+            )
+            if len(ticks) < (2 if kind == midi.LYRIC else 4):
+                continue
+            syllable_s = song.seconds(ticks, signs[number])
+            for line in lines:
+                onset_s = np.unique(line.rows[:, 0])
+                after = np.searchsorted(onset_s, syllable_s)
+                near_s = (
+                    abs(onset_s[at.clip(0, len(onset_s) - 1)] - syllable_s)
+                    for at in (after - 1, after)
+                )
+                met = (np.minimum(*near_s) < 2 * CHORD_S).sum()
+                # Of parts that meet them all, the sung one has the fewest notes besides.
+                fit = met / len(ticks) * (0.6 + 0.4 * min(met / len(line.rows), 1))
+                fit *= kind == midi.LYRIC or met > len(onset_s) / 4  # and not chord names
+                fit += 0.3 * (fit > 0.5 and line.track == number)
+                best, most = (line, fit) if fit > most else (best, most)
+    return best
+
+
+def _candidate(song: Song, line: Line, sung: bool) -> Candidate:
+    named = (
+        one.data for one in song.tracks[line.track] if one.kind in (midi.NAME, midi.INSTRUMENT)
+    )
+    return Candidate(
+        (decode(next(named, b"")).strip(), program_to_instrument_name(line.program)),
+        line.rows[:, 2].tolist(),
+        len(np.unique(np.rint(line.rows[:, 0] / CHORD_S))),
+        standing=Standing.FIRST if sung else Standing.USUAL,
+    )

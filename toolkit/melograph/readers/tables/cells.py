@@ -17,6 +17,10 @@ _NO_VALUE = frozenset(
     "|nan|-nan|na|n/a|#n/a|#nv|null|none|--undefined--|undefined|"
     "?|-|--|\u2013|\u2014|inf|-inf".split("|")
 )
+# #DIV/0!, #VALUE! and the like, in any language of Excel or LibreOffice.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\Wa-z\d][^\sa-z]{1,12}[!?]|#N/?[ADV]|#\u041d/\u0414|(?:Err|Fehler): ?5\d\d"
+)
 _TRUTH = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[+-]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
@@ -67,6 +71,10 @@ def _plain(cell: str) -> str:
     return re.sub(r"(?<=\d) ?(?:hz|s)$", "", text.strip(" \t'\u200b").lower())
 
 
+def is_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell.strip()))
+
+
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that most cells prove: "1,234" may be a thousand, and "0,25" may not."""
     votes = {".": 0, ",": 0}
@@ -84,7 +92,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 def number(cell: str, mark: str = "") -> float | None:
     """NaN for a cell that says "no value"; None for text. With no `mark`, either is decimal."""
     text = _plain(cell)
-    if text in _NO_VALUE:
+    if text in _NO_VALUE or is_error(cell):
         return float("nan")
     if clock := _CLOCK.fullmatch(text):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))

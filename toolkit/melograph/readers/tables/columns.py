@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from melograph.readers.tables.number_table import NumberTable
 # Tried in this order, so that "end time" is an offset and "pitch confidence" no pitch.
 _NAMES = {
     "confidence": r"conf|konf|prob|voic|periodi[cz]|sicher|zuverl",
-    "other": r"^(index|frame|no|nr|n|id|level|velocity|bar|quarters|label|contour)\b"
+    "other": r"^(index|frames?|samples?|no|nr|n|id|level|velocity|bar|quarters|label|contour)\b"
     r"|amplitud|loud|energy|intens|salien|\bdb\b",
     "duration": r"^dur|dauer|length|lange|sure",
     "offset": r"offset|\bend|stop|\bfin\b|\bfine\b",
@@ -44,6 +43,7 @@ class Columns:
     def __init__(self, path: Path, table: NumberTable, settings: Settings) -> None:
         self._path, self._settings = path, settings
         self._values = np.where(np.isfinite(table.values), table.values, np.nan)
+        self._headings = table.names
         self._names = [_words(name) for name in table.names]
         self._roles = [
             next((role for role, words in _NAMES.items() if re.search(words, name)), "")
@@ -54,7 +54,8 @@ class Columns:
             for column, role in enumerate(self._roles)
             if not role and np.isfinite(self._values[:, column]).any()
         ]
-        self._scale = 1.0
+        self._scale, self._named_midi = 1.0, table.named_midi
+        self.warnings = list(table.warnings)
         self.time_s = self._time()
         self.offset_s = self._offset()
         self.midi = self._pitch()
@@ -63,61 +64,116 @@ class Columns:
     def _named(self, *roles: str) -> list[int]:
         return [column for role in roles for column, own in enumerate(self._roles) if own == role]
 
-    def _time(self) -> Floats:
-        hop_s, unit = self._settings.hop_s, self._settings.time_unit
+    def _steps(self, column: int) -> Floats:
+        values = self._values[:, column]
+        return np.diff(values[np.isfinite(values)])
 
-        def steps(column: int) -> Floats:
-            values = self._values[:, column]
-            return np.diff(values[np.isfinite(values)])
+    def _sounding(self, column: int) -> Floats:
+        return self._values[self._values[:, column] > 0, column]
+
+    def _rising(self) -> list[int]:
+        """Unnamed columns that could be time, the likeliest first. A short melody may rise too."""
+
+        def doubts(column: int) -> tuple[bool, ...]:
+            steps, values = self._steps(column), self._sounding(column)
+            even = len(steps) > 1 and np.ptp(steps) <= 0.2 * np.median(steps)
+            return (
+                bool(values.min(initial=np.inf) >= 20 and not even),
+                bool((steps <= 0).any()),
+                not even,
+            )
 
         rising = [
             column
             for column in self._free
-            if np.isfinite(self._values[:, column]).mean() > 0.9
-            and np.mean(steps(column) >= 0 if len(steps(column)) else 1) > 0.999
+            if np.isfinite(self._values[:, column]).sum() >= max(0.9 * len(self._values) - 1, 1)
+            and (len(self._values) < 2 or len(steps := self._steps(column)))
+            and (
+                len(self._values) < 2 or (np.mean(steps >= 0) > 0.999 and np.mean(steps > 0) > 0.2)
+            )
         ]
-        rising = [
-            column for column in rising if len(self._values) < 2 or np.mean(steps(column) > 0) > 0.2
-        ]
+        # Of a start and an end the start is lower; a level that happens to rise does so by little.
+        spans = {column: self._steps(column).sum() for column in rising}
+        usual = max((spans[one] for one in rising if not doubts(one)[0]), default=0)
+        return sorted(
+            rising,
+            key=lambda one: (
+                doubts(one)[0],
+                spans[one] < min(usual / 20, 0.5),
+                np.nanmin(self._values[:, one]) if self._are_edges(one, rising) else np.inf,
+                doubts(one),
+                one,
+            ),
+        )
+
+    def _are_edges(self, column: int, rising: list[int]) -> bool:
+        """Whether it keeps close to another rising column, as starts do to ends."""
+        own = self._values[:, column]
+        return any(
+            abs(self._steps(other).sum() - self._steps(column).sum())
+            < 0.5 * self._steps(column).sum()
+            and np.nanmedian(abs(self._values[:, other] - own)) < 0.7 * self._steps(column).sum()
+            for other in rising
+            if other != column
+        )
+
+    def _time(self) -> Floats:
+        hop_s, unit = self._settings.hop_s, self._settings.time_unit
+        rising = self._rising()
         counters = [
-            column for column in rising if len(self._values) > 1 and (steps(column) == 1).all()
+            column
+            for column in rising
+            if len(self._values) > 1
+            and (self._steps(column) == 1).all()
+            # Notes may also begin on every second, or climb by semitones.
+            and not (
+                self._are_edges(column, rising)
+                and len(self._free) - (self._named_midi is None) == 2
+            )
         ]
         self._free = [column for column in self._free if column not in counters]
-        rising = sorted(
-            set(rising) - set(counters), key=lambda column: np.nanmin(self._values[:, column])
-        )
+        frames = [
+            one for one in self._named("other") if self._names[one].startswith(("frame", "sample"))
+        ]
+        rising = [
+            one for one in rising if one not in counters and not (frames and self._pitch_like(one))
+        ]
         column = next(
             iter(self._named("time") + ([] if hop_s and len(self._free) == 1 else rising)), None
         )
+        in_samples = frames and len(self._values) > 1 and np.median(self._steps(frames[0])) > 1
+        if in_samples and not self._named("time"):
+            return self._from_samples(frames[0])
         if column is None:
-            frames = counters + [
-                column for column in self._named("other") if self._names[column].startswith("frame")
-            ]
             if hop_s:
+                counted = counters + frames
                 return (
-                    self._values[:, frames[0]] if frames else np.arange(len(self._values))
+                    self._values[:, counted[0]] if counted else np.arange(len(self._values))
                 ) * hop_s
-            if unit and counters:
-                column = counters[0]
-            else:
+            if not (unit and counters):
                 raise UnrelatedFileError(
                     self._path,
                     "no column holds times that rise from row to row. "
                     "If the rows are evenly spaced, say how far with --hop.",
                 )
+            column = counters[0]
         self._free = [other for other in self._free if other != column]
-        name, step = (
-            self._names[column],
-            np.median(abs(steps(column))) if len(self._values) > 1 else 0,
+        name, steps = self._names[column], self._steps(column)
+        if re.search(r"\b(samples|frames)\b", name):
+            return self._from_samples(column)
+        step = np.median(abs(steps)) if len(steps) else 0
+        if unit is None and re.search(r"\b(ms|msec|milli\w*)\b", name):
+            unit = "ms"
+        elif unit is None and re.search(r"\b(s|se[ckg]\w*)\b", name):
+            unit = "s"
+        # Long notes are seconds apart, but so seem the many, even rows of a track in milliseconds.
+        notes = self._named("offset", "duration") or self._named_midi is not None
+        few = (
+            len(self._free) > 1
+            and len(steps)
+            and (len(steps) < 30 or np.mean(abs(steps - step) < 0.1 * step) < 0.8)
         )
-        unit = unit or (
-            "ms"
-            if re.search(r"\b(ms|msec|milli\w*)\b", name)
-            else "s"
-            if re.search(r"\b(s|se[ckg]\w*)\b", name)
-            else None
-        )
-        if unit is None and step >= (20 if self._named("offset", "duration") else 1):
+        if unit is None and step >= (20 if notes else 5 if few else 1):
             if hop_s:
                 return self._values[:, column] / step * hop_s
             raise InputError(
@@ -128,45 +184,84 @@ class Columns:
         self._scale = 0.001 if unit == "ms" else 1.0
         return self._values[:, column] * self._scale
 
+    def _pitch_like(self, column: int) -> bool:
+        return bool(len(values := self._sounding(column)) and np.median(values) > 20)
+
+    def _from_samples(self, column: int) -> Floats:
+        if self._settings.hop_s and not self._named("offset", "duration") and len(self._values) > 1:
+            return self._values[:, column] / np.median(self._steps(column)) * self._settings.hop_s
+        raise InputError(
+            self._path,
+            f"its {self._headings[column].strip()} column counts samples or frames, "
+            "and it gives no sample rate. "
+            "Export it with times in seconds, or from Sonic Visualiser as .svl.",
+        )
+
     def _offset(self) -> Floats | None:
         """None for a pitch track."""
-        gap_s = np.diff(self.time_s, append=np.inf)
         for column in self._named("offset", "duration"):
-            return self._values[:, column] * self._scale + self.time_s * (
+            own = re.search(r"\b(?:(ms|msec|milli\w*)|s|se[ckg]\w*)\b", self._names[column])
+            scale = self._scale if not own or self._settings.time_unit else 0.001 if own[1] else 1
+            return self._values[:, column] * scale + self.time_s * (
                 self._roles[column] == "duration"
             )
-        if len(gap_s) and np.median(gap_s) < 0.06:
+        starts_s = np.unique(self.time_s[np.isfinite(self.time_s)])
+        if len(starts_s) > 1 and np.median(np.diff(starts_s)) < 0.06:
             return None
-        fits: list[tuple[Any, int, Floats]] = []
-        for column in self._free if len(self._free) + len(self._named("pitch", "midi")) > 1 else []:
+        gap_s = np.append(starts_s, np.inf)[
+            np.searchsorted(starts_s, self.time_s, "right").clip(0, len(starts_s))
+        ]
+        gap_s -= self.time_s
+        pitches = len(self._named("pitch", "midi")) + (self._named_midi is not None)
+        fits: list[tuple[float, int, Floats]] = []
+        for column in self._free if len(self._free) + pitches > 1 else []:
             values_s: Floats = self._values[:, column] * self._scale
             for offset_s in (values_s, values_s + self.time_s):
-                length_s = offset_s - self.time_s
-                if (length_s > 0).all() and np.median(length_s) < 20:
-                    fits.append((np.mean(length_s < gap_s + 0.02), -column, offset_s))
-        share, place, offset_s = max(fits, key=lambda fit: fit[:2], default=(0, 0, self.time_s))
-        if share < 0.6:
+                known = np.isfinite(offset_s - self.time_s)
+                length_s, room_s = (offset_s - self.time_s)[known], gap_s[known]
+                if not known.any() or np.mean(length_s > 0) < 0.95 or np.median(length_s) >= 20:
+                    continue
+                # Notes mostly fill the time to the next, which a column of levels does not.
+                filled = (length_s / room_s)[np.isfinite(room_s) & (length_s > 0)]
+                misfit = float(np.median(abs(np.log(filled)))) if len(filled) else 0
+                held = (
+                    offset_s is values_s and len(starts_s) > 2 and misfit < 2
+                )  # under other notes
+                if held or np.mean(length_s < room_s + 0.02) >= 0.6:
+                    fits.append((misfit + self._head_start(column), column, offset_s))
+        if not fits:
             return None
-        self._free.remove(-place)
+        _, column, offset_s = min(fits, key=lambda fit: fit[:2])
+        self._free.remove(column)
         return offset_s
 
-    def _pitch(self) -> Floats:
-        def sounding(column: int) -> Floats:
-            return self._values[self._values[:, column] > 0, column]
+    def _head_start(self, column: int) -> float:
+        """Programs write the length before the level, which may fit the gaps as well by chance."""
+        return 1.5 * self._free.index(column)
 
+    def _pitch(self) -> Floats:
         named = sorted(
-            self._named("midi", "pitch"), key=lambda column: "cent" in self._names[column]
+            self._named("midi", "pitch"),
+            key=lambda column: (
+                "cent" in self._names[column],
+                "correct" not in self._names[column],
+            ),
         )
-        likely = named or [
-            column
-            for column in self._free
-            if len(sounding(column)) and np.median(sounding(column)) > 20
-        ]
-        likely = likely or [column for column in self._free if not len(sounding(column))][:1]
+        likely = named or [column for column in self._free if self._pitch_like(column)]
+        if self._named_midi is not None and (spelled := self._by_names(likely)) is not None:
+            return spelled
+        likely = likely or [column for column in self._free if not len(self._sounding(column))][:1]
         if not likely:
             raise UnrelatedFileError(
-                self._path, "no column of it holds frequencies or MIDI pitches."
+                self._path, "no column of it holds frequencies, MIDI pitches or note names."
             )
+        bare, unit = not any(self._names), self._settings.pitch_unit
+        if bare and self.offset_s is None and self._free == [1, 2, 3] and likely == [2, 3]:
+            self.warnings.append(
+                "it is read as in TONAS: time, energy, estimated and corrected pitch. "
+                "The last is used."
+            )
+            likely, self._free = [3], []
         if len(likely) > 1 and not named:
             raise InputError(
                 self._path,
@@ -175,7 +270,17 @@ class Columns:
             )
         column = likely[0]
         self._free = [other for other in self._free if other != column]
-        values, name, unit = sounding(column), self._names[column], self._settings.pitch_unit
+        values, name = self._sounding(column), self._names[column]
+        keys = len(values) and not (values % 1).any() and values.max() <= 110
+        if (
+            bare
+            and keys
+            and not unit
+            and self.offset_s is not None
+            and (column, len(self._names)) == (0, 3)
+        ):
+            self.warnings.append("it is read as aubio's notes: MIDI number, start and end.")
+            unit = "midi"
         low, high = np.percentile(values, [1, 99]) if len(values) else (220, 220)
         span = f"column {column + 1} runs from {low:.0f} to {high:.0f}"
         if not unit and (
@@ -207,6 +312,18 @@ class Columns:
                 "Check --pitch-unit and the decimal mark.",
             )
         return np.where(audible, midi, np.nan)
+
+    def _by_names(self, likely: list[int]) -> Floats | None:
+        """The named pitches, or the finer ones of a column that agrees with them."""
+        assert self._named_midi is not None
+        for column in (one for one in likely if len(self._sounding(one))):
+            values = np.where(self._values[:, column] > 0, self._values[:, column], np.nan)
+            for midi in (values, hz_to_midi(values)):
+                if np.mean(abs(midi - self._named_midi) < 1) > 0.5 * np.isfinite(midi).mean():
+                    return midi
+            if self._roles[column] or np.median(self._sounding(column)) > 127:
+                return None  # its names are labels, such as those of parts A1 and B2
+        return self._named_midi
 
     def _confidence(self) -> Floats:
         """0 to 1, with 0.5 as the line between voiced and not."""

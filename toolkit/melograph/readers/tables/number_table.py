@@ -6,7 +6,8 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,14 +16,23 @@ import numpy as np
 from melograph.model import limits
 from melograph.model.errors import InputError, UnrelatedFileError
 from melograph.model.units import Floats
-from melograph.readers.decoders import NOT_AUDIO
+from melograph.readers.kinds import NOT_MUSIC
 from melograph.readers.tables.cells import (
     DELIMITERS,
     decimal_mark,
+    is_error,
     number,
     split_rows,
     spreadsheet_sheets,
 )
+from melograph.readers.tables.headers import (
+    count_numbers,
+    first_data_row,
+    header,
+    is_data,
+    is_remark,
+)
+from melograph.readers.tables.note_names import is_note_name, is_silence, named_pitches
 from melograph.readers.text import decode, read_bytes
 
 T = TypeVar("T")
@@ -33,42 +43,68 @@ _TOP = 200  # lines in which the numbers must start
 class NumberTable:
     names: list[str]  # empty strings where there is no header
     values: Floats  # rows by columns; NaN for no value, and throughout a column of text
+    warnings: list[str] = field(default_factory=list)
+    named_midi: Floats | None = None  # from a column of note names
 
 
 def read_numbers(path: Path, kind: str, *, one_column: bool = False) -> NumberTable:
-    """`one_column` says that a line like "220,5" is one number."""
+    """`one_column` says that a line like "220,5" is one number, and that every row counts."""
     if kind == "spreadsheet":
         for rows in spreadsheet_sheets(path):
-            if (start := _first_data_row(rows[:_TOP])) is not None:
-                return _parse(path, rows[:start], rows[start:], _sample(rows[start:]))
+            if (start := first_data_row(rows[:_TOP])) is not None:
+                start += _stands_alone(rows[start:_TOP])
+                return _parse(path, rows[:start], rows[start:], _sample(rows[start:]), one_column)
         raise UnrelatedFileError(path, "no sheet of it has columns of time and frequency.")
     text = decode(read_bytes(path, limits.DOCUMENT_BYTES))
-    if kind == "praat":
-        return _pitch_tier(path, text)
     lines = text.split("\n")
     delimiter = _delimiter(_sample(lines), one_column)
     top = list(split_rows(lines[:_TOP], delimiter))
-    if (start := _first_data_row(top)) is None:
+    if (start := first_data_row(top)) is None:
         if re.match(r"\W*(onset_s|time_s)\b", text):  # our own table of a silent recording
             return NumberTable(top[0], np.zeros((0, len(top[0]))))
-        raise UnrelatedFileError(path, NOT_AUDIO)
+        raise UnrelatedFileError(path, NOT_MUSIC)
+    start += _stands_alone(top[start:])
     body = lines[start:]
     sample = list(split_rows(_sample(body), delimiter))
     if decimal_mark(cell for row in sample for cell in row) != ",":
-        try:  # a clean table, which may have millions of rows
-            values = np.loadtxt(body, delimiter=delimiter.strip(" ") or None, ndmin=2)
-            return NumberTable(_header(top[:start], values.shape[1]), values)
-        except ValueError:
-            pass
-    return _parse(path, top[:start], split_rows(body, delimiter), sample)
+        with suppress(ValueError):  # a clean table, which may have millions of rows
+            if not any(
+                is_error(line[:16].partition(delimiter)[0]) for line in body if line[:1] == "#"
+            ):
+                values = np.loadtxt(body, delimiter=delimiter.strip(" ") or None, ndmin=2)
+                return _table(top[:start], values)
+    return _parse(path, top[:start], split_rows(body, delimiter), sample, one_column)
+
+
+def _filled(row: list[str]) -> list[str]:
+    return [cell for cell in row if cell.strip()]
+
+
+def _stands_alone(rows: list[list[str]]) -> bool:
+    """Whether the first row is one number over a wider table, and not a frame without pitch."""
+    first, *others = [filled for row in rows if (filled := _filled(row))][:4]
+    if len(first) > 1 or len(others) < 2 or min(map(len, others)) < 2:
+        return False
+    alone, second, third = (number(row[0]) for row in (first, *others[:2]))
+    if alone is None or second is None or third is None:
+        return True
+    return len(others[0]) > 2 or not math.isclose(second - alone, third - second, rel_tol=0.3)
+
+
+def _table(above: list[list[str]], values: Floats, named_midi: Floats | None = None) -> NumberTable:
+    alone = [
+        number(cells[0]) for row in above if len(cells := _filled(row)) == 1 and not is_remark(row)
+    ]
+    warnings = [
+        f"the lone number {value:g} above the table is not used."
+        for value in alone
+        if value is not None and math.isfinite(value) and value not in values[:1]
+    ]
+    return NumberTable(header(above, values.shape[1]), values, warnings[:1], named_midi)
 
 
 def _sample(rows: list[T]) -> list[T]:
     return rows[:: max(len(rows) // 300, 1)]
-
-
-def _count_numbers(row: list[str]) -> int:
-    return sum(value is not None and not math.isnan(value) for value in map(number, row))
 
 
 def _delimiter(lines: list[str], one_column: bool) -> str:
@@ -77,7 +113,7 @@ def _delimiter(lines: list[str], one_column: bool) -> str:
         return "\t"
 
     def fit(delimiter: str) -> int:
-        return sum(_count_numbers(row) > 1 for row in split_rows(lines, delimiter))
+        return sum(count_numbers(row) > 1 for row in split_rows(lines, delimiter))
 
     fits = {delimiter: fit(delimiter) for delimiter in DELIMITERS}
     # Decimal commas part every line, even those whose pitch is left empty.
@@ -91,81 +127,63 @@ def _delimiter(lines: list[str], one_column: bool) -> str:
     return max(DELIMITERS, key=fits.__getitem__)
 
 
-def _is_data(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell.strip()]
-    return (
-        bool(filled)
-        and not filled[0].lstrip().startswith("#")
-        and _count_numbers(filled[:3]) > 0
-        and (number(filled[0]) is not None or _count_numbers(filled) > 1)
-    )
-
-
-def _first_data_row(rows: list[list[str]]) -> int | None:
-    """Where the numbers begin: after the last line of words, if that is a header and not a slip."""
-    filled = [index for index, row in enumerate(rows) if any(cell.strip() for cell in row)]
-    data = [_is_data(rows[index]) for index in filled]
-    for place, index in enumerate(filled):
-        if all(data[place : place + 3]) and np.mean(data[place:]) > 0.7:
-            return index
-    return None
-
-
-def _header(above: list[list[str]], width: int) -> list[str]:
-    for row in reversed(above):
-        names = [cell.strip(" #%\"'") for cell in row]
-        names = names[1:] if len(names) > width and not names[0] else names
-        if len(names) > width:  # "time (s)", parted at its space
-            names = re.findall(r"\S+(?: [(\[][^ ]*[)\]])?", " ".join(names))
-        if sum(map(bool, names)) >= min(width, 2) and len(names) <= width:
-            if (
-                all(re.fullmatch(r"[(\[]?(m?s|sec|hz|)[)\]]?", name.lower()) for name in names)
-                and row is not above[0]
-            ):
-                outer = _header(above[: above.index(row)], width)  # a row of units under the names
-                return [
-                    f"{name} {unit}"
-                    for name, unit in zip(outer, names + [""] * width, strict=False)
-                ]
-            return names + [""] * (width - len(names))
-    return [""] * width
-
-
 def _parse(
-    path: Path, above: list[list[str]], rows: Iterable[list[str]], sample: list[list[str]]
+    path: Path,
+    above: list[list[str]],
+    rows: Iterable[list[str]],
+    sample: list[list[str]],
+    every_row: bool,
 ) -> NumberTable:
-    sample = [row for row in sample if _is_data(row)]
-    width = max(map(len, sample))
+    sample = [row for row in sample if is_data(row)]
+    width = max(map(len, sample), default=1)
     mark = decimal_mark(cell for row in sample for cell in row)
-    words = Counter(
-        column for row in sample for column, cell in enumerate(row) if number(cell, mark) is None
-    )
-    numbers = Counter(
-        column for row in sample for column, cell in enumerate(row) if _count_numbers([cell])
-    )
-    numeric = [numbers[column] > words[column] or not words[column] for column in range(width)]
-    table, stray = [], None
+    cells = [(column, cell) for row in sample for column, cell in enumerate(row)]
+    words = Counter(column for column, cell in cells if number(cell, mark) is None)
+    numbers = Counter(column for column, cell in cells if count_numbers([cell]))
+    names = Counter(column for column, cell in cells if is_note_name(cell))
+    silences = Counter(column for column, cell in cells if column in names and is_silence(cell))
+    named = next((at for at in names if 2 * names[at] > len(sample) - silences[at]), None)
+    numeric = [at != named and (numbers[at] > words[at] or not words[at]) for at in range(width)]
+    table, spelled, errors, stray = [], [], [], None
     for line, row in enumerate(rows, len(above) + 1):
-        cells = row[:width] + [""] * (width - len(row))
+        if width > 2 and len(row) == 1 and not every_row and number(row[0], mark) is not None:
+            continue  # a time alone: a frame without pitch, or aubio's end of a rest
+        own = row[:width] + [""] * (width - len(row))
         values = [
             _quick_number(cell, mark) if wanted else math.nan
-            for cell, wanted in zip(cells, numeric, strict=True)
+            for cell, wanted in zip(own, numeric, strict=True)
         ]
         if None in values:
-            remark = row in above or "".join(row).lstrip().startswith("#")
-            if not remark and not stray:
+            if not (row in above or is_remark(row)) and not stray:
                 stray = InputError(
                     path,
-                    f"line {line} has {cells[values.index(None)].strip()[:30]!r} where a number "
+                    f"line {line} has {own[values.index(None)].strip()[:30]!r} where a number "
                     "belongs. Correct or delete it.",
                 )
                 if values[numeric.index(True)] is not None:
                     raise stray
-        elif any(value == value for value in values):
+            continue
+        failed = any(
+            value != value and is_error(cell) for value, cell in zip(values, own, strict=True)
+        )
+        errors += [line] * failed
+        if any(value == value for value in values) or (failed and every_row):
             if stray:  # words after the last row are a footer; before it, they may hide a row
                 raise stray
             table.append(values)
-    return NumberTable(_header(above, width), np.array(table, dtype=float).reshape(-1, width))
+            spelled += [] if named is None else [own[named]]
+    found = _table(above, np.array(table, dtype=float).reshape(-1, width), named_pitches(spelled))
+    if errors:
+        more = f" and {len(errors) - 1} more" * (len(errors) > 1)
+        found.warnings.append(
+            f"a spreadsheet's error is read as no value (line {errors[0]}{more})."
+        )
+    if named is not None and found.named_midi is None and sum(numeric) < 3:
+        wrong = next(cell for cell in spelled if not (is_note_name(cell) or is_silence(cell)))
+        raise InputError(
+            path, f"{wrong.strip()[:30]!r} is not a note name, such as C#4. Correct it."
+        )
+    return found
 
 
 def _quick_number(cell: str, mark: str) -> float | None:
@@ -175,20 +193,3 @@ def _quick_number(cell: str, mark: str) -> float | None:
         except ValueError:
             pass
     return number(cell, mark)
-
-
-def _pitch_tier(path: Path, text: str) -> NumberTable:
-    """Praat's long, short and spreadsheet forms all hold: start, end, count, then the points."""
-    head = re.search(r'"PitchTier"', text[:200])
-    if not head:
-        raise UnrelatedFileError(
-            path, "this Praat object is not a PitchTier. Save a PitchTier or a pitch listing."
-        )
-    body = re.sub(r"\[\d*\]|!.*", "", text[head.end() :])
-    values = [float(found) for found in re.findall(r"(?<![\w.])-?\d+\.?\d*(?:[eE][+-]?\d+)?", body)]
-    if len(values) < 3 or len(values) - 3 != 2 * values[2]:
-        raise InputError(
-            path,
-            "this PitchTier does not have the number of points that it declares. Save it again.",
-        )
-    return NumberTable(["time_s", "f0_hz"], np.reshape(values[3:], (-1, 2)))

@@ -1,0 +1,1 @@
+"""The files of Praat, ELAN, Sonic Visualiser and Tony."""

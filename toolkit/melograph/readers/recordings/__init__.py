@@ -1,0 +1,1 @@
+"""Audio and video files as blocks of samples."""
