@@ -91,7 +91,7 @@ def _sounds(path: Path, file: Stretch, index: int) -> bool:
         converter = av.AudioResampler("flt")
         try:
             return any(
-                abs(part.to_ndarray()).max(initial=0) > SILENT
+                np.abs(part.to_ndarray()).max(initial=0) > SILENT
                 for frame in container.decode(container.streams[index])
                 for part in converter.resample(frame)
             )
@@ -139,7 +139,8 @@ def _on_the_clock(container: Any, stream: Any, warnings: list[str]) -> Iterator[
         elif late_s > (JITTER_S if count else 0.03):
             if count and late_s > 0.2 and not told:
                 warnings.append(
-                    f"its sound has a gap of {late_s:.1f} s at {count / rate_hz:.1f} s, read as silence."
+                    f"its sound has a gap of {late_s:.1f} s at {count / rate_hz:.1f} s, "
+                    "read as silence."
                 )
                 told = True
             missing = round(late_s * rate_hz)
