@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
@@ -32,11 +33,9 @@ def saraga(name: str) -> list[Phrase]:
     return [(float(row[0]), float(row[0]) + float(row[2]), row[3]) for row in rows if len(row) > 3]
 
 
-def score(motifs: list[list[Span]], phrases: list[Phrase]) -> dict[str, float]:
-    """An occurrence is right if it and a phrase overlap by two thirds of each."""
+def _hits(motifs: list[list[Span]], phrases: list[Phrase]) -> list[list[set[int]]]:
+    """For each occurrence, the phrases with which it overlaps by two thirds of each."""
     start_s, end_s = np.array([phrase[:2] for phrase in phrases]).T
-    labels = Counter(label for *_, label in phrases)
-    recurring = {index for index, (*_, label) in enumerate(phrases) if labels[label] > 1}
 
     def hit(span: Span) -> set[int]:
         shared_s = np.minimum(end_s, span[1]) - np.maximum(start_s, span[0])
@@ -44,16 +43,46 @@ def score(motifs: list[list[Span]], phrases: list[Phrase]) -> dict[str, float]:
             np.flatnonzero(shared_s >= 2 / 3 * np.maximum(end_s - start_s, span[1] - span[0]))
         )
 
-    hits = [[hit(span) for span in motif] for motif in motifs]
+    return [[hit(span) for span in motif] for motif in motifs]
+
+
+def _alike(hits: list[list[set[int]]], phrases: list[Phrase]) -> list[bool]:
+    """For each two right occurrences of one motif, whether their phrases share a label."""
+    named = [[{phrases[index][2] for index in found} for found in motif if found] for motif in hits]
+    return [bool(one & other) for motif in named for one, other in combinations(motif, 2)]
+
+
+def _f(precision: float, recall: float) -> float:
+    return 2 * precision * recall / max(precision + recall, 1e-9)
+
+
+def pair_score(motifs: list[list[Span]], phrases: list[Phrase]) -> dict[str, float]:
+    """Places and grouping at once: two occurrences of a motif should be two phrases of a label."""
+    hits = _hits(motifs, phrases)
+    wanted = {
+        (one, other)
+        for one, other in combinations(range(len(phrases)), 2)
+        if phrases[one][2] == phrases[other][2]
+    }
+    joined = {pair for motif in hits for pair in combinations(sorted(set().union(*motif)), 2)}
+    precision = sum(_alike(hits, phrases)) / max(sum(comb(len(motif), 2) for motif in motifs), 1)
+    recall = len(wanted & joined) / max(len(wanted), 1)
+    return {"precision": precision, "recall": recall, "F": _f(precision, recall)}
+
+
+def score(motifs: list[list[Span]], phrases: list[Phrase]) -> dict[str, float]:
+    """Precision, recall and F say whether the phrases' places are found, in whatever motifs."""
+    labels = Counter(label for *_, label in phrases)
+    recurring = {index for index, (*_, label) in enumerate(phrases) if labels[label] > 1}
+    hits = _hits(motifs, phrases)
     every = [found for motif in hits for found in motif]
     precision = sum(map(bool, every)) / max(len(every), 1)
     recall = len(recurring & set().union(*every)) / max(len(recurring), 1)
-    named = [[{phrases[index][2] for index in found} for found in motif if found] for motif in hits]
-    pairs = [bool(one & other) for motif in named for one, other in combinations(motif, 2)]
+    pairs = _alike(hits, phrases)
     return {
         "occurrences": len(every),
         "precision": precision,
         "recall": recall,
-        "F": 2 * precision * recall / max(precision + recall, 1e-9),
+        "F": _f(precision, recall),
         "pairs that share a label": sum(pairs) / max(len(pairs), 1),
     }

@@ -1,7 +1,11 @@
+import json
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from lxml import etree
 from scipy.ndimage import gaussian_filter1d
+from typer.testing import CliRunner
 
 import melograph
 from benchmarks import data
@@ -9,6 +13,7 @@ from benchmarks.mining import phrases
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining import collection
 from melograph.analysis.mining.relations import markers
+from melograph.cli.app import app
 from melograph.model.settings import METHODS
 from melograph.model.units import RATE_HZ
 from melograph.notation.sargam import sargam_sheet
@@ -100,6 +105,41 @@ def test_a_stopped_search_goes_on_from_the_cache(concerts, monkeypatch, tmp_path
     before = melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache")
     monkeypatch.setattr(collection.Search, "task", lambda *_: pytest.fail("searched again"))
     assert melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache") == before
+
+
+def test_the_time_of_a_search_is_this_runs_without_compiling(concerts, tmp_path, monkeypatch):
+    clock_s, task, calls = [0.0], collection.Search.task, []
+
+    def ticking(search, index, *seeds):
+        calls.append(bool(len(index[0].starts)))
+        clock_s[0] += 100 * (len(calls) == 1) + calls[-1]  # the first call compiles
+        return task(search, index, *seeds)
+
+    def stats(*options):
+        call = ["mine", concerts / "corpus.csv", "--cache", tmp_path / ".cache", "--jobs", 1]
+        call += ["-o", tmp_path / ".out", "--method", "paper", "--json", *options]
+        return json.loads(CliRunner().invoke(app, list(map(str, call))).stdout)["stats"]
+
+    monkeypatch.setattr(collection.Search, "task", ticking)
+    monkeypatch.setattr(collection, "time", SimpleNamespace(perf_counter=lambda: clock_s[0]))
+    first = stats("--to", "none")
+    assert first["search_s"] == sum(calls) > 1
+    assert stats("--to", "none") == stats() == first | {"search_s": 0}
+    next(tmp_path.glob(".cache/search-*")).unlink()
+    assert stats() == first | {"search_s": 1}
+
+
+def test_the_measure_of_pairs_sees_the_grouping():
+    a, b, c, d = spans = [(0, 2), (3, 5), (6, 8), (9, 11)]
+    truth = [(*span, label) for span, label in zip(spans, "xxyy", strict=True)]
+    groupings = [[a, b], [c, d]], [spans], [[a, c], [b, d]]
+    assert [phrases.score(one, truth)["F"] for one in groupings] == [1, 1, 1]
+    assert [phrases.pair_score(one, truth)["F"] for one in groupings] == [1, 0.5, 0]
+
+
+def test_work_side_by_side_counts_once():
+    threads = [("a", 0, 3), ("a", 1, 2), ("a", 2, 4), ("a", 10, 11)]
+    assert collection.busy_s([*threads, ("b", 500, 504)]) == 5
 
 
 def test_the_command_and_its_files(concerts):

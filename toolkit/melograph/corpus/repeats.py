@@ -45,6 +45,8 @@ def earlier(entry: Path) -> tuple[Record, list[str]] | None:
 
 def keep(entry: Path, document: Record, told: list[str]) -> None:
     if not document["failures"]:  # whose cause may have passed
+        if "stats" in document:  # a repeat searches nothing
+            document = document | {"stats": document["stats"] | {"search_s": 0.0}}
         with atomic(entry) as partial:
             kept = {"version": 1, "document": document, "told": told, "written": _written(document)}
             write_arrays(partial, kept, {})

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import os
+import platform
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -28,7 +30,8 @@ GAP = 2 * MARGIN  # between recordings, so that nothing reaches from one to the 
 TASK_SEEDS = 64
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # like map
-Done = tuple[Nearest, Ints, float]  # a task's result, its exits, and the seconds that it took
+Done = tuple[Nearest, Ints]  # a task's result, and its exits
+Shift = tuple[str, float, float]  # a process, and when it began and ended a task by its own clock
 
 
 @dataclass(frozen=True)
@@ -152,10 +155,14 @@ class Search:
             exits += search(queries, places, int(np.median(places)), windows, self.spacing, best)
         return best, exits
 
-    def _timed(self, index: list[Windows] | Path, seeds: tuple[Ints, Floats]) -> Done:
+    def _timed(self, index: list[Windows] | Path, seeds: tuple[Ints, Floats]) -> tuple[Done, Shift]:
+        index = _opened(index) if isinstance(index, Path) else index
+        # Among no windows first, so that compiling or loading the kernels is not timed.
+        empty = [one._replace(starts=one.starts[:0], masks=one.masks[:0]) for one in index]
+        self.task(empty, seeds[0][:1], seeds[1][:1])
         began = time.perf_counter()
-        best, exits = self.task(_opened(index) if isinstance(index, Path) else index, *seeds)
-        return best, exits, time.perf_counter() - began
+        done = self.task(index, *seeds)
+        return done, (f"{platform.node()} {os.getpid()}", began, time.perf_counter())
 
     def everywhere(
         self,
@@ -165,8 +172,8 @@ class Search:
         radius: Floats,
         running: Running,
     ) -> tuple[Nearest, Effort]:
-        """With a cache, a stopped search goes on from its last task, whose time it counts."""
-        started, cache = time.perf_counter(), running.cache
+        """With a cache, a stopped search goes on from its last task."""
+        cache, shifts = running.cache, []
         digest = hashlib.sha256(f"{self}{running.version}".encode())
         for values in (collection.cents, wanted, places, radius) if cache else ():
             digest.update(np.ascontiguousarray(values).data)
@@ -197,25 +204,35 @@ class Search:
                 )
                 fresh = pool.map(partial(self._timed, index), seeds)
             for span, file, done in zip(spans, files, earlier, strict=True):
-                best, exits, took_s = done or next(fresh)
-                if file and not done:
-                    with atomic(file) as part, part.open("wb") as saved:
-                        np.savez(
-                            saved,
-                            distance=best.distance,
-                            place=best.place,
-                            exits=exits,
-                            took_s=took_s / running.jobs,
-                        )
+                if done is None:
+                    done, shift = next(fresh)
+                    shifts.append(shift)
+                    if file:
+                        _keep(file, done)
+                best, exits = done
                 nearest.distance[span], nearest.place[span] = best
                 effort.exits += exits
-                effort.search_s += took_s if done else 0
                 running.progress("Searching", span.stop, len(places))
-        effort.search_s += time.perf_counter() - started
+        effort.search_s = busy_s(shifts)
         return nearest, effort
+
+
+def busy_s(shifts: Iterable[Shift]) -> float:
+    """How long the busiest process worked. What its threads did side by side counts once."""
+    total_s, reached_s = dict[str, float](), dict[str, float]()
+    for process, began_s, ended_s in sorted(shifts):
+        began_s = max(began_s, reached_s.get(process, began_s))
+        total_s[process] = total_s.get(process, 0) + max(ended_s - began_s, 0)
+        reached_s[process] = max(began_s, ended_s)
+    return max(total_s.values(), default=0.0)
+
+
+def _keep(file: Path, done: Done) -> None:
+    with atomic(file) as part, part.open("wb") as saved:
+        np.savez(saved, distance=done[0].distance, place=done[0].place, exits=done[1])
 
 
 def _kept(file: Path | None) -> Done | None:
     with suppress(OSError, *DAMAGE), np.load(file or "") as saved:
-        return Nearest(saved["distance"], saved["place"]), saved["exits"], float(saved["took_s"])
+        return Nearest(saved["distance"], saved["place"]), saved["exits"]
     return None
