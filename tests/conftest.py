@@ -1,9 +1,22 @@
+import os
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
+
+from tests.strict.sitecustomize import FILTERS, OURS
 
 pytest.register_assert_rewrite("tests.helpers")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=80, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    for message, category in FILTERS:
+        config.addinivalue_line("filterwarnings", f"error:{message}:{category.__name__}:{OURS}")
+    # And in the programs that tests start.
+    paths = [str(Path(__file__).with_name("strict")), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from melograph._api.arguments import AnyPath, Music, destination_of, path_of
+from melograph._api.arguments import AnyPath, Music, cache_of, destination_of, path_of
 from melograph._api.loading import load
 from melograph._api.viewing import view
 from melograph.model.cover import Cover
@@ -38,6 +38,8 @@ def rumba(
     For the singer's own voice, `music` must be the recording's path, and `output` a folder.
     `method="paper"` follows Roig et al. (2013).
     """
+    cache = cache_of(cache)
+
     from melograph.analysis.rumba.plan import NO_NOTES, rumba_method
     from melograph.corpus.covers import arrangement, make_cover
     from melograph.corpus.outputs import file_ids

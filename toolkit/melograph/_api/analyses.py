@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from melograph._api.arguments import AnyPath, Music, destination_of, path_of, settings_of
+from melograph._api.arguments import AnyPath, Music, cache_of, destination_of, path_of, settings_of
 from melograph._api.loading import load
 from melograph._api.viewing import view
 from melograph.model.errors import InputError
@@ -40,6 +40,8 @@ def search(
     `pattern` is a file, a folder of them, a stream, typed notes such as "Bb4/8 A4/4 C5/2", or a
     stretch such as "take.wav@12.5-16". `method="paper"` follows Gómez et al. (2012).
     """
+    cache = cache_of(cache)
+
     from melograph.corpus.patterns import load_patterns
     from melograph.corpus.searching import Query, write_matches
 
@@ -59,6 +61,8 @@ def search(
 
 def tonic(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Tonic:
     """The tonic, from the drone and the melody. Check `doubtful` before you rely on it."""
+    cache = cache_of(cache)
+
     from melograph.transcriber.tonic import estimate_tonic
 
     transcription = load(music, cache=cache, **options)
@@ -81,11 +85,13 @@ def mine(
     its title, such as "2: Varnam". A bad input raises.
     `method="paper"` follows Gulati et al. (2014).
     """
+    cache = cache_of(cache)
+
     from melograph.corpus.mining import mine_all, mining_method
 
     settings = settings_of(options)
     method = mining_method(settings, tonic_hz, octaves, cost)
-    motifs, sketches = mine_all(music, method, tonic_hz, settings, path_of(cache))
+    motifs, sketches = mine_all(music, method, tonic_hz, settings, cache)
 
     def excerpt(motif: Motif) -> Transcription:
         first = motif.occurrences[0]
@@ -118,6 +124,8 @@ def sets(
     `forms`, such as "AABB,AAB", replaces the usual ones. `speed` slows the loops of `to="wav"`.
     `method="paper"` follows Kelly et al. (2010).
     """
+    cache = cache_of(cache)
+
     from melograph.analysis.sets.labelling import label_parts
     from melograph.corpus.tune_sets import set_export, set_method, write_set, write_similarity
 
@@ -155,6 +163,8 @@ def styles(
     `group_by` names columns of the corpus table to test the clusters against. `dictionary` is a
     saved map to place the inputs on. `method="paper"` follows Panteli et al. (2017).
     """
+    cache = cache_of(cache)
+
     from melograph.corpus.batch import Batch
     from melograph.corpus.gathering import gathered
     from melograph.corpus.inputs import input_ids
@@ -172,9 +182,7 @@ def styles(
         seed=seed,
     )
     work = partial(styles_one, method=method, formats=formats, contours=False)
-    singers = [
-        one["singer"] for one in gathered(music, work, Batch(settings, folder, path_of(cache), 1))
-    ]
+    singers = [one["singer"] for one in gathered(music, work, Batch(settings, folder, cache, 1))]
     compared = compare_singers(
         singers, method, [group_by] if isinstance(group_by, str) else group_by, saved
     )

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from melograph.model.folders import house_libraries
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 
@@ -29,6 +30,13 @@ def settings_of(options: dict[str, Any]) -> Settings:
 
 def path_of(given: AnyPath | None) -> Path | None:
     return None if given is None else Path(given)
+
+
+def cache_of(given: AnyPath | None) -> Path | None:
+    """Call it before importing kernels: on a read-only machine they are kept there too."""
+    if given is not None:
+        house_libraries(Path(given))
+    return path_of(given)
 
 
 def destination_of(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from melograph._api.arguments import AnyPath, Music, destination_of, path_of, settings_of
+from melograph._api.arguments import AnyPath, Music, cache_of, destination_of, settings_of
 from melograph.model.errors import InputError
 from melograph.model.transcription import Transcription
 
@@ -26,9 +26,11 @@ def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Trans
         InputError: the file cannot be used. The message names it, the cause and the way out.
         OptionError: an option has an impossible value.
     """
+    cache = cache_of(cache)
+
     from melograph.corpus.loader import load_one
 
-    return load_one(music, settings_of(options), path_of(cache))
+    return load_one(music, settings_of(options), cache)
 
 
 def transcribe(
@@ -44,6 +46,8 @@ def transcribe(
     **options: Any,
 ) -> Transcription:
     """`load`, and where an `output` folder is given, write the formats in `to` there."""
+    cache = cache_of(cache)
+
     from melograph.corpus.export import Export, parse_formats, write_transcription
 
     export = Export(
@@ -71,10 +75,12 @@ def load_corpus(
     *inputs: AnyPath, cache: AnyPath | None = None, jobs: int = 1, **options: Any
 ) -> Corpus:
     """Load files, folders, corpus tables and every tune of a tunebook. A bad one fails alone."""
+    cache = cache_of(cache)
+
     from melograph.corpus.batch import Batch, keep_transcription
     from melograph.corpus.inputs import find_inputs
 
-    batch = Batch(settings_of(options), cache=path_of(cache), jobs=jobs)
+    batch = Batch(settings_of(options), cache=cache, jobs=jobs)
     corpus = Corpus([], [], [], [])
     for outcome in batch.run(find_inputs([os.fspath(one) for one in inputs]), keep_transcription):
         corpus.failures.extend(

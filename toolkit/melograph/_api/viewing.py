@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from melograph._api.arguments import AnyPath, Music, path_of, settings_of
+from melograph._api.arguments import AnyPath, Music, cache_of, settings_of
 from melograph.model.match import THRESHOLD
 
 
@@ -37,6 +37,8 @@ def report(
 
     An input that fails is listed there, and gives a warning.
     """
+    cache = cache_of(cache)
+
     from melograph.corpus.inputs import find_inputs
     from melograph.corpus.reporting import report_document
     from melograph.corpus.runs import Run
@@ -44,13 +46,13 @@ def report(
 
     if not inputs:
         raise OptionError("a report needs an input.")
-    found = find_inputs([os.fspath(one) for one in inputs], Path(output), path_of(cache))
+    found = find_inputs([os.fspath(one) for one in inputs], Path(output), cache)
     run = Run(
         command="report",
         inputs=found,
         settings=settings_of(options),
         folder=Path(output),
-        cache=path_of(cache),
+        cache=cache,
         jobs=jobs,
         scheduler=scheduler,
     )

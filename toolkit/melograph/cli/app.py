@@ -11,6 +11,7 @@ import typer
 import melograph
 from melograph.cli.cache import cache
 from melograph.cli.demo import demo
+from melograph.cli.help import Command, Program
 from melograph.cli.mine import mine
 from melograph.cli.report import report
 from melograph.cli.rumba import rumba
@@ -22,7 +23,9 @@ from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
 
 INTERRUPTED = 130
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 for command in (
     transcribe,
     search,
@@ -36,7 +39,7 @@ for command in (
     cache,
     demo,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -8,7 +8,9 @@ from typing import Annotated
 
 import typer
 
-from melograph.cli.options import option
+from melograph.cli.options import Running, option
+from melograph.cli.running import cache_folder
+from melograph.model.errors import OptionError
 from melograph.model.settings import check_choice
 from melograph.notation.text import printable
 
@@ -25,11 +27,13 @@ def cache(
 
     Example: melograph cache clear
     """
-    from melograph.corpus.cache import contents, usual_folder
+    from melograph.corpus.cache import contents
     from melograph.corpus.runs import FORMAT
 
     check_choice("the action", action, ("show", "clear"))
-    folder, clear = folder or usual_folder(), clear or action == "clear"
+    folder, clear = folder or cache_folder(Running()), clear or action == "clear"
+    if folder is None:
+        raise OptionError("there is no cache here. Name one with --cache.")
     found = contents(folder, clear=clear)
     if as_json:
         told = {"folder": str(folder), "cleared": clear, **found}

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from melograph.model.folders import house_libraries
 from melograph.model.settings import RANGE_HZ, Settings
 
 Inputs = Annotated[
@@ -190,6 +191,7 @@ def with_groups(
 
         @wraps(command)
         def run(**given: Any) -> None:
+            house_libraries(given.get("cache"))  # before the command imports its kernels
             made = {
                 name: group(**{one.name: given.pop(one.name) for one in shared[name]})
                 for name, group in groups.items()

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +13,7 @@ import typer
 from melograph.cli.options import Running
 from melograph.cli.progress import progress_bars, tell
 from melograph.model.errors import OptionError
+from melograph.model.folders import can_write, temporary_cache, usual_cache
 from melograph.model.settings import Settings
 from melograph.notation.text import printable, recording_name
 
@@ -31,18 +31,20 @@ def output_folder(running: Running) -> Path:
 
 
 def cache_folder(running: Running) -> Path | None:
-    from melograph.corpus.cache import usual_folder
-
-    if running.no_cache or running.cache:
-        if running.cache and running.cache.exists() and not running.cache.is_dir():
-            raise OptionError(f"--cache needs a folder, and {running.cache} is a file.")
-        return None if running.no_cache else running.cache
-    with suppress(OSError):
-        (folder := usual_folder()).mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    tell(f"warning: {usual_folder()} cannot be written, so nothing is cached. Give --cache.")
-    return None
+    if running.cache and running.cache.exists() and not running.cache.is_dir():
+        raise OptionError(f"--cache needs a folder, and {running.cache} is a file.")
+    if running.no_cache:
+        return None
+    wanted = running.cache or usual_cache()
+    if wanted and can_write(wanted):
+        return wanted
+    spare = None if running.scheduler else temporary_cache()  # other machines cannot reach it
+    instead = f"the cache is {spare}" if spare else "nothing is cached"
+    tell(
+        f"warning: {wanted or 'your home folder'} cannot be written, so {instead}. "
+        "Give --cache a folder that can."
+    )
+    return spare
 
 
 @contextmanager

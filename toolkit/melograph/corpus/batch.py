@@ -18,6 +18,7 @@ from melograph.corpus.outputs import ANY_DISK, FileId, Outputs, file_ids
 from melograph.corpus.workers import Cluster, in_processes
 from melograph.model.cores import core_count
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
+from melograph.model.folders import house_libraries
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.kinds import RECORDING_ENDINGS
@@ -105,6 +106,8 @@ class Batch:
         )
 
     def _one(self, one: Input, work: Work) -> Outcome:
+        if self.cache:
+            house_libraries(self.cache)  # on a cluster's node, too
         outcome = Outcome(one)
         if one.error:
             outcome.fail(one.error)

@@ -6,7 +6,6 @@ import hashlib
 import os
 import re
 import shutil
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +16,7 @@ from typing import Any
 from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError
 from melograph.model.files import atomic
+from melograph.model.folders import COMPILED
 from melograph.model.settings import Settings
 from melograph.model.store import reopen
 from melograph.model.transcription import Transcription
@@ -27,20 +27,10 @@ SCRATCH = "melograph-"
 # Only these are ever cleared, since --cache may name any folder.
 _KINDS = {
     "transcriptions": re.compile(r"[0-9a-f]{40}\.melograph"),
-    "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz"),
+    "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz|" + COMPILED + r"\d+"),
     "unfinished": re.compile(rf"\.[0-9a-f]{{12}}\.part|{SCRATCH}\w{{8}}\.scratch"),
 }
 Kept = tuple[dict[str, Any], dict[str, Any]]  # plain values, and arrays
-
-
-def usual_folder() -> Path:
-    if given := os.environ.get("MELOGRAPH_CACHE"):
-        return Path(given)
-    variable, default = {
-        "win32": ("LOCALAPPDATA", "~/AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "~/Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", "~/.cache"))
-    return Path(os.environ.get(variable) or os.path.expanduser(default), "melograph")
 
 
 def digest(path: Path) -> str:
@@ -115,7 +105,7 @@ def contents(folder: Path, *, clear: bool = False) -> dict[str, int]:
         for kind in (kind for kind, name in _KINDS.items() if name.fullmatch(path.name)):
             with suppress(FileNotFoundError):  # another run may be at work
                 found["bytes"] += sum(
-                    one.lstat().st_size for one in (path.iterdir() if path.is_dir() else [path])
+                    one.lstat().st_size for one in (path.rglob("*") if path.is_dir() else [path])
                 )
                 found[kind] += 1
                 if clear:

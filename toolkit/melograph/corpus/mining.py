@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -20,10 +19,11 @@ from melograph.analysis.mining.nearest import EXITS
 from melograph.analysis.mining.phrases import Group, Phrasing
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.corpus.batch import Batch
-from melograph.corpus.cache import SCRATCH, Kept, code_version, remembered
+from melograph.corpus.cache import Kept, code_version, remembered
 from melograph.corpus.gathering import gathered
 from melograph.corpus.inputs import Input
 from melograph.corpus.outputs import Outputs
+from melograph.corpus.scratch import scratch_folder
 from melograph.corpus.tonics import doubt_about, tonic_of
 from melograph.model.cores import core_count
 from melograph.model.motif import Motif, Occurrence
@@ -161,7 +161,7 @@ def mine_entries(entries: list[Entry], method: Mining, running: Running, scratch
         "windows": effort.windows,
         "seeds": effort.seeds,
         "pairs": pairs,
-        "search_s": round(effort.search_s, 3),
+        "search_s": round(effort.search_s, 5),
         "exits": dict(zip(EXITS, (effort.exits / max(pairs, 1)).round(5).tolist(), strict=True)),
     }
     return Mined(entries, motifs, stats, collection, rows)
@@ -175,10 +175,7 @@ def mine_all(
     cache: Path | None,
 ) -> tuple[list[Motif], list[list[list[int]]]]:
     """The motifs, and the `sketches` of each."""
-    if cache:
-        cache.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(".scratch", SCRATCH, cache, ignore_cleanup_errors=True) as folder:
-        scratch = Path(folder)
+    with scratch_folder(cache) as scratch:
         work = partial(
             mine_one,
             method=method,
@@ -196,4 +193,6 @@ def mine_all(
         mined = mine_entries(
             entries, method, Running(core_count(), cache, version=code_version()), scratch
         )
-        return mined.motifs, [mined.sketches(motif) for motif in mined.motifs]
+        found = mined.motifs, [mined.sketches(motif) for motif in mined.motifs]
+        del mined  # it maps files in the scratch folder
+    return found

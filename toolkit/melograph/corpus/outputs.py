@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from melograph.model.files import atomic
 from melograph.notation.musicxml import SOFTWARE
 from melograph.render.annotation_files import UNEDITED
 
-FileId = tuple[int, int]  # the disk, and the file on it
+FileId = tuple[int, int | str]  # the disk, and the file on it: its number, or else its real path
 ANY_DISK = -1
 _OUR_MARKS = {".musicxml": SOFTWARE, **UNEDITED}  # gone once an editor has saved the file
 
@@ -23,7 +24,8 @@ def file_id(path: Path) -> FileId | None:
         status = path.stat()
     except OSError:
         return None
-    return status.st_dev, status.st_ino
+    # Some network drives, such as WebDAV and sshfs on Windows, number every file 0.
+    return status.st_dev, status.st_ino or os.path.normcase(os.path.realpath(path))
 
 
 def file_ids(paths: Iterable[str | Path | None]) -> frozenset[FileId]:

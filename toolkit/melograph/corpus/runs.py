@@ -7,14 +7,13 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from melograph.corpus import repeats
 from melograph.corpus.batch import Batch, Work
-from melograph.corpus.cache import SCRATCH
 from melograph.corpus.inputs import WHOLE, Input, input_ids
 from melograph.corpus.outputs import FileId, Outputs, file_ids
+from melograph.corpus.scratch import scratch_folder
 from melograph.corpus.workers import Cluster
 from melograph.model.errors import MelographError, OptionError
 from melograph.model.settings import Settings
@@ -71,10 +70,9 @@ class Run:
     @cached_property
     def scratch(self) -> Path:
         """Where workers can reach it. The system's temporary folder may be small, or in memory."""
-        if parent := self.folder if self.scheduler else self.cache:
-            parent.mkdir(parents=True, exist_ok=True)
-        folder = TemporaryDirectory(".scratch", SCRATCH, parent, ignore_cleanup_errors=True)
-        return Path(self.closing.enter_context(folder)).absolute()
+        return self.closing.enter_context(
+            scratch_folder(self.folder if self.scheduler else self.cache)
+        )
 
     def whole(self, kind: str) -> Outputs:
         """For the files that are about all the inputs."""

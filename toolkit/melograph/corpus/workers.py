@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from multiprocessing import get_context, parent_process
+from types import ModuleType
 from typing import Any, TypeVar
 
 from melograph.corpus.cache import code_version
@@ -20,6 +22,7 @@ from melograph.model.files import leave_at_once
 T = TypeVar("T")
 R = TypeVar("R")
 CONNECT_S = 8.0
+MOST_ON_WINDOWS = 61  # workers: Python can wait for no more there
 _task: Callable[[Any], Any]  # of this worker process; sent once, as it may be large
 
 
@@ -62,9 +65,21 @@ def _deaf_children() -> Iterator[None]:
         block(getattr(signal, "SIG_UNBLOCK", 0), {signal.SIGINT})
 
 
+@contextmanager
+def _without_script() -> Iterator[None]:
+    """A new worker would run the user's script again, and die of it unless that has a `__main__`
+    guard. Our tasks need nothing from the script, so workers are not told of it."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
 def in_processes(
     task: Callable[[T], R], items: Sequence[T], jobs: int, died: Callable[[T], R]
 ) -> Iterator[R]:
+    jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     done, suspect, threads = 0, False, max(core_count() // jobs, 1)
     while done < len(items):
         # After a worker has died, the next item runs alone to show whether it was the cause.
@@ -72,7 +87,9 @@ def in_processes(
             1 if suspect else jobs, get_context("spawn"), _start_worker, (task, threads)
         )
         try:
-            with _deaf_children():
+            with _deaf_children(), _without_script():
+                if suspect:
+                    _check_start(pool)
                 futures = [
                     pool.submit(_do, one) for one in items[done : done + 1 if suspect else None]
                 ][::-1]
@@ -91,6 +108,16 @@ def in_processes(
             raise
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _check_start(pool: ProcessPoolExecutor) -> None:
+    """So that no input is blamed for a worker that never came to it."""
+    try:
+        pool.submit(os.getpid).result()
+    except BrokenProcessPool:
+        raise MelographError(
+            "worker processes cannot start here. Use --jobs 1, or jobs=1 in Python."
+        ) from None
 
 
 def _do_remotely(task: Callable[[T], R], item: T, version: str) -> R:

@@ -5,23 +5,43 @@ from __future__ import annotations
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
 from melograph.model.errors import MelographError
+from melograph.render.fonts import plainly_named
+
+OLDEST_LILYPOND = (2, 24)  # that reads what we write
+
+
+@cache
+def _version_of(program: str) -> tuple[int, ...]:
+    """Empty if it does not run."""
+    with suppress(OSError, subprocess.SubprocessError):
+        done = subprocess.run([program, "--version"], capture_output=True, timeout=60, check=True)
+        if found := re.search(rb"LilyPond (\d+)\.(\d+)", done.stdout):
+            return tuple(map(int, found.groups()))
+    return ()
 
 
 def lilypond_program() -> str:
-    """The user's own LilyPond, or else the one that came in a wheel."""
-    if program := shutil.which("lilypond"):
+    """The user's own LilyPond if it is new enough, or else the one that came in a wheel."""
+    program = shutil.which("lilypond")
+    if program and _version_of(program) >= OLDEST_LILYPOND:
         return program
     try:
         import lilypond
     except ImportError:
+        version = ".".join(map(str, _version_of(program))) if program else ""
+        own = f", and {program} {f'is {version}' if version else 'does not run'}" * bool(program)
         raise MelographError(
-            "PDF needs LilyPond. Install it from lilypond.org, or use --to svg."
+            f"PDF needs LilyPond {'.'.join(map(str, OLDEST_LILYPOND))} or later{own}. "
+            "Install it from lilypond.org, or use --to svg."
         ) from None
     return str(lilypond.executable())
 
@@ -54,8 +74,10 @@ def svg_pages(musicxml: str, options: dict[str, Any]) -> list[str]:
 
     with _ENGRAVING:
         verovio.enableLog(verovio.LOG_OFF)
-        engraver = verovio.toolkit(False)  # or it looks for its fonts in the main thread alone
-        engraver.setResourcePath(str(Path(verovio.__file__).with_name("data")))
+        engraver: Any = verovio.toolkit(False)  # or it looks for its fonts in the main thread alone
+        fonts = Path(verovio.__file__).with_name("data")
+        if sys.platform == "win32" or not engraver.setResourcePath(str(fonts)):
+            engraver.setResourcePath(plainly_named(fonts))
         engraver.setOptions(
             {"adjustPageHeight": True, "footer": "none", "scale": 50, "xmlIdSeed": 1} | options
         )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from melograph.model.cores import on_all_cores, thread_count
+from melograph.model.privacy import refuse_telemetry
 from melograph.model.sound import blocks
 from melograph.model.units import Floats
 
@@ -20,6 +21,7 @@ WEIGHTS = Path(__file__).parent / "weights"
 def session(path: Path, threads: int | None = None) -> Any:
     import onnxruntime
 
+    refuse_telemetry()
     options = onnxruntime.SessionOptions()
     # Several models take turns; a spinning pool would take the cores from the next one.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")

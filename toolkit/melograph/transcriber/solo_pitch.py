@@ -9,6 +9,7 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from melograph.model.performance import Contour, resample_line
+from melograph.model.privacy import refuse_telemetry
 from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi, midi_to_hz
@@ -27,6 +28,7 @@ GHOST_SHARE = 0.01  # of the power, on the partials that only the lower pitch ex
 def _swift() -> Any:
     from swift_f0 import SwiftF0
 
+    refuse_telemetry()
     return SwiftF0(threads=1, spin=False)
 
 
