@@ -100,7 +100,10 @@ def consensus_row(paths: list[Path], split: str) -> None:
                         line = likeliest_line(mean_rows(tune.votes, some), tune.key)
                         steps = (np.resize(line, len(written)) - written).astype(int) % 12
                         shares.append(np.bincount(steps).max() / len(steps))  # in any key
-    print(f"Eighths right: one pass {np.mean(single):.2f}, consensus {np.mean(folded):.2f}")
+    print(
+        f"Eighths right, at the best of 12 transpositions: "
+        f"one pass {np.mean(single):.2f}, consensus {np.mean(folded):.2f}"
+    )
 
 
 def names_and_keys() -> None:
