@@ -53,7 +53,7 @@ def play(parts: list[pretty_midi.Instrument], length_s: float) -> Floats:
     return np.pad(sound, (0, max(count - len(sound), 0)))[:count]
 
 
-def _add(
+def add_note(
     part: pretty_midi.Instrument, pitch: float, start_s: float, end_s: float, force: float
 ) -> None:
     velocity = int(np.clip(force, 20, 127))
@@ -72,7 +72,7 @@ def lead(rng: Generator, length_s: float, program: int) -> tuple[Floats, Floats]
         row[1] -= (row[1] - row[0]) * detached * rng.random()
         if row[2] == following:
             row[1] -= min(0.04, (row[1] - row[0]) / 4)
-        _add(part, row[2], row[0], row[1], rng.normal(92, 9))
+        add_note(part, row[2], row[0], row[1], rng.normal(92, 9))
     notes[:, :2] += 0.01  # the samples speak a little late
     return play([part], length_s), notes
 
@@ -100,24 +100,26 @@ def backing(rng: Generator, length_s: float, style: str) -> Floats:
             for start_s, end_s, pitch in random_melody(
                 rng, 8 * step_s + 0.15, centre, pulse_s=step_s, scale=scale
             ):
-                _add(chords, pitch, bar_s + start_s, bar_s + end_s + 0.05, rng.normal(100, 10))
-            _add(chords, chord[0], bar_s, bar_s + 6 * step_s, 80)
+                add_note(chords, pitch, bar_s + start_s, bar_s + end_s + 0.05, rng.normal(100, 10))
+            add_note(chords, chord[0], bar_s, bar_s + 6 * step_s, 80)
         for tick in range(8):
             start_s = bar_s + tick * step_s + rng.normal(0, 0.006)
             ring_s = start_s + step_s * rng.uniform(1, 4)
             if figure == "arpeggio":
-                _add(chords, chord[rng.integers(7)], start_s, ring_s, rng.normal(85, 12))
+                add_note(chords, chord[rng.integers(7)], start_s, ring_s, rng.normal(85, 12))
             elif (figure == "strum" or style == "combo") and (tick == 0 or rng.random() < 0.5):
                 spread_s, force = rng.uniform(0, 0.014), rng.normal(80, 15)
                 for string, pitch in enumerate(chord[:6][:: 1 if tick % 2 else -1]):
-                    _add(chords, pitch, start_s + string * spread_s, ring_s, force)
+                    add_note(chords, pitch, start_s + string * spread_s, ring_s, force)
             if tick % 2 == 0:
-                _add(bass, chord[rng.choice([0, 0, 1])] - 12, start_s, start_s + 1.9 * step_s, 90)
+                add_note(
+                    bass, chord[rng.choice([0, 0, 1])] - 12, start_s, start_s + 1.9 * step_s, 90
+                )
             for key, hits in groove:
                 if hits[tick]:
-                    _add(drums, key, start_s, start_s + 0.1, rng.normal(80, 12))
+                    add_note(drums, key, start_s, start_s + 0.1, rng.normal(80, 12))
         for pitch in chord[2:6]:
-            _add(pad, pitch, bar_s, bar_s + 8 * step_s, 65)
+            add_note(pad, pitch, bar_s, bar_s + 8 * step_s, 65)
     others = [part for part in (bass, pad, drums) if style == "combo" and rng.random() < 0.7]
     return play([chords, *others], length_s)
 

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import data
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
-from melograph.transcriber.source import choose_source, listen
+from melograph.transcriber.source import Excerpts, choose_source
 
 SETS = {
     "solo": (
@@ -62,7 +62,7 @@ def main(split: str) -> None:
         every: list[str] = []
         for pattern in patterns:
             sounds = (Sound.of(samples) for _, samples in recordings(pattern, split))
-            chosen = [choose_source(sound, listen(sound)) for sound in sounds]
+            chosen = [choose_source(Excerpts(sound)) for sound in sounds]
             others = ", ".join(
                 f"{n} {name}" for name, n in Counter(one for one in chosen if one != label).items()
             )

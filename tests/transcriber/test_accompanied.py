@@ -106,7 +106,7 @@ def test_real_mixes(method, least):
     [
         ("solo-singing/vocadito/*.flac", "solo"),
         ("flamenco/cante.mp3", "accompanied"),
-        ("irish/vancouver/01*", "polyphonic"),
+        ("irish/vancouver/01*", "unison"),
     ],
 )
 def test_auto_on_real_recordings(pattern, source):

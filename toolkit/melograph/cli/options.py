@@ -43,8 +43,12 @@ def reading(
             "Hearing",
             "--source",
             "KIND",
-            "What a recording holds: auto, solo, accompanied or polyphonic.",
+            "What a recording holds: auto, solo, accompanied, unison or polyphonic.",
         ),
+    ] = "auto",
+    lead: Annotated[
+        str,
+        option("Hearing", "--lead", "WHO", "Whose tune to write: auto, voice, instrument or any."),
     ] = "auto",
     method: Annotated[
         str, option("Hearing", "--method", "NAME", "default, or paper for the published method.")

@@ -66,4 +66,10 @@ def describe(result: Record) -> str:
     )
     found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, "
     found += f"tuning {result['tuning_cents']:+.0f} cents"
-    return f"{result['source']}, {found if result['notes'] else 'no notes'}"
+    return f"{result['source']}{_lead(result)}, {found if result['notes'] else 'no notes'}"
+
+
+def _lead(result: Record) -> str:
+    if not result["lead"]:
+        return ""
+    return ", lead {lead} ({sung_s:.0f} s sung, {played_s:.0f} s played)".format_map(result)

@@ -66,6 +66,7 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
             for name in ("chroma", "_pitch_classes", "_attacks")
             if (frames := getattr(transcription, name)) is not None
         },
+        lead=transcription.lead and transcription.lead.between(start_s, stop_s),
         percussion=tuple(
             (max(began_s, start_s), min(ended_s, stop_s))
             for began_s, ended_s in transcription.percussion

@@ -55,7 +55,7 @@ BY_SOURCE = {
 
 
 def citations(analyses: Iterable[str], sources: set[str], paper: bool) -> list[str]:
-    heard = BY_SOURCE | ({"solo": ROIG} if paper else {})
+    heard = BY_SOURCE | ({"solo": ROIG, "unison": SALAMON} if paper else {})
     used = [
         *(BY_ANALYSIS.get(name) for name in analyses),
         *(heard.get(one) for one in sorted(sources)),

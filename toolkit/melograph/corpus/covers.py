@@ -142,7 +142,7 @@ def _write_sound(
         )
     length = round(plan.duration_s * RATE_HZ)
     with ExitStack() as stack:
-        if recording and music.source != "polyphonic":
+        if recording and music.source not in ("unison", "polyphonic"):
             sound = stack.enter_context(open_recording(recording, settings, RATE_HZ))
             singing = Singing(sound, music.contour, alone=music.source != "accompanied")
         else:
@@ -150,7 +150,7 @@ def _write_sound(
         voice = mixing.SHIFTERS[arranged.shifter](
             singing, placements(plan, singing.contour), length
         )
-    if recording and music.source in ("accompanied", "polyphonic"):
+    if recording and music.source in ("accompanied", "unison", "polyphonic"):
         what = (
             "a synthetic voice sings its top line"
             if singing.alone

@@ -25,7 +25,12 @@ ORNAMENT_S, CONSONANT_S = 0.1, 0.15
 
 def load_patterns(given: Any, settings: Settings) -> tuple[list[Pattern], list[InputError]]:
     """Of the settings, only those about hearing apply to a pattern."""
-    own = Settings(source=settings.source, fmin_hz=settings.fmin_hz, fmax_hz=settings.fmax_hz)
+    own = Settings(
+        source=settings.source,
+        lead=settings.lead,
+        fmin_hz=settings.fmin_hz,
+        fmax_hz=settings.fmax_hz,
+    )
     if not isinstance(given, str | os.PathLike):
         music = load_one(given, own)
         return [Pattern.of(music.title, _notes_of(music), music.title)], []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 from melograph.corpus.export import Export, write_contour, write_transcription
@@ -24,11 +25,15 @@ def transcribe_one(
     write_transcription(transcription, export, outputs, recording_at(one.path), settings)
     if contour:
         write_contour(transcription, outputs)
-    notes = transcription.notes
+    notes, lead = transcription.notes, transcription.lead
     rows = zip(notes.onset_s.tolist(), notes.offset_s.tolist(), notes.midi.tolist(), strict=True)
     return {
         "title": transcription.title,
         "source": transcription.source,
+        "lead": lead and lead.follows,
+        "sung_s": lead and lead.sung_s,
+        "played_s": lead and lead.played_s,
+        "stretches": [asdict(one) for one in lead.stretches] if lead else [],
         "method": transcription.method,
         "tempo_bpm": transcription.tempo_bpm and round(transcription.tempo_bpm, 2),
         "meter": transcription.meter,

@@ -9,7 +9,8 @@ from melograph.model.errors import OptionError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter
 
-SOURCES = ("auto", "solo", "accompanied", "polyphonic")
+SOURCES = ("auto", "solo", "accompanied", "unison", "polyphonic")
+LEADS = ("auto", "voice", "instrument", "any")
 METHODS = ("default", "paper")
 PITCH_UNITS = ("hz", "midi")
 TIME_UNITS = ("s", "ms")
@@ -32,6 +33,7 @@ class Settings:
     """The keyword options of `melograph.load`; docs/python.md explains each."""
 
     source: str = "auto"
+    lead: str = "auto"
     method: str = "default"
     fmin_hz: float = RANGE_HZ[0]
     fmax_hz: float = RANGE_HZ[1]
@@ -53,6 +55,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice("--source", self.source, SOURCES)
+        check_choice("--lead", self.lead, LEADS)
         check_choice("--method", self.method, METHODS)
         check_choice("--pitch-unit", self.pitch_unit, PITCH_UNITS)
         check_choice("--time-unit", self.time_unit, TIME_UNITS)
@@ -64,6 +67,12 @@ class Settings:
         check_range("--start", self.start_s, 0)
         check_range("--end", self.end_s, self.start_s + 0.01)
         check_range("--hop", self.hop_s, 0.0001, 1)
+        if self.lead != "auto" and self.source in ("unison", "polyphonic"):
+            raise OptionError(f"--source {self.source} has no lead. Leave out --lead or --source.")
+        if self.lead != "auto" and self.method == "paper":
+            raise OptionError(
+                "the paper's method cannot choose a lead. Leave out --lead or --method."
+            )
         if self.meter == FREE and self.tempo_bpm:
             raise OptionError("free rhythm has no tempo. Leave out --tempo or --meter.")
         _ = self.given_key, self.given_meter  # a misspelt one fails before any work is done

@@ -14,8 +14,10 @@ from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError, OptionError
 from melograph.model.files import atomic
 from melograph.model.key import Key
+from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Meter, Rhythm
+from melograph.model.settings import LEADS
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.transcription import Transcription
 
@@ -38,6 +40,7 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         **{name: getattr(transcription, name) for name in _FIELDS},
         "warnings": transcription.warnings,
         "percussion": transcription.percussion,
+        "lead": transcription.lead and asdict(transcription.lead),
         "key": asdict(transcription._key),
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
@@ -103,6 +106,7 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         rhythm=rhythm,
         contours=lines,
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
+        lead=_lead(index.get("lead")),
         _key=key,
         _corrected=Contour(
             arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]
@@ -111,6 +115,15 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         else None,
         _sheet=index["sheet"] and _sheet(index["sheet"]),
     )
+
+
+def _lead(record: dict[str, Any] | None) -> Lead | None:
+    if not record:
+        return None
+    stretches = tuple(Stretch(**one) for one in record["stretches"])
+    if record["follows"] not in LEADS[1:]:
+        raise ValueError("its lead is unknown")
+    return Lead(record["follows"], float(record["sung_s"]), float(record["played_s"]), stretches)
 
 
 def _meter(record: dict[str, int] | None) -> Meter | None:

@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from melograph.model.key import Key
+from melograph.model.lead import Lead
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
 from melograph.model.sheet import Sheet
@@ -32,12 +33,13 @@ class Transcription:
     contour: Contour
     rhythm: Rhythm
     tuning_cents: float  # the performer's reference, from A4 = 440 Hz
-    source: str  # solo, accompanied, polyphonic, pitch track, notes or score
+    source: str  # solo, accompanied, unison, polyphonic, pitch track, notes or score
     method: str = "default"
     tune: int | None = None  # its number, in a file of several
     warnings: tuple[str, ...] = ()
+    lead: Lead | None = None  # whom the melody follows, in an accompanied recording
     contours: tuple[Contour, ...] = ()  # every candidate line in an accompanied recording
-    chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, in a polyphonic one
+    chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, if unison or polyphonic
     percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone
     _pitch_histogram: Floats | None = None  # of all that sounds in a recording, drone included
     _pitch_classes: Floats | None = None  # of a recording: frames of 20 ms by `CLASS_BINS`

@@ -14,6 +14,7 @@ from melograph.model.rhythm import exact
 from melograph.model.sheet import Bar, Event, Head, Mark, Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
+from melograph.notation.lead_marks import with_lead_marks
 from melograph.notation.voices import Chord, chords_in_voices, clefs_for
 
 MARKED_CENTS = 30
@@ -85,9 +86,10 @@ def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sh
             index, start_q, remark = index + 1, end_q, ""
     _mark_times(transcription, bars)
     caption = _caption(transcription, bool(marked.any()))
-    return Sheet(
+    sheet = Sheet(
         transcription.title, bars, clefs, caption, list(range(len(bars))), as_written=False
     )
+    return with_lead_marks(sheet, transcription)
 
 
 def _empty_bars(

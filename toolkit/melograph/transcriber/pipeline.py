@@ -4,44 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
-from melograph.transcriber import polyphony
-from melograph.transcriber.contour_tracking import track_contours
-from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
-from melograph.transcriber.melody import track_melody
-from melograph.transcriber.melody_choice import choose_melody
+from melograph.transcriber.hearing import AtRate, hear_recording
+from melograph.transcriber.hysteresis import hysteresis_notes
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
 from melograph.transcriber.pitch_classes import pitch_classes
 from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.salience import pitch_histogram
-from melograph.transcriber.solo_pitch import track_solo
-from melograph.transcriber.source import choose_source, listen
 from melograph.transcriber.tonality import estimate_key, estimate_tuning
 
 
-def from_sound(
-    sound: Sound, settings: Settings, at_rate: Callable[[int], AbstractContextManager[Sound]]
-) -> Transcription:
-    """`at_rate` opens the same recording at another sample rate."""
-
+def from_sound(sound: Sound, settings: Settings, at_rate: AtRate) -> Transcription:
     def transcribe() -> Transcription:
-        heard = listen(sound)
-        source = choose_source(sound, heard) if settings.source == "auto" else settings.source
-        found = _heard(sound, source, settings, at_rate)
-        return replace(found, _voice=heard[:, :2].astype(np.float16))
+        heard = hear_recording(sound, settings, at_rate)
+        return replace(
+            from_notes(heard.notes, heard.source, settings, contour=heard.contour),
+            contours=heard.contours,
+            chroma=heard.chroma,
+            lead=heard.lead,
+            warnings=heard.warnings,
+            _voice=heard.voice,
+        )
 
     return _with_setting(transcribe, sound)
 
@@ -60,28 +53,6 @@ def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Tran
         _pitch_classes=strengths,
         _attacks=attacks,
     )
-
-
-def _heard(
-    sound: Sound,
-    source: str,
-    settings: Settings,
-    at_rate: Callable[[int], AbstractContextManager[Sound]],
-) -> Transcription:
-    paper, range_hz = settings.method == "paper", (settings.fmin_hz, settings.fmax_hz)
-    if source == "solo":
-        track = track_yin if paper else track_solo
-        return from_contour(track(sound, *range_hz), source, settings, sound)
-    if source == "accompanied":
-        tracks: list[Callable[..., Any]] = [track_contours] + [track_melody] * (not paper)
-        contours, *heard = on_all_cores(lambda track: track(sound, *range_hz), tracks)
-        melody = choose_melody(contours, sound) if paper else heard[0]
-        return replace(from_contour(melody, source, settings, sound), contours=contours)
-    with at_rate(polyphony.RATE_HZ) as brighter:
-        method = polyphony.PUBLISHED if paper else polyphony.DEFAULT
-        method = replace(method, shortest_s=settings.shortest_note_s or method.shortest_s)
-        notes, top_line, chroma = polyphony.hear_chords(brighter, *range_hz, method)
-    return replace(from_notes(notes, source, settings, contour=top_line), chroma=chroma)
 
 
 def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcription:

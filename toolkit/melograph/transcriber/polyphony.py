@@ -12,6 +12,7 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.sound import LEVEL_RMS, Sound, blocks
 from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import HOP_S, Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.transcriber.chord_notes import played_notes
 from melograph.transcriber.networks import WEIGHTS, session
 from melograph.transcriber.piano_roll import trace_notes
 
@@ -22,6 +23,7 @@ WINDOW, FRAME, EDGE, KEPT = 43844, 256, 15, 142
 STRIDE = WINDOW - 2 * EDGE * FRAME
 BLOCK, CONTEXT = 150, 6  # in windows
 FAINT_RMS = 0.012
+SCRAP = 3  # frames: anything longer is judged, since it may be the head of a note
 _OUTPUTS = [f"StatefulPartitionedCall:{number}" for number in (1, 2, 0)]
 
 
@@ -30,10 +32,11 @@ class Polyphony:
     onset: float = 0.5
     sounding: float = 0.3
     shortest_s: float = 0.128
+    sifted: bool = False  # of overtones, thumps and false attacks
 
 
 PUBLISHED = Polyphony()
-DEFAULT = Polyphony(shortest_s=0.081)  # the best on a reel: see benchmarks/polyphony.py
+DEFAULT = Polyphony(shortest_s=0.07, sifted=True)
 
 
 def hear_chords(
@@ -47,15 +50,12 @@ def hear_chords(
     chroma, fine = [], []
     for start, stop in blocks(count, BLOCK):
         first, last = max(start - CONTEXT, 0), min(stop + CONTEXT, count)
-        sounding, onset, pitch = _activations(sound, first, last)
+        sounding, onset, pitch = activations(sound, first, last)
         for values in (sounding, onset):
             values[:, : max(lowest, 0)] = values[:, highest + 1 :] = 0
         base, own = first * KEPT, slice((start - first) * KEPT, (stop - first) * KEPT)
-        shortest = round(method.shortest_s * RATE_HZ / FRAME)
         reaching = {}
-        for began, ended, key in trace_notes(
-            sounding, onset, method.onset, method.sounding, shortest
-        ):
+        for began, ended, key in _notes(sounding, onset, pitch, method):
             if began < own.start <= ended and key in unfinished:
                 row = unfinished[key]
                 row[1] = base + ended
@@ -77,15 +77,24 @@ def hear_chords(
         bends = [_bend(pitch[own], key) for key in range(88)]
         fine.append(np.rint(100 * np.transpose(bends)).astype(np.int8))
     table = np.array(rows).reshape(-1, 4)
-    table[:, :2] = sound.start_s + np.minimum(_time_s(table[:, :2]), sound.duration_s)
+    table[:, :2] = sound.start_s + np.minimum(time_s(table[:, :2]), sound.duration_s)
     notes = _with_melody(table[table[:, 1] > table[:, 0] + 0.02])
-    frame_s = _time_s(np.arange(count * KEPT))
+    frame_s = time_s(np.arange(count * KEPT))
     wanted_s = np.arange(0, sound.duration_s, CHROMA_HOP_S)
     strengths = np.concatenate(chroma)[_nearest(frame_s, wanted_s)]
     return notes, _top_contour(notes, sound, np.concatenate(fine), frame_s), strengths
 
 
-def _time_s(frame: Floats | Ints) -> Floats:
+def _notes(sounding: Floats, onset: Floats, pitch: Floats, method: Polyphony) -> list[list[int]]:
+    shortest = round(method.shortest_s * RATE_HZ / FRAME)
+    if not method.sifted:
+        return trace_notes(sounding, onset, method.onset, method.sounding, shortest)
+    traced = trace_notes(sounding, onset, method.onset, method.sounding, min(shortest, SCRAP))
+    played = played_notes(traced, sounding, onset, pitch)
+    return [note for note in played if note[1] - note[0] > shortest]
+
+
+def time_s(frame: Floats | Ints) -> Floats:
     window, within = np.divmod(frame, KEPT)
     return (window * STRIDE + within * FRAME) / RATE_HZ
 
@@ -94,7 +103,7 @@ def _nearest(frame_s: Floats, wanted_s: Floats) -> Ints:
     return np.rint(np.interp(wanted_s, frame_s, np.arange(len(frame_s)))).astype(int)
 
 
-def _activations(sound: Sound, first: int, stop: int) -> list[Floats]:
+def activations(sound: Sound, first: int, stop: int) -> list[Floats]:
     """Frames by 88 keys of sounding and of onset, and by thirds of a semitone of pitch."""
     path = WEIGHTS / "basic_pitch" / "nmp-widened.onnx"
     if not path.is_file():

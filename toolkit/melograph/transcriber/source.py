@@ -1,47 +1,57 @@
-"""What a recording holds: one line, a melody over accompaniment, or chords."""
+"""What a recording holds: one line, a melody over accompaniment, a tune in unison, or chords."""
 
 from __future__ import annotations
+
+from functools import cached_property, partial
 
 import numpy as np
 
 from melograph.model.cores import on_all_cores
-from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, Floats
-from melograph.transcriber.melody import hear_melody
-from melograph.transcriber.melody_features import PITCHES, STEP
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.melody import InstrumentLine, VoiceLine, hear
+from melograph.transcriber.melody_features import STEP, melody_features
 
 EXCERPT = 150  # of the melody model's frames: 3 s
 MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
-LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
-CLEAR_SHARE = 0.5  # of its frames, of which the solo tracker must be sure
-ALONE_SHARE, BASS_HZ = 0.82, 130.0
-BACKED = 0.92  # the probability of accompaniment; many players on one tune give less
 
 
-def listen(sound: Sound) -> Floats:
-    """For the frames of some excerpts: the probabilities of a melody, a voice and accompaniment."""
-    return np.concatenate(
-        on_all_cores(lambda excerpt: hear_melody(sound, *excerpt)[:, PITCHES:], _excerpts(sound))
-    )
+class Excerpts:
+    """What the networks hear in a few seconds here and there. Each listens when first asked."""
+
+    def __init__(self, sound: Sound) -> None:
+        self.sound = sound
+
+    @cached_property
+    def _spectra(self) -> list[Floats]:
+        def spectra(span: tuple[int, int]) -> Floats:
+            return melody_features(self.sound, span[0] * STEP, span[1] * STEP)
+
+        return on_all_cores(spectra, _excerpts(self.sound))
+
+    @cached_property
+    def voice(self) -> VoiceLine:
+        return VoiceLine(*np.concatenate(on_all_cores(partial(hear, "melody"), self._spectra)).T)
+
+    @cached_property
+    def instrument(self) -> InstrumentLine:
+        return InstrumentLine(*np.concatenate(on_all_cores(partial(hear, "lead"), self._spectra)).T)
+
+    @property
+    def sung(self) -> bool:
+        melody, voice = self.voice.melody > 0.5, self.voice.voice > 0.5
+        return bool(voice.sum() > SUNG_SHARE * melody.sum() + 0.02 * len(voice))
 
 
-def choose_source(sound: Sound, heard: Floats) -> str:
-    melody, voice, accompanied = heard.T
-    if accompanied.mean() < 0.5:
+def choose_source(heard: Excerpts) -> str:
+    if heard.voice.accompanied.mean() < 0.5:
         return "solo"
-    if np.sum(voice > 0.5) > SUNG_SHARE * np.sum(melody > 0.5) + 0.02 * len(voice):
+    if heard.sung:
         return "accompanied"
-    lines = [track_solo(Sound.of(_samples(sound, *one)), *RANGE_HZ) for one in _excerpts(sound)]
-    sure, f0_hz = np.concatenate([(line.salience, line.f0_hz) for line in lines], axis=1)
-    clear = np.sum(sure > 0.8) / (np.sum(sure > 0.3) + 10)
-    # The network takes a bass line for accompaniment, even alone.
-    if clear > ALONE_SHARE and np.nanmedian(f0_hz) < BASS_HZ:
-        return "solo"
-    led = accompanied.mean() > BACKED and np.mean(melody > 0.5) > LED_SHARE
-    return "accompanied" if led and clear > CLEAR_SHARE else "polyphonic"
+    if heard.instrument.chords.mean() > 0.35 or heard.instrument.played.mean() < 0.6:
+        return "polyphonic"
+    return "unison" if heard.instrument.unison.mean() > 0.3 else "accompanied"
 
 
 def _samples(sound: Sound, first: int, stop: int) -> Floats:

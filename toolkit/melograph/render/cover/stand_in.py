@@ -25,7 +25,7 @@ def stand_in(music: Transcription) -> Singing:
         0, 1
     )
     if (
-        music.source not in ("score", "notes", "polyphonic")
+        music.source not in ("score", "notes", "unison", "polyphonic")
         and (known := np.isfinite(line.f0_hz)).any()
     ):
         midi = np.interp(time_s, line.time_s[known], line.midi[known])

@@ -23,6 +23,7 @@ def facts_of(music: Transcription) -> list[tuple[str, str]]:
     pulse = f"{music.meter} at {music.tempo_bpm:.0f} bpm" if music.tempo_bpm else "free"
     return [
         ("Source", music.source),
+        *([("Lead", music.lead.follows)] if music.lead else []),
         ("Length", clock(music.contour.end_s - music.contour.start_s)),
         ("Notes", str(len(music.notes))),
         *[("Key", music.key), ("Rhythm", pulse), ("Tuning", f"{music.tuning_cents:+.0f} cents")]

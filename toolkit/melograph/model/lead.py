@@ -1,0 +1,30 @@
+"""Who has the tune of an accompanied recording, and when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start_s: float
+    end_s: float
+    kind: str  # sung or played
+
+
+@dataclass(frozen=True)
+class Lead:
+    """`stretches` are those that were written down; the totals are of all that was heard."""
+
+    follows: str  # voice, instrument or any
+    sung_s: float
+    played_s: float  # in which an instrument has the tune and nobody sings
+    stretches: tuple[Stretch, ...]
+
+    def between(self, start_s: float, end_s: float) -> Lead:
+        inside = (
+            Stretch(max(one.start_s, start_s), min(one.end_s, end_s), one.kind)
+            for one in self.stretches
+            if one.start_s < end_s and one.end_s > start_s
+        )
+        return replace(self, stretches=tuple(inside))

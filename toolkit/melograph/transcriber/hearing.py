@@ -1,0 +1,123 @@
+"""From sound to performed notes, in the way that suits what the recording holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from melograph.model.cores import on_all_cores
+from melograph.model.lead import Lead
+from melograph.model.performance import Contour, Notes
+from melograph.model.settings import Settings
+from melograph.model.sound import Sound
+from melograph.model.units import Floats
+from melograph.transcriber import polyphony
+from melograph.transcriber.contour_tracking import track_contours
+from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
+from melograph.transcriber.lead import follow_lead, only_led, played_contour, sparse_warning
+from melograph.transcriber.melody import VoiceLine, hear_instrument, hear_lines
+from melograph.transcriber.melody_choice import choose_melody
+from melograph.transcriber.notes import find_notes
+from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.source import Excerpts, choose_source
+from melograph.transcriber.unison import in_one_octave
+
+AtRate = Callable[[int], AbstractContextManager[Sound]]  # opens the recording at a sample rate
+
+
+@dataclass(frozen=True)
+class Heard:
+    """The fields of a `Transcription` that come before its rhythm and key."""
+
+    source: str
+    notes: Notes
+    contour: Contour
+    contours: tuple[Contour, ...] = ()
+    chroma: Floats | None = None
+    lead: Lead | None = None
+    warnings: tuple[str, ...] = ()
+    voice: Floats | None = None
+
+
+def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
+    excerpts, source = Excerpts(sound), settings.source
+    if source == "auto":
+        source = choose_source(excerpts)
+        if source != "solo" and settings.lead != "auto":  # whoever names a lead wants one line
+            source = "accompanied"
+        elif source == "unison" and settings.method == "paper":
+            source = "polyphonic"
+    if source == "solo":
+        heard = _solo(sound, settings)
+    elif source == "polyphonic":
+        heard = Heard(source, *(found := _chords(settings, at_rate))[:2], chroma=found[2])
+    elif settings.method == "paper":
+        heard = _by_salience(sound, source, settings)
+    elif source == "unison":
+        heard = _unison(sound, settings, at_rate)
+    else:
+        heard = _accompanied(sound, settings)
+    return heard if heard.voice is not None else replace(heard, voice=_voice(excerpts.voice))
+
+
+def _voice(line: VoiceLine, step: int = 1) -> Floats:
+    return np.c_[line.melody, line.voice][::step].astype(np.float16)
+
+
+def _solo(sound: Sound, settings: Settings) -> Heard:
+    range_hz = settings.fmin_hz, settings.fmax_hz
+    if settings.method == "paper":
+        contour = track_yin(sound, *range_hz)
+        return Heard("solo", hysteresis_notes(contour), contour)
+    contour, lead = track_solo(sound, *range_hz), None
+    if settings.lead != "auto":
+        lead = follow_lead(*hear_lines(sound, *range_hz), sound, settings.lead)[1]
+        contour = contour if settings.lead == "any" else only_led(contour, lead)
+    return Heard("solo", find_notes(contour, sound), contour, lead=lead)
+
+
+def _accompanied(sound: Sound, settings: Settings) -> Heard:
+    tracks: list[Callable[..., Any]] = [track_contours, hear_lines]
+    contours, (voice, instrument) = on_all_cores(
+        lambda track: track(sound, settings.fmin_hz, settings.fmax_hz), tracks
+    )
+    contour, lead = follow_lead(voice, instrument, sound, settings.lead)
+    return Heard(
+        "accompanied",
+        find_notes(contour, sound, accompanied=True),
+        contour,
+        contours,
+        lead=lead,
+        warnings=sparse_warning(contour, lead, sound),
+        voice=_voice(voice, 5),
+    )
+
+
+def _by_salience(sound: Sound, source: str, settings: Settings) -> Heard:
+    contours = track_contours(sound, settings.fmin_hz, settings.fmax_hz)
+    contour = choose_melody(contours, sound)
+    warnings = sparse_warning(contour, None, sound)
+    return Heard(source, hysteresis_notes(contour), contour, contours, warnings=warnings)
+
+
+def _unison(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
+    contour = played_contour(hear_instrument(sound, settings.fmin_hz, settings.fmax_hz), sound)
+    notes, contour, moved = in_one_octave(find_notes(contour, sound, accompanied=True), contour)
+    warnings = sparse_warning(contour, None, sound)
+    if moved:
+        warnings += (
+            f"the tune is given {abs(moved)} semitones {'above' if moved > 0 else 'below'} its "
+            "loudest player, in a fiddle's octave. For that player's, say --source accompanied.",
+        )
+    return Heard("unison", notes, contour, chroma=_chords(settings, at_rate)[2], warnings=warnings)
+
+
+def _chords(settings: Settings, at_rate: AtRate) -> tuple[Notes, Contour, Floats]:
+    method = polyphony.PUBLISHED if settings.method == "paper" else polyphony.DEFAULT
+    method = replace(method, shortest_s=settings.shortest_note_s or method.shortest_s)
+    with at_rate(polyphony.RATE_HZ) as brighter:
+        return polyphony.hear_chords(brighter, settings.fmin_hz, settings.fmax_hz, method)
