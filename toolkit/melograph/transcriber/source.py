@@ -7,14 +7,18 @@ from functools import cached_property, partial
 import numpy as np
 
 from melograph.model.cores import on_all_cores
+from melograph.model.performance import Contour
+from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, Floats
 from melograph.transcriber.melody import InstrumentLine, VoiceLine, hear
 from melograph.transcriber.melody_features import STEP, melody_features
+from melograph.transcriber.solo_pitch import track_solo
 
 EXCERPT = 150  # of the melody model's frames: 3 s
 MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
+ALONE_SHARE, BASS_HZ = 0.82, 130.0
 
 
 class Excerpts:
@@ -38,6 +42,17 @@ class Excerpts:
     def instrument(self) -> InstrumentLine:
         return InstrumentLine(*np.concatenate(on_all_cores(partial(hear, "lead"), self._spectra)).T)
 
+    @cached_property
+    def solo(self) -> Contour:
+        parts = (Sound.of(_samples(self.sound, *span)) for span in _excerpts(self.sound))
+        lines = [track_solo(part, *RANGE_HZ) for part in parts]
+        return Contour(*np.concatenate([(line.f0_hz, line.salience) for line in lines], axis=1))
+
+    @property
+    def clear(self) -> float:
+        """The share of its frames of which the solo tracker is sure."""
+        return float(np.sum(self.solo.salience > 0.8) / (np.sum(self.solo.salience > 0.3) + 10))
+
     @property
     def sung(self) -> bool:
         melody, voice = self.voice.melody > 0.5, self.voice.voice > 0.5
@@ -49,6 +64,9 @@ def choose_source(heard: Excerpts) -> str:
         return "solo"
     if heard.sung:
         return "accompanied"
+    # The networks take a bass line for accompaniment, even alone.
+    if heard.clear > ALONE_SHARE and np.nanmedian(heard.solo.f0_hz) < BASS_HZ:
+        return "solo"
     if heard.instrument.chords.mean() > 0.35 or heard.instrument.played.mean() < 0.6:
         return "polyphonic"
     return "unison" if heard.instrument.unison.mean() > 0.3 else "accompanied"
