@@ -160,6 +160,17 @@ def test_a_dictionary_of_version_1_still_places(tmp_path):
     assert "much vibrato" in placed.clusters[1].description.lower()
 
 
+def test_a_vocal_classifier_of_version_1_opens_whole_and_still_judges(tmp_path):
+    saved = Path(__file__).with_name("version-1.classifier.npz")  # trained on `annotated_mixes`
+    forest = open_forest(saved, ALL_NAMES)
+    assert (len(forest.roots), len(forest.value), len(forest.names)) == (80, 838, 39)
+    features = np.outer([-100, 0, 0.5, 1000], np.ones(39))
+    assert forest.probability(features) == pytest.approx([0.1632, 0.1835, 0.3338, 0.7417], abs=1e-4)
+    annotated_mixes(tmp_path / "mixes")
+    (judged,) = melograph.styles(tmp_path / "mixes/0.wav", classifier=saved).recordings
+    assert judged.vocal_contours == pytest.approx(17, abs=4)
+
+
 def test_a_wrong_or_damaged_saved_file_is_named(mapped, corpus, tmp_path):
     saved, cut = Path(mapped["files"]["dictionary"]), tmp_path / "cut.npz"
     cut.write_bytes(saved.read_bytes()[:2000])
