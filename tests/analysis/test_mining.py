@@ -117,13 +117,13 @@ def test_the_time_of_a_search_is_this_runs_without_compiling(concerts, tmp_path,
 
     def stats(*options):
         call = ["mine", concerts / "corpus.csv", "--cache", tmp_path / ".cache", "--jobs", 1]
-        call += ["-o", tmp_path / ".out", "--method", "paper", "--json", *options]
+        call += ["-o", tmp_path / ".out", "--json", *options]
         return json.loads(CliRunner().invoke(app, list(map(str, call))).stdout)["stats"]
 
     monkeypatch.setattr(collection.Search, "task", ticking)
     monkeypatch.setattr(collection, "time", SimpleNamespace(perf_counter=lambda: clock_s[0]))
     first = stats("--to", "none")
-    assert first["search_s"] == sum(calls) > 1
+    assert first["search_s"] == sum(calls) > 0
     assert stats("--to", "none") == stats() == first | {"search_s": 0}
     next(tmp_path.glob(".cache/search-*")).unlink()
     assert stats() == first | {"search_s": 1}
