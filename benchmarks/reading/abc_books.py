@@ -39,9 +39,9 @@ def tunes_of(folder: Path) -> Iterator[tuple[str, str]]:
     return ((name, text) for text, name in texts.items())
 
 
-def _without_ornaments(text: str) -> str:
-    """abc2midi plays rolls and trills as notes, and has no switch against that."""
-    signs = r'("[^"]*"|\[[A-Za-z]:[^\]]*\])|![^!\s|]*!|\+[^+\s|]*\+|[~TRMP]'
+def without_ornaments(text: str) -> str:
+    """abc2midi plays rolls and trills as notes, with no switch against that, and makes no jumps."""
+    signs = r'(\[[A-Za-z]:[^\]]*\])|"[^"]*"|![^!\s|]*!|\+[^+\s|]*\+|[~TRMPSO]'
     return "\n".join(
         line if re.match(r"[A-Za-z]:|%", line) else re.sub(signs, lambda m: m[1] or "", line)
         for line in text.split("\n")
@@ -51,7 +51,7 @@ def _without_ornaments(text: str) -> str:
 def abc2midi_pitches(text: str, folder: Path) -> list[list[int]] | None:
     """One list a voice, or None if abc2midi complains."""
     source, played = folder / "reference.abc", folder / "reference.mid"
-    source.write_text(_without_ornaments(text), "utf-8")
+    source.write_text(without_ornaments(text), "utf-8")
     played.unlink(missing_ok=True)
     command = ["abc2midi", source, "-NGRA", "-NGUI", "-NFER", "-o", played]
     said = subprocess.run(command, capture_output=True, check=False).stdout
@@ -82,7 +82,7 @@ def compare(book: str, show: bool = False) -> tuple[int, list[bool]]:
         for name, text in tunes:
             if (voices := abc2midi_pitches(text, Path(folder))) is None:
                 continue
-            Path(folder, "tune.abc").write_text(text, "utf-8")
+            Path(folder, "tune.abc").write_text(without_ornaments(text), "utf-8")
             try:
                 ours = melograph.load(Path(folder, "tune.abc")).notes.midi.astype(int).tolist()
             except melograph.InputError as error:

@@ -17,7 +17,7 @@ WITH_REPEATS = " con rep."
 _RETURN = re.compile(
     # It may follow the name of what is played again, but "tacet on D.C." is no order to go back.
     r"(?:(?!(?:on|after|for|in|at|to|the|no|sul|nel|senza)\b)\w+\W+){0,3}?"
-    r"(?:(?P<top>d\. ?c\b|dc(?=$|\.| al)|da ?capo)|d\. ?s\b|ds(?=$|\.| al)|dal? ?segno|dal 𝄋)"
+    r"(?:(?P<top>d\. ?c\b|^dc(?=$|\.| al)|da ?capo)|d\. ?s\b|^ds(?=$|\.| al)|dal? ?segno|dal 𝄋)"
 )
 _SIGNS = {
     "to coda": r"(?:to|al|alla|a la|à la|zur) (?:the )?(?:coda|𝄌)\b.*|(?:da|to) ?coda|to 𝄌",
@@ -70,12 +70,22 @@ def settle_jumps(bars: list[Bar]) -> list[str]:
             else:
                 mark.text = "to coda"
                 index -= bool(index and not mark.offset_q and len(bars[index].events) > 1)
+        if mark.text.startswith(RETURNS) and _stands_early(bars, index, placed):
+            index += 1
         if mark.text in TARGETS and last and index + 1 < len(bars):
             index += 1
         if mark.text:
             mark.offset_q = Fraction(0) if mark.text in TARGETS else bars[index].length_q
             add_jump(bars[index], mark)
     return _doubts(bars)
+
+
+def _stands_early(bars: list[Bar], index: int, placed: list[tuple[int, Mark]]) -> bool:
+    """Long words, such as "Menuetto da capo", may begin a bar before the end that they mean."""
+    bar, texts = bars[index], {mark.text for _, mark in placed}
+    if index + 2 != len(bars) or bar.plays or bar.double or texts & {"coda", "to coda"}:
+        return False
+    return "fine" in texts or bool(bars[-1].plays and not bars[-1].opens_repeat)
 
 
 def _doubts(bars: list[Bar]) -> list[str]:

@@ -17,11 +17,12 @@ from melograph.readers.scores.abc_fields import (
     part_order,
     plain_text,
     quarters_per_minute,
+    usual_key,
 )
 from melograph.readers.scores.abc_voice import TOKEN, AbcVoice
 from melograph.readers.scores.bars import Doubts, split_bar
 from melograph.readers.scores.parts import Part
-from melograph.readers.scores.staves import carry_tempi, share_tempi_and_jumps
+from melograph.readers.scores.staves import carry_tempi, share_tempi_and_jumps, signed_order
 
 _FIELD = re.compile(r"([A-Za-z+]):(?![|:])(.*)")
 # Fields that change pitches or times in some programs.
@@ -120,6 +121,9 @@ class _Reader:
         voice = self.voice
         if name in "KVIUm" and (unknown := _NOT_APPLIED.search(f"{name}:{value}")):
             self.doubts.add(f"{unknown[0][:40]} is not applied")
+        if name == "K" and (meant := usual_key(value)) != value:
+            self.doubts.add(f"K:{value[:20]} is not ABC, and is read as K:{meant[:20]}")
+            value = meant
         if name == "V" and value:
             label, _, properties = value.replace("\t", " ").partition(" ")
             self.declared[label] = f"{properties} {self.declared.get(label, '')}"
@@ -181,13 +185,13 @@ class _Reader:
         carry_tempi(bars)
         warnings = settle_jumps(bars)
         if ordered:
-            warnings = [
-                f"its P: field names a part {name}, which is not there."
-                for name in sorted(set(self.order) - set(voice.parts))
-            ]
-        sheet = Sheet(
-            self.title, bars, [], order=self._by_parts(voice) if ordered else play_order(bars)
-        )
+            absent = sorted(set(self.order) - set(voice.parts))
+            order = self._by_parts(voice)
+            warnings = [f"its P: field names a part {name}, which is not there." for name in absent]
+        else:
+            order, unreached = signed_order(bars)
+            warnings += unreached
+        sheet = Sheet(self.title, bars, [], order=order)
         doubts = (*self.doubts.warnings, *voice.doubts.warnings, *warnings)
         return Part(voice.name or label, sheet, label=label, warnings=doubts)
 

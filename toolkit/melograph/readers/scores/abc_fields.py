@@ -101,6 +101,17 @@ class Context:
             self.signature[step.upper()] = alter_of(sign)
 
 
+def usual_key(value: str) -> str:
+    """German names, as in the Essen collection, and "Bn" for B natural."""
+    german = {"H": "B", "Es": "Eb", "As": "Ab"} | {f"{step}is": f"{step}#" for step in "FCG"}
+    value = re.sub(
+        r"^(H|[EA]s|[FCG]is|[DG]es)(?=m?\b)",
+        lambda name: german.get(name[1], f"{name[1][0]}b"),
+        value,
+    )
+    return re.sub(r"^([A-G])n\b", r"\1", value)
+
+
 def alter_of(sign: str) -> float:
     """A fraction after the sign is of a semitone: ^/ is a quarter tone up, and _3/2 three down."""
     if sign in ALTERS:
@@ -121,7 +132,7 @@ def _fraction(text: str, name: str) -> Fraction:
 def _meter(text: str) -> Meter | None:
     if match := re.match(r"\(?(\d{1,2}(?:\s*\+\s*\d{1,2})*)\)?\s*/\s*(\d{1,2})", text):
         text = f"{sum(map(int, match[1].split('+')))}/{match[2]}"
-    elif not text or text.lower().startswith(("none", "free")):
+    elif not text or text.lower().startswith(("none", "free", "frei")):
         return None
     try:
         return Meter.parse(text.upper().split()[0])

@@ -160,9 +160,7 @@ class AbcVoice:
         add_jump(self.bar, Mark(self._at_q, "jump", name))
 
     def set_tempo(self, quarters_per_minute: float) -> None:
-        if not self._at_q:  # a later field at the same place replaces the header's
-            self.bar.quarters_per_minute = None
-        set_tempo(self.bar, self._at_q, quarters_per_minute)
+        set_tempo(self.bar, self._at_q, quarters_per_minute, anew=True)
 
     @property
     def _unit_q(self) -> Fraction:

@@ -39,12 +39,16 @@ def meter_of(length_q: Fraction, unit: int) -> Meter | None:
     return Meter(int(count), unit) if printable else None
 
 
-def set_tempo(bar: Bar, offset_q: Fraction, quarters_per_minute: float) -> None:
-    """The first tempo that is given for a place stands."""
+def set_tempo(
+    bar: Bar, offset_q: Fraction, quarters_per_minute: float, *, anew: bool = False
+) -> None:
+    """A tempo that the place already has stands, unless it is set `anew`."""
     if not 0 < quarters_per_minute < 10_000:
         return
+    if anew:
+        bar.marks = [one for one in bar.marks if (one.kind, one.offset_q) != ("tempo", offset_q)]
     if offset_q <= 0:
-        bar.quarters_per_minute = bar.quarters_per_minute or quarters_per_minute
+        bar.quarters_per_minute = (not anew and bar.quarters_per_minute) or quarters_per_minute
     elif not any((mark.kind, mark.offset_q) == ("tempo", offset_q) for mark in bar.marks):
         words = f"quarter = {quarters_per_minute:.4g}"
         bar.marks.append(Mark(offset_q, "tempo", words, quarters_per_minute))

@@ -166,7 +166,7 @@ class _Reader:
     def _interpret(self, staff: _Staff, token: str) -> None:
         bar, offset_q = staff.bars[-1], self.now_q - self.bar_start_q
         if tempo := re.match(r"\*MM(\d+\.?\d*)", token):
-            set_tempo(bar, offset_q, float(tempo[1]))
+            set_tempo(bar, offset_q, float(tempo[1]), anew=True)
         elif time := re.fullmatch(r"\*M(\d[\d+]*)/(\d+)(?:%(\d+))?", token):
             count, unit = sum(map(int, re.findall(r"\d+", time[1]))), _value_q(time[2], time[3])
             staff.meter = meter_of(count * unit, max(int(4 / unit), 1))

@@ -150,7 +150,7 @@ class _Reader:
     def _control(self, element: Element, bar: Bar, timed: dict[str, list[Timed]]) -> None:
         if element.tag in ("tempo", "dir", "repeatMark"):
             at_q, words = self._start_q(element), _words(element)
-            set_tempo(bar, at_q, _tempo(element) or tempo_in(words))
+            set_tempo(bar, at_q, _tempo(element) or tempo_in(words), anew=True)
             said, meant = jump_in(words) or "", _JUMPS.get(element.get("func", ""), "")
             agree = not meant or said.startswith(RETURNS) or (said, meant) == ("to coda", "coda")
             if jump := said if agree and said else meant:

@@ -48,7 +48,8 @@ class MeiStaff(Staff):
     signature: dict[str, float] = field(default_factory=dict)
     meter: Meter | None = None
     defaults: dict[str, str] = field(default_factory=dict)  # dur.default, trans.semi and the like
-    _tied: dict[tuple[str, int], float] = field(default_factory=dict)
+    # The accidental that a tie carries to its pitch, by the place in the bar where it arrives.
+    _tied: dict[tuple[str, int, Fraction], float] = field(default_factory=dict)
 
     def define(self, definition: Element) -> None:
         """From a scoreDef, staffDef or signature, in the spelling of MEI 3, 4 or 5."""
@@ -167,9 +168,14 @@ class MeiStaff(Staff):
                 self.define(element)
                 if not one.offset_q:
                     bar.meter, bar.key = self.meter, self.key
-            elif heads := self._heads(element, in_force, ties, octaves.get(element, 0)):
+            elif heads := self._heads(one, in_force, ties, octaves.get(element, 0)):
                 lyric = (element.findtext(".//syl") or element.get("syl", "")).strip()
                 bar.events.append(Event(one.offset_q, one.length_q, heads, one.voice, lyric=lyric))
+        self._tied = {
+            (step, octave, Fraction(0)): alter
+            for (step, octave, end_q), alter in self._tied.items()
+            if end_q >= bar.length_q
+        }
 
     def _loose_accidental(self, accid: Element, in_force: dict[tuple[str, int], float]) -> None:
         size = self._size(accid.get("accid", ""))
@@ -212,12 +218,12 @@ class MeiStaff(Staff):
 
     def _heads(
         self,
-        element: Element,
+        timed: Timed,
         in_force: dict[tuple[str, int], float],
         ties: set[Element],
         octaves: int,
     ) -> list[Head]:
-        heads = []
+        heads, element = [], timed.element
         for note in (one for one in element.iter() if one.tag in ("note", "nc")):
             step = note.get("pname.ges", note.get("pname", "")).upper()
             if step not in STEP_SEMITONES:
@@ -234,8 +240,9 @@ class MeiStaff(Staff):
             }
             if (shown := self._size(signs.get("accid", ""))) is not None:
                 in_force[line] = shown
-                self._tied.pop(line, None)
-            alter = self._tied.pop(line, in_force.get(line, self.signature.get(step, 0)))
+            alter = in_force.get(line, self.signature.get(step, 0))
+            if shown is None:
+                alter = self._tied.get((*line, timed.offset_q), alter)
             # The sounding sign has only quarter tones to stand for a makam sign's commas.
             if (heard := self._size(signs.get("accid.ges", ""))) is not None and not (
                 shown or 0
@@ -245,7 +252,7 @@ class MeiStaff(Staff):
                 {note, element} & ties or {"i", "m"} & set(note.get("tie", element.get("tie", "")))
             )
             if tied:
-                self._tied[line] = alter
+                self._tied[*line, timed.offset_q + timed.length_q] = alter
             octave = int(note.get("oct.ges", line[1] + octaves))
             if not 0 <= octave <= 9:
                 raise ValueError(

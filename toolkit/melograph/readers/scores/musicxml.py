@@ -143,11 +143,13 @@ class _PartReader:
             else:
                 self.signs.read(child, clock.at_q, self.divisions)
             bar.length_q = max(bar.length_q, clock.at_q)
-        notes = element.findall("note")
-        if bar.meter and bar.length_q == 4 and all(_is_bar_rest(note) for note in notes):
-            bar.length_q = Fraction(0)  # the whole rest stands for a bar of any length
-        ends_q = [event.offset_q + event.duration_q for event in measure.events]
-        bar.length_q, measure.repeats = max([bar.length_q, *ends_q]), self.repeating
+        silent = all(note.find("rest") is not None for note in element.findall("note"))
+        whole = bar.length_q == 4 and element.findtext("note/type", "whole") == "whole"
+        if bar.meter and silent and (whole or bar.length_q > bar.meter.bar_q):
+            bar.length_q = Fraction(0)  # a whole rest stands for a bar of any length
+        for event in measure.events:  # a chord's later notes may claim more time than its first
+            event.duration_q = min(event.duration_q, bar.length_q - event.offset_q)
+        measure.repeats = self.repeating
         self.signs.close()
 
     def _attributes(self, attributes: Element, bar: Bar) -> None:
@@ -194,6 +196,8 @@ class _PartReader:
             return previous
         if not length_q and note.find("grace") is None:
             self.doubts.add("a note without a length is taken for a grace note", bar)
+        if note.get("print-object") == "no":
+            self.doubts.add("hidden notes are played too", bar)
         if "time-only" in note.attrib:
             self.doubts.add("a note for only some passes of a repeat is played in all", bar)
         staff = int(decimal(note.findtext("staff"))) or 1
@@ -248,10 +252,6 @@ class _Clock:
         if self._counted_q < Fraction(1, 32):
             self._counted_q = Fraction(0)
         self.at_q = self._meant_q.get(self._counted_q, self._counted_q)
-
-
-def _is_bar_rest(note: Element) -> bool:
-    return note.find("rest") is not None and note.findtext("type", "whole") == "whole"
 
 
 def _lyric(note: Element) -> str:

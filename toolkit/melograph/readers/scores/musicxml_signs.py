@@ -79,7 +79,7 @@ class Signs:
             bar.marks.append(Mark(at_q, "rehearsal", one.text or ""))
         marked = (self._metronome(one) for one in shown if one.tag == "metronome")
         if tempo := float(decimal(sound.get("tempo"))) or next(marked, 0) or tempo_in(words):
-            set_tempo(bar, at_q, tempo)
+            set_tempo(bar, at_q, tempo, anew=True)
             self._tempo = tempo
         if not self._jumps(sound, at_q, jump_in(words) or ""):
             add_words(bar, at_q, words)

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 
 from melograph.model.sheet import Bar, Mark, Sheet
 from melograph.notation.jumps import add_jump, settle_jumps
@@ -51,7 +51,8 @@ def _part(staff: Staff, title: str, doubts: Doubts, order: list[int] | None) -> 
     _extend_endings(bars)
     warnings = settle_jumps(bars)
     if order is None:
-        played = play_order(bars)
+        played, unreached = signed_order(bars)
+        warnings += unreached
     else:
         places = {id(bar): index for index, bar in enumerate(bars)}
         played, warnings = [places[id(bar)] for index in order for bar in pieces[index]], []
@@ -62,6 +63,29 @@ def _part(staff: Staff, title: str, doubts: Doubts, order: list[int] | None) -> 
         staff.states_mode,
         (*doubts.warnings, *staff.doubts.warnings, *warnings),
     )
+
+
+def signed_order(bars: list[Bar]) -> tuple[list[int], list[str]]:
+    """The order that the signs give, and a warning if it never comes to some notes."""
+    warnings = []
+    for index in set(range(1, len(bars))) - set(play_order(bars)):
+        if bars[index - 1].plays and not bars[index - 1].endings and 2 in bars[index].endings:
+            warnings.append(
+                f"the second ending in bar {bars[index].number} has no first, "
+                "and is played after the repeat."
+            )
+            for bar in takewhile(lambda bar: bar.endings, bars[index:]):
+                bar.endings = []
+    order = play_order(bars)
+    if missed := sorted(
+        index for index in set(range(len(bars))) - set(order) if bars[index].events
+    ):
+        warnings.append(
+            f"its repeats and jumps never lead to bar {bars[missed[0]].number}"
+            + f", or to {len(missed) - 1} more" * (len(missed) > 1)
+            + "."
+        )
+    return order, warnings
 
 
 def _columns(staves: list[Staff]) -> Iterator[tuple[Bar, ...]]:
