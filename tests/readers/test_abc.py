@@ -10,6 +10,7 @@ from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 from melograph.render.tables import note_names
 from tests.helpers import abc, needs, needs_data, pitches
+from tests.readers.said import said, warned
 
 
 def names(transcription):
@@ -119,3 +120,36 @@ def test_real_tunebooks_agree_with_abc2midi():
     agreed = [same for book in ("jw35", "rjl20") for same in abc_books.compare(book)[1]]
     assert len(agreed) > 140
     assert sum(agreed) >= 0.98 * len(agreed)
+
+
+@pytest.mark.parametrize(
+    ("body", "notes"),
+    [
+        ("CD!fine!||EF!D.C.!|]", "60@0 62@0.5 64@1 65@1.5 60@2 62@2.5"),
+        ('|:C2"^Fine":|D2|]"D.C. al Fine"', "60@0 60@1 62@2 60@3"),
+        ("C!segno!D|E2!fine!|F2!D.S.alfine!|]", "60@0 62@0.5 64@1 65@2 62@3 64@3.5"),
+        ("SC2O|D2!D.S.!||OE2|]", "60@0 62@1 60@2 64@3"),
+        ("C2|[K:C clef=treble+8]C2|[K:G]C2|[K:C treble]C2|", "60@0 72@1 72@2 60@3"),
+        ("C[Q:1/4=60]D|E2|", "60@0 62@0.5 64@1.5"),
+        ("V:1\nC2!fine!|[Q:1/4=60]C2!D.C.!|\nV:2\nc2|d2|", "72@0 74@1 72@3"),
+        ("[K:D exp _/E ^F]EF|_1/4B^3/2C|", "63.5@0 66@0.5 70.75@1 61.5@1.5"),
+        ("!8va(!CD!8va)!|E2|", "72@0 74@0.5 64@1"),
+    ],
+)
+def test_jumps_clefs_tempi_and_microtones(tmp_path, body, notes):
+    found = abc(tmp_path, body, "M:2/4\nL:1/4\nK:C")
+    assert (said(found), found.warnings) == (notes, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "body", "cause"),
+    [
+        ("K:Es", "E", "read as K:Eb"),
+        ("Q:fast=3\nK:C", "C", "tempo"),
+        ("K:C", "_4B", "accidental _4"),
+        ("m: ~G = {A}G\nK:C", "~G", "not applied"),
+        ("P:AB\nK:C", "P:A\nC", "part B"),
+    ],
+)
+def test_what_is_not_understood_is_named(tmp_path, header, body, cause):
+    assert warned(abc(tmp_path, body, header), cause)

@@ -85,11 +85,14 @@ def split_bar(bar: Bar, at_q: Fraction) -> Bar:
             event.duration_q -= over_q
             for head in event.heads:
                 head.tied = True
-    rest.marks = [
-        replace(mark, offset_q=mark.offset_q - at_q) for mark in bar.marks if mark.offset_q >= at_q
-    ]
+
+    def stays(mark: Mark) -> bool:
+        closes = mark.kind == "jump" and mark.text != "segno"
+        return mark.offset_q < at_q or (mark.offset_q == at_q and closes)
+
+    rest.marks = [replace(one, offset_q=one.offset_q - at_q) for one in bar.marks if not stays(one)]
     bar.events = [event for event in bar.events if event.offset_q < at_q]
-    bar.marks = [mark for mark in bar.marks if mark.offset_q < at_q]
+    bar.marks = list(filter(stays, bar.marks))
     bar.length_q = at_q
     return rest
 
