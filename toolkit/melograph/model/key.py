@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from bisect import bisect_right
+from dataclasses import dataclass, replace
 
 from melograph.model.errors import OptionError
 
@@ -21,6 +22,8 @@ MODES = {
     "lydian": 1,
     "locrian": -5,
 }
+MODAL = "modal"  # a scale of its own around a centre, which is none of these
+STEPS = "CDEFGAB"
 _OTHER_NAMES = {"": "major", "m": "minor", "ion": "major", "aeo": "minor"}
 
 
@@ -38,10 +41,16 @@ def accidental_text(alter: float) -> str:
 
 @dataclass(frozen=True)
 class Key:
-    """A signature and a mode: `Key(2, "dorian")` is E dorian."""
+    """A signature and a mode: `Key(2, "dorian")` is E dorian.
+
+    A modal key has instead a `centre`, in fifths above C, and its `degrees`, in semitones above
+    that and the commonest first. Its signature follows from those, and may hold quarter tones.
+    """
 
     sharps: int = 0
     mode: str = "major"
+    centre: int = 0
+    degrees: tuple[float, ...] = ()
 
     @classmethod
     def on(cls, pitch_class: int, mode: str) -> Key:
@@ -49,42 +58,103 @@ class Key:
         return cls((pitch_class * 7 + MODES[mode] + 5) % 12 - 5, mode)
 
     @classmethod
+    def modal(cls, pitch_class: int, degrees: tuple[float, ...]) -> Key:
+        """Spelled with the fewest accidentals. `sharps` is the nearest usual signature."""
+        near = [place for place in range(-5, 9) if place * 7 % 12 == pitch_class]
+        keys = [cls(0, MODAL, place, degrees) for place in near]
+        key = min(keys, key=lambda one: sum(map(abs, one._own_alters.values())))
+
+        def unlike(sharps: int) -> tuple[float, int]:
+            usual = cls(sharps).signature
+            return sum(abs(usual[step] - up) for step, up in key._own_alters.items()), abs(sharps)
+
+        return replace(key, sharps=min(range(-7, 8), key=unlike))
+
+    @classmethod
     def parse(cls, text: str) -> Key:
-        """Read "D", "F# minor", "Bbm", "Edor" or "E flamenco"."""
+        """Read "D", "F# minor", "Bbm", "Edor", "E flamenco" or "D modal"."""
         plain = re.sub(r"[ -]?sharp|♯", "#", re.sub(r"[ -]?flat|♭", "b", text.strip().lower()))
         if match := re.fullmatch(r"([a-g])([#b]?)[\s-]*([a-z ]*)", plain):
             name = _OTHER_NAMES.get(match[3][:3], match[3])
+            place = STEPS_BY_FIFTHS.index(match[1].upper()) - 1 + {"#": 7, "b": -7, "": 0}[match[2]]
+            if name == MODAL:
+                return cls(0, MODAL, place)
             for mode, shift in MODES.items():
                 if len(name) >= 3 and mode.startswith(name):
-                    place = STEPS_BY_FIFTHS.index(match[1].upper()) - 1
-                    sharps = place + {"#": 7, "b": -7, "": 0}[match[2]] + shift
+                    sharps = place + shift
                     return cls(sharps if abs(sharps) <= 7 else (sharps + 5) % 12 - 5, mode)
         raise OptionError(f"{text!r} is not a key. Write it like D, 'F# minor' or 'E dorian'.")
 
     @property
+    def _place(self) -> int:
+        return self.centre if self.mode == MODAL else self.sharps - MODES[self.mode]
+
+    @property
     def tonic(self) -> tuple[str, int]:
-        return _on_line_of_fifths(self.sharps - MODES[self.mode])
+        return _on_line_of_fifths(self._place)
 
     @property
     def tonic_class(self) -> int:
-        return (self.sharps - MODES[self.mode]) * 7 % 12
+        return self._place * 7 % 12
 
     @property
-    def signature(self) -> dict[str, int]:
+    def named(self) -> Key:
+        """The same signature in a mode that every program knows."""
+        return Key(self.sharps, {FLAMENCO: "phrygian", MODAL: "major"}.get(self.mode, self.mode))
+
+    @property
+    def _own_alters(self) -> dict[str, float]:
+        return dict(self.on_degree(degree) for degree in self.degrees[::-1])
+
+    def on_degree(self, semitones: float) -> tuple[str, float]:
+        """The step and alteration so far above the tonic. Both kinds of second are seconds."""
+        steps = bisect_right((0.75, 2.75, 4.75, 6.25, 7.75, 9.75, 11.25), semitones % 12)
+        step = STEPS[(STEPS.index(self.tonic[0]) + steps) % 7]
+        return step, (self.tonic_class + semitones - STEP_SEMITONES[step] + 6) % 12 - 6
+
+    @property
+    def signature(self) -> dict[str, float]:
         """The alteration of each of the seven steps."""
-        return dict(_on_line_of_fifths(self.sharps + place) for place in range(-1, 6))
+        usual = dict(_on_line_of_fifths(self.sharps + place) for place in range(-1, 6))
+        return usual | {step: up for step, up in self._own_alters.items() if abs(up) < 2}
 
     @property
-    def scale(self) -> frozenset[int]:
+    def own_signature(self) -> list[tuple[str, float]]:
+        """Its flats and then its sharps, unless they are those of a usual signature."""
+        signs = self.signature
+        flats = [(step, signs[step]) for step in STEPS_BY_FIFTHS[::-1] if signs[step] < 0]
+        sharps = [(step, signs[step]) for step in STEPS_BY_FIFTHS if signs[step] > 0]
+        return flats + sharps if signs != Key(self.sharps).signature else []
+
+    @property
+    def scale(self) -> frozenset[float]:
         """The pitch classes that need no explaining."""
+        if self.degrees:
+            return frozenset((self.tonic_class + degree) % 12 for degree in self.degrees)
         classes = {(STEP_SEMITONES[step] + alter) % 12 for step, alter in self.signature.items()}
         return frozenset(
             classes | ({(self.tonic_class + 4) % 12} if self.mode == FLAMENCO else set())
         )
 
-    def spell(self, midi: int) -> tuple[str, int, int]:
-        """Step, alteration and octave. Minor-like modes lean to sharps, for their leading notes."""
-        flattest = self.sharps - (2 if MODES[self.mode] <= -3 else 3)
+    def spell(self, midi: float) -> tuple[str, float, int]:
+        """Step, alteration and octave. Minor-like modes lean to sharps, for their leading notes.
+
+        A quarter tone is a natural raised or lowered, where it can be on a degree of the key.
+        """
+        if self.degrees and midi % 12 in self.scale:
+            step, up = self.on_degree(midi - self.tonic_class)
+            if abs(up) < 2:
+                return step, up, round(midi - up) // 12 - 1
+        if midi == int(midi):
+            return self._spell_semitone(int(midi))
+        sides = [(*self._spell_semitone(near), near) for near in (int(midi) + 1, int(midi))]
+        return min(
+            ((step, alter + midi - near, octave) for step, alter, octave, near in sides),
+            key=lambda one: (abs(one[1]), abs(one[1] - self.signature[one[0]])),
+        )
+
+    def _spell_semitone(self, midi: int) -> tuple[str, int, int]:
+        flattest = self.sharps - (2 if MODES.get(self.mode, 0) <= -3 else 3)
         place = flattest + (midi * 7 - flattest) % 12
         if not -8 <= place <= 12:  # rather than a double sharp or flat
             place += 12 if place < 0 else -12

@@ -51,6 +51,11 @@ class Notes:
             sounding.append(note)
         return replace(self, in_melody=top)
 
+    def _taken(self, which: Bools | slice) -> Notes:
+        arrays = self.onset_s, self.offset_s, self.midi
+        onset_s, offset_s, midi = (values[which] for values in arrays)
+        return Notes(onset_s, offset_s, midi, self.in_melody[which])
+
     def __len__(self) -> int:
         return len(self.midi)
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
 
 from melograph.model.errors import OptionError
 from melograph.model.units import Floats, Ints
@@ -16,18 +19,26 @@ FREE = "free"
 class Meter:
     count: int
     unit: int
+    groups: tuple[int, ...] = ()  # of an additive metre, such as 2+2+3
 
     @classmethod
     def parse(cls, text: str) -> Meter:
-        plain = {"C": "4/4", "C|": "2/2"}.get(text.strip(), text)
-        match = re.fullmatch(r"\s*([1-9]\d?)\s*/\s*(1|2|4|8|16|32)\s*", plain, re.ASCII)
-        if not match:
-            raise OptionError(f"{text!r} is not a metre. Write it like 3/4 or 6/8, or say {FREE}.")
-        return cls(int(match[1]), int(match[2]))
+        plain = re.sub(r"[\s()]", "", {"C": "4/4", "C|": "2/2"}.get(text.strip(), text))
+        match = re.fullmatch(r"([1-9]\d?(?:\+[1-9]\d?){0,15})/(1|2|4|8|16|32)", plain, re.ASCII)
+        if not match or re.search(r"\d\s+\d", text):
+            raise OptionError(
+                f"{text!r} is not a metre. Write it like 3/4, 6/8 or 2+2+3/8, or say {FREE}."
+            )
+        groups = tuple(map(int, match[1].split("+")))
+        return cls(sum(groups), int(match[2]), groups if len(groups) > 1 else ())
 
     @property
     def compound(self) -> bool:
-        return self.count % 3 == 0 and (self.count > 3 or self.unit >= 8)
+        return self.count % 3 == 0 and (self.count > 3 or self.unit >= 8) and not self.groups
+
+    @property
+    def numerator(self) -> str:
+        return "+".join(map(str, self.groups or [self.count]))
 
     @property
     def beats(self) -> int:
@@ -41,8 +52,32 @@ class Meter:
     def beat_q(self) -> Fraction:
         return self.bar_q / self.beats
 
+    @property
+    def group_starts_q(self) -> list[Fraction]:
+        return [Fraction(4 * at, self.unit) for at in accumulate(self.groups[:-1], initial=0)]
+
     def __str__(self) -> str:
-        return f"{self.count}/{self.unit}"
+        return f"{self.numerator}/{self.unit}"
+
+
+class Measure(NamedTuple):
+    """A bar of an automatic score. An upbeat, or a bar with a beat too few, is short."""
+
+    number: int
+    start_q: float
+    length_q: float
+    meter: Meter | None
+    start_s: float
+
+
+class Passage(NamedTuple):
+    """The bars, from one on, that share a metre and a tempo."""
+
+    bar: int
+    start_s: float
+    meter: Meter | None
+    tempo_bpm: float | None
+    swung: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +86,8 @@ class Rhythm:
 
     `onset_q`, `duration_q` and `bar` run parallel to the notes. Position 0 is the first downbeat,
     so an upbeat is negative, in bar 0. A duration of 0 is a grace note. In free rhythm there is
-    no metre, tempo or beat, and a bar is a phrase.
+    no metre, tempo or beat, and a bar is a phrase. Where they change, `meter` and `tempo_bpm` are
+    those of the longest section, and the beats are those of every measured one.
     """
 
     onset_q: Floats
@@ -61,6 +97,8 @@ class Rhythm:
     beat_q: Floats
     meter: Meter | None
     tempo_bpm: float | None  # in the metre's beats: dotted quarters in 6/8
+    _measures: tuple[Measure, ...] = ()  # without them, the one metre gives the bars
+    _passages: tuple[Passage, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -68,6 +106,11 @@ class Rhythm:
             if self.meter is None
             else f"<Rhythm: {self.meter}, {self.tempo_bpm:.0f} bpm>"
         )
+
+
+def longest(passages: Sequence[Passage], end_s: float) -> Passage:
+    ends_s = [*(one.start_s for one in passages[1:]), end_s]
+    return max(zip(passages, ends_s, strict=True), key=lambda one: one[1] - one[0].start_s)[0]
 
 
 def exact(quarters: float | Fraction) -> Fraction:

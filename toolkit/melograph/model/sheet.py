@@ -20,6 +20,7 @@ class Head:
     tied: bool = False  # to the next note of this pitch
     performed: list[int] = field(default_factory=list)  # in the notes; one for each pass
     colour: str = ""
+    doubtful: bool = False  # in brackets
 
     @property
     def midi(self) -> float:
@@ -38,6 +39,8 @@ class Event:
     ornament: str = ""  # trill, turn, mordent, inverted-mordent or fermata
     lyric: str = ""
     remark: str = ""  # small, above the note
+    approach: str = ""  # scoop, or slide from the note before
+    release: str = ""  # falloff, doit, or slide to the next note
 
 
 @dataclass(slots=True)

@@ -7,11 +7,15 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from melograph.model.key import Key
 from melograph.model.lead import Lead
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
 from melograph.model.sheet import Sheet
+from melograph.model.spelling import Spelling
+from melograph.model.tonic import Tonic
 from melograph.model.units import Floats
 
 if TYPE_CHECKING:
@@ -48,6 +52,18 @@ class Transcription:
     _key: Key
     _sheet: Sheet | None = None  # where somebody has written the music down
     _corrected: Contour | None = None
+    _spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
+    _tonic: Tonic | None = None  # the centre of its key, as performed
+
+    @property
+    def _reference_cents(self) -> Floats:
+        """The performer's tuning at each note."""
+        fixed = np.full(len(self.notes), self.tuning_cents)
+        return self._spelling.reference_cents if self._spelling else fixed
+
+    @property
+    def _confidence(self) -> Floats:
+        return self._spelling.confidence if self._spelling else np.ones(len(self.notes))
 
     @property
     def corrected_contour(self) -> Contour:
@@ -74,7 +90,7 @@ class Transcription:
         """The music21 score, built on first use.
 
         Each note's `editorial` has its performed `onset_s`, `offset_s` and `midi`, its `cents`
-        from the written pitch, and its stretch of `contour`.
+        from the written pitch, its `confidence`, and its stretch of `contour`.
         """
         from melograph.notation.to_stream import stream_of
 

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from copy import deepcopy
-from fractions import Fraction
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from melograph.model.key import Key
+from melograph.model.key import MODAL, Key
 from melograph.model.rhythm import exact
-from melograph.model.sheet import Bar, Event, Head, Mark, Sheet
+from melograph.model.sheet import Bar, Event, Head, Sheet
+from melograph.model.spelling import DOUBTFUL
 from melograph.model.transcription import Transcription
-from melograph.model.units import Floats
+from melograph.model.units import Bools, Floats
+from melograph.notation.directions import add_directions, caption_of
+from melograph.notation.gestures import gestures_of
 from melograph.notation.lead_marks import with_lead_marks
-from melograph.notation.voices import Chord, chords_in_voices, clefs_for
+from melograph.notation.sections import keys_of, measures_of
+from melograph.notation.voices import chords_in_voices, clefs_for
 
 MARKED_CENTS = 30
 MARKED_S = 0.2  # a shorter note has no steady pitch to measure
@@ -24,15 +27,16 @@ OUT_OF_KEY_SEMITONES = 0.15  # how much nearer a chromatic note must be, to be w
 
 def written_midi(transcription: Transcription, quarter_tones: bool = False) -> Floats:
     """The pitch that each note is written at."""
-    tuned = transcription.notes.midi - transcription.tuning_cents / 100
+    tuned, spelling = _tuned(transcription), transcription._spelling
     if transcription._sheet is not None:
+        written = spelling.written_midi.copy() if spelling else tuned
         for head in transcription._sheet.heads():
-            tuned[head.performed] = head.midi
-        return tuned
+            written[head.performed] = head.midi
+        return written
     near = np.floor(tuned)[:, None] + (0, 1)
     foreign = ~np.isin(near % 12, list(transcription._key.scale))
     cost = abs(near - tuned[:, None]) + OUT_OF_KEY_SEMITONES * foreign
-    written = near[np.arange(len(tuned)), cost.argmin(axis=1)]
+    written = spelling.written_midi if spelling else near[range(len(tuned)), cost.argmin(axis=1)]
     if quarter_tones:
         between = (abs(tuned - near[:, 0] - 0.5) < 0.2) & (
             transcription.notes.duration_s >= MARKED_S / 2
@@ -41,113 +45,73 @@ def written_midi(transcription: Transcription, quarter_tones: bool = False) -> F
     return written
 
 
+def _tuned(transcription: Transcription) -> Floats:
+    return transcription.notes.midi - transcription._reference_cents / 100
+
+
+def cents_off(transcription: Transcription, written: Floats) -> Floats:
+    """How far each note was performed above its written pitch, at the reference of that moment."""
+    return 100 * (_tuned(transcription) - written)
+
+
 def spell(midi: float, key: Key) -> Head:
-    """A quarter tone is a natural raised or lowered, where it can be on a degree of the key."""
-    if midi == int(midi):
-        return Head(*key.spell(int(midi)))
-    heads = [Head(*key.spell(int(midi + side))) for side in (0.5, -0.5)]
-    for head in heads:
-        head.alter += midi - head.midi
-    return min(
-        heads, key=lambda head: (abs(head.alter), abs(head.alter - key.signature[head.step]))
-    )
+    return Head(*key.spell(midi))
+
+
+def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Bools:
+    """A degree that is always so far out is in the caption instead."""
+    spelling, usual = music._spelling, np.zeros(len(cents))
+    if spelling and music._key.mode == MODAL:
+        above = 100 * (written - music._key.tonic_class)
+        away = (np.array(spelling.scale_cents) - above[:, None] + 600) % 1200 - 600
+        usual = away[range(len(away)), abs(away).argmin(axis=1)]
+        usual *= abs(usual) < 50
+    marked = (np.minimum(abs(cents), abs(cents - usual)) >= MARKED_CENTS) & music.notes.in_melody.all()
+    marked &= not spelling or spelling.detail != "outline"
+    return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
 def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._sheet is not None:
         return deepcopy(transcription._sheet)
-    midi = written_midi(transcription, quarter_tones)
-    cents = 100 * (transcription.notes.midi - midi) - transcription.tuning_cents
-    marked = (abs(cents) >= MARKED_CENTS) & (transcription.notes.duration_s >= MARKED_S)
-    marked &= transcription.notes.in_melody.all()
-    clefs = clefs_for(midi, chords=not transcription.notes.in_melody.all())
-    chords = chords_in_voices(transcription.rhythm, midi, len(clefs))
-    bars, starts_q = _empty_bars(transcription, chords)
-    for chord in chords:
-        remark = f"{cents[chord.notes[0]]:+.0f}" if marked[chord.notes[0]] else ""
+    midi, spelling = written_midi(transcription, quarter_tones), transcription._spelling
+    cents, gestures = cents_off(transcription, midi), gestures_of(transcription)
+    marked = _worth_a_number(transcription, midi, cents)
+    bracketed = spelling is not None and spelling.detail != "outline"
+    doubtful = transcription._confidence < DOUBTFUL * bracketed
+    shown = np.setdiff1d(np.arange(len(midi)), list(gestures.hidden))
+    clefs = clefs_for(midi[shown], chords=not transcription.notes.in_melody.all())
+    rhythm, measures = transcription.rhythm, measures_of(transcription)
+    rhythm = replace(rhythm, onset_q=rhythm.onset_q[shown], duration_q=rhythm.duration_q[shown])
+    starts_q = [exact(one.start_q) for one in measures]
+    keys = keys_of(transcription, [one.number for one in measures])
+    bars = [
+        Bar(one.number, exact(one.length_q), one.meter, key)
+        for one, key in zip(measures, keys, strict=True)
+    ]
+    for chord in chords_in_voices(rhythm, midi[shown], len(clefs)):
+        notes, pieces = shown[chord.notes].tolist(), list[Event]()
         index, start_q = bisect_right(starts_q, chord.start_q) - 1, chord.start_q
-        while True:
+        key = keys[index]
+        while not pieces or start_q < chord.end_q:
             end_q = min(chord.end_q, starts_q[index] + bars[index].length_q)
-            heads = [spell(float(midi[note]), transcription._key) for note in chord.notes]
-            for head, note in zip(heads, chord.notes, strict=True):
+            heads = [spell(float(midi[note]), key) for note in notes]
+            for head, note in zip(heads, notes, strict=True):
                 head.performed, head.tied = [note], end_q < chord.end_q
-            event = Event(
-                start_q - starts_q[index],
-                end_q - start_q,
-                heads,
-                chord.voice,
-                chord.staff,
-                remark=remark,
-            )
-            bars[index].events.append(event)
-            if end_q == chord.end_q:
-                break
-            index, start_q, remark = index + 1, end_q, ""
-    _mark_times(transcription, bars)
-    caption = _caption(transcription, bool(marked.any()))
+                head.doubtful = bool(doubtful[note] and not pieces and end_q > start_q)
+            offset_q = start_q - starts_q[index]
+            pieces.append(Event(offset_q, end_q - start_q, heads, chord.voice, chord.staff))
+            bars[index].events.append(pieces[-1])
+            index, start_q = index + 1, end_q
+        top = notes[-1]
+        pieces[0].remark = f"{cents[top]:+.0f}" if marked[top] else ""
+        pieces[0].ornament = gestures.ornament.get(top, "")
+        pieces[0].approach = gestures.approach.get(top, "")
+        pieces[-1].release = gestures.release.get(top, "")
+    add_directions(transcription, bars)
+    caption = caption_of(transcription, bars)
     sheet = Sheet(
         transcription.title, bars, clefs, caption, list(range(len(bars))), as_written=False
     )
     return with_lead_marks(sheet, transcription)
-
-
-def _empty_bars(
-    transcription: Transcription, chords: list[Chord]
-) -> tuple[list[Bar], list[Fraction]]:
-    rhythm, key = transcription.rhythm, transcription._key
-    meter = rhythm.meter
-    first_q = chords[0].start_q if chords else Fraction(0)
-    end_q = max((chord.end_q for chord in chords), default=Fraction(4))
-    if meter is None:
-        lines_q = [first_q, *map(exact, rhythm.onset_q[1:][np.diff(rhythm.bar) > 0]), end_q]
-    else:
-        lines_q = [meter.bar_q * count for count in range(-(-end_q // meter.bar_q) + 1)]
-        if first_q < 0:  # an upbeat starts on a whole division of the beat
-            step_q = meter.beat_q / (3 if meter.compound else 2)
-            lines_q.insert(
-                0,
-                first_q // step_q * step_q
-                if first_q.denominator % 3
-                else first_q // meter.beat_q * meter.beat_q,
-            )
-    bars = [
-        Bar(number, stop_q - start_q, meter, key)
-        for number, (start_q, stop_q) in enumerate(pairwise(lines_q), 0 if first_q < 0 else 1)
-    ]
-    if meter and rhythm.tempo_bpm:
-        bars[0].quarters_per_minute = rhythm.tempo_bpm * float(meter.beat_q)
-    return bars, lines_q[:-1]
-
-
-def clock(time_s: float) -> str:
-    minutes, seconds = divmod(int(time_s), 60)
-    return (
-        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-        if minutes >= 60
-        else f"{minutes}:{seconds:02}"
-    )
-
-
-def _mark_times(transcription: Transcription, bars: list[Bar]) -> None:
-    """Clock times lead back to the recording; in free rhythm they are the only measure of time."""
-    free, last_s = transcription.rhythm.meter is None, -np.inf
-    for bar in bars:
-        if bar.events:
-            time_s = transcription.notes.onset_s[bar.events[0].heads[0].performed[0]]
-            if time_s - last_s >= (4 if free else 15):
-                opening = "Free rhythm " if free and bar is bars[0] else ""
-                bar.marks.append(
-                    Mark(bar.events[0].offset_q, "text", f"{opening}[{clock(time_s)}]")
-                )
-                last_s = time_s
-
-
-def _caption(transcription: Transcription, marked: bool) -> str:
-    if not len(transcription.notes):
-        return "No notes were found."
-    tuning = transcription.tuning_cents
-    caption = (
-        f"Automatic transcription. {transcription.key}, A4 = {440 * 2 ** (tuning / 1200):.0f} Hz."
-    )
-    return caption + " Signed numbers are cents." * marked

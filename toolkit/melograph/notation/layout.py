@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 from math import lcm
 from statistics import fmean
 
+from melograph.model.rhythm import Meter
 from melograph.model.sheet import STRUM, Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.notation.values import is_binary, longest_first, odd_part, split, value_of
 
 Voice = tuple[int, int]  # staff, and voice within it
 GRACE_Q = Fraction(1, 4)
+GROUPINGS = {5: ((3, 2), (2, 3)), 7: ((2, 2, 3), (3, 2, 2), (2, 3, 2))}
 
 
 @dataclass(slots=True)
@@ -30,6 +32,7 @@ class Glyph:
     opens_tuplet: bool = False
     closes_tuplet: bool = False
     event: Event | None = None
+    release: str = ""  # the event's, on its last glyph
     beams: list[str] = field(default_factory=list)  # MusicXML's words, one a level
     continued: list[bool] = field(default_factory=list)  # for each head: a tie arrives
     accidentals: list[bool] = field(default_factory=list)
@@ -57,7 +60,9 @@ def lay_out(sheet: Sheet) -> Iterator[LaidBar]:
         opens[id(sheet.bars[bracket.first[0]].events[bracket.first[1]])].append(bracket)
         closes[id(sheet.bars[bracket.last[0]].events[bracket.last[1]])].append(bracket)
     ties: dict[Voice, set[float]] = defaultdict(set)
-    for index, bar in enumerate(sheet.bars):
+    grouped = _grouped_meters(sheet)
+    for index, written in enumerate(sheet.bars):
+        bar = replace(written, meter=grouped[written.meter]) if written.meter in grouped else written
         events: dict[Voice, list[Event]] = {(staff, 0): [] for staff in range(len(sheet.clefs))}
         for event in sorted(bar.events, key=lambda event: (event.offset_q, event.duration_q > 0)):
             events.setdefault((event.staff, event.voice), []).append(event)
@@ -86,7 +91,25 @@ def lay_out(sheet: Sheet) -> Iterator[LaidBar]:
                     closes.get(id(glyph.event), []),
                 )
         _show_accidentals(bar, voices)
-        yield LaidBar(bar, voices, _stems(events))
+        yield LaidBar(written, voices, _stems(events))
+
+
+def _grouped_meters(sheet: Sheet) -> dict[Meter | None, Meter]:
+    """Five or seven eighths are beamed in the twos and threes on which most notes fall."""
+    struck: dict[Meter, Counter[Fraction]] = defaultdict(Counter)
+    for bar in sheet.bars:
+        if (meter := bar.meter) and meter.unit >= 8 and meter.count in GROUPINGS and not meter.groups:
+            struck[meter].update(event.offset_q / meter.beat_q for event in bar.events)
+    return {
+        meter: replace(
+            meter,
+            groups=max(
+                GROUPINGS[meter.count],
+                key=lambda groups: sum(places[Fraction(at)] for at in accumulate(groups)),
+            ),
+        )
+        for meter, places in struck.items()
+    }
 
 
 def silent_bars(sheet: Sheet, index: int) -> int:
@@ -103,28 +126,34 @@ def silent_bars(sheet: Sheet, index: int) -> int:
 
 
 def _upbeat_shift(sheet: Sheet, index: int) -> Fraction:
-    """A short bar that opens the piece or completes the one before ends at the bar line."""
+    """A short bar that opens a section or completes the one before ends at the bar line."""
     bar = sheet.bars[index]
     if bar.meter is None or bar.length_q >= bar.meter.bar_q:
         return Fraction(0)
     missing_q = bar.meter.bar_q - bar.length_q
-    upbeat = index == 0 or sheet.bars[index - 1].length_q == missing_q or bar.opens_repeat
+    before = sheet.bars[index - 1]
+    upbeat = index == 0 or before.length_q == missing_q or bar.opens_repeat or before.double
     return missing_q if upbeat and is_binary(missing_q) else Fraction(0)
 
 
 def _glyphs(bar: Bar, events: list[Event], shift_q: Fraction, as_written: bool) -> list[Glyph]:
     glyphs: list[Glyph] = []
     at_q = Fraction(0)
-    for event in events:
-        glyphs += _pieces(bar, at_q, event.offset_q, None, shift_q, False)
-        at_q = event.offset_q + event.duration_q
-        if event.duration_q:
-            glyphs += _pieces(bar, event.offset_q, at_q, event, shift_q, as_written)
+    for one in events:
+        glyphs += _pieces(bar, at_q, one.offset_q, None, shift_q, False)
+        at_q = one.offset_q + one.duration_q
+        if one.duration_q:
+            glyphs += _pieces(bar, one.offset_q, at_q, one, shift_q, as_written)
         else:
-            glyphs.append(Glyph(at_q, Fraction(0), event.heads, event=event))
+            glyphs.append(Glyph(at_q, Fraction(0), one.heads, event=one))
     if events:
         glyphs += _pieces(bar, at_q, bar.length_q, None, shift_q, False)
     _give_values(glyphs)
+    event = None
+    for glyph, following in pairwise([*glyphs, None]):
+        if glyph and (event := glyph.event or event) and glyph.heads:
+            goes_on = following and following.heads and not following.event
+            glyph.release = "" if goes_on else event.release
     return glyphs
 
 
@@ -149,6 +178,7 @@ def _pieces(
         step_q = (
             Fraction(1) if not bar.meter else bar.meter.beat_q / (3 if bar.meter.compound else 1)
         )
+        step_q = step_q if whole else min(step_q, Fraction(1))
         first_q, last_q = start_q + shift_q, end_q + shift_q
         low_q = first_q if is_binary(first_q) else min(-(-first_q // step_q) * step_q, last_q)
         high_q = last_q if is_binary(last_q) else max(last_q // step_q * step_q, low_q)
@@ -160,6 +190,7 @@ def _pieces(
         heads = (
             [head if last else replace(head, tied=True) for head in event.heads] if event else []
         )
+        heads = [replace(head, doubtful=False) if head.doubtful and glyphs else head for head in heads]
         glyphs.append(Glyph(start_q, length_q, heads, event=None if glyphs else event))
         start_q += length_q
     return glyphs
@@ -212,7 +243,7 @@ def _give_values(glyphs: list[Glyph]) -> None:
 def _beam(bar: Bar, glyphs: list[Glyph], shift_q: Fraction) -> None:
     beat_q = max(bar.meter.beat_q, Fraction(1)) if bar.meter else Fraction(2)
     timed = [glyph for glyph in glyphs if glyph.duration_q]
-    fours = bar.meter is not None and (bar.meter.count, bar.meter.unit) == (4, 4)
+    fours = bar.meter == Meter(4, 4)
     busy = {
         (glyph.offset_q + shift_q) // 2
         for glyph in timed
@@ -223,6 +254,8 @@ def _beam(bar: Bar, glyphs: list[Glyph], shift_q: Fraction) -> None:
         if not glyph.heads or glyph.value_q >= 1:
             return None
         place_q = glyph.offset_q + shift_q
+        if bar.meter and bar.meter.groups:
+            return max(at_q for at_q in bar.meter.group_starts_q if at_q <= place_q)
         span_q = 2 if fours and place_q // 2 not in busy else beat_q  # four plain eighths join
         return place_q - place_q % span_q
 

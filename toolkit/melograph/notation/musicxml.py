@@ -6,12 +6,13 @@ We write it ourselves: music21's writer drops microtones and needs about 2 ms a 
 from __future__ import annotations
 
 import re
+import textwrap
 from fractions import Fraction
 from math import lcm
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from melograph.model.chord import KINDS
-from melograph.model.key import FLAMENCO
+from melograph.model.key import MODAL, Key
 from melograph.model.sheet import Bar, Bracket, Head, Mark, Sheet
 from melograph.notation.accidentals import sign_of
 from melograph.notation.jumps import TARGETS, jumps_of, words_of
@@ -20,6 +21,7 @@ from melograph.notation.text import printable
 from melograph.notation.unfold import play_order
 
 SOFTWARE = "<software>Melograph</software>"
+CAPTION_WIDTH = 105
 LABELLED_BAR = 1  # the staves of one part have no names, so words stand where the melody enters
 _TYPES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th".split()
 _CLEFS = {
@@ -102,7 +104,7 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
         if words:
             credit = _add(root, "credit", page=1)
             _add(credit, "credit-type", kind)
-            _add(
+            lines = _add(
                 credit,
                 "credit-words",
                 words,
@@ -112,6 +114,7 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
                 justify=justify,
                 valign=valign,
             )
+            lines.text = textwrap.fill(lines.text or "", CAPTION_WIDTH) if size < 20 else lines.text
     _add(_add(root, "part-list/score-part", id="P1"), "part-name", "Melody", print_object="no")
 
 
@@ -162,13 +165,11 @@ class _Writer:
         if before is None:
             _add(attributes, "divisions", self.divisions)
         if before is None or bar.key != before.key:
-            key = _add(attributes, "key")
-            _add(key, "fifths", bar.key.sharps)
-            _add(key, "mode", "phrygian" if bar.key.mode == FLAMENCO else bar.key.mode)
+            _key(_add(attributes, "key"), bar.key)
         if before is None or bar.meter != before.meter:
             time = _add(attributes, "time")
             if bar.meter:
-                _add(time, "beats", bar.meter.count)
+                _add(time, "beats", bar.meter.numerator)
                 _add(time, "beat-type", bar.meter.unit)
             else:
                 _add(time, "senza-misura")
@@ -272,10 +273,22 @@ class _Writer:
             _add(note, "stem", "up" if stem_up else "down")
         if glyph.strum:
             _add(note, "notehead", "x" if glyph.strum == "muted" else "slash")
+        elif head and head.doubtful:
+            _add(note, "notehead", "normal", parentheses="yes")
         _add(note, "staff", voice[0] + 1)
         for level, beam in enumerate([] if place else glyph.beams[:8], 1):
             _add(note, "beam", beam, number=level)
         _notations(note, glyph, ties, first=not place)
+
+
+def _key(element: Element, key: Key) -> None:
+    for step, alter in key.own_signature:
+        _add(element, "key-step", step)
+        _add(element, "key-alter", f"{alter:g}")
+        _add(element, "key-accidental", sign_of(alter))
+    if not key.own_signature:
+        _add(element, "fifths", key.sharps)
+        _add(element, "mode", "none" if key.mode == MODAL else key.named.mode)
 
 
 def _notations(note: Element, glyph: Glyph, ties: list[str], first: bool) -> None:
@@ -296,6 +309,11 @@ def _notations(note: Element, glyph: Glyph, ties: list[str], first: bool) -> Non
                 event.ornament, f"ornaments/{event.ornament}"
             ),
         )
+    for sign, end in ((event.approach if event else "", "stop"), (glyph.release * first, "start")):
+        if sign == "slide":
+            _add(notations, "slide", type=end, line_type="solid")
+        elif sign:
+            _add(notations, f"articulations/{sign}", line_shape="curved")
     if not len(notations):
         note.remove(notations)
     if event and event.lyric:

@@ -21,11 +21,9 @@ MIDDLE_SA = 60
 
 def sargam_sheet(transcription: Transcription, tonic_hz: float) -> Sheet:
     """The higher octaves are marked with apostrophes and the lower with commas."""
-    shift, notes = MIDDLE_SA - float(hz_to_midi(tonic_hz)), transcription.notes
+    shift = MIDDLE_SA - float(hz_to_midi(tonic_hz))
     if transcription._sheet is None:
-        moved = replace(notes, midi=notes.midi + shift)
-        sheet = sheet_of(replace(transcription, notes=moved, tuning_cents=0.0, _key=_CHROMATIC))
-        shift = 0
+        sheet, shift = sheet_of(_moved(transcription, shift)), 0
     else:
         sheet = sheet_of(transcription)
     named: set[int] = set()
@@ -43,11 +41,27 @@ def sargam_sheet(transcription: Transcription, tonic_hz: float) -> Sheet:
     return sheet
 
 
+def _moved(music: Transcription, semitones: float) -> Transcription:
+    """Sa is one pitch throughout, so nothing drifts."""
+    notes, contour, spelling = music.notes, music.contour, music._spelling
+    if spelling:
+        written = np.rint(spelling.aim_midi + semitones)
+        spelling = replace(spelling, written_midi=written, reference_cents=0 * written)
+    return replace(
+        music,
+        notes=replace(notes, midi=notes.midi + semitones),
+        contour=replace(contour, f0_hz=contour.f0_hz * 2 ** (semitones / 12)),
+        tuning_cents=0.0,
+        _key=_CHROMATIC,
+        _spelling=spelling and replace(spelling, keys=((0, _CHROMATIC),)),
+    )
+
+
 class _Chromatic(Key):
     """A raga may have any degree, so no note is drawn towards a scale."""
 
     @property
-    def scale(self) -> frozenset[int]:
+    def scale(self) -> frozenset[float]:
         return frozenset(range(12))
 
 

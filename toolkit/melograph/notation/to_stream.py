@@ -6,25 +6,25 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from fractions import Fraction
 
-from defusedxml.ElementTree import fromstring
 from music21 import harmony, note, stream
-from music21.musicxml.xmlToM21 import MusicXMLImporter
 
 from melograph.model.rhythm import exact
 from melograph.model.sheet import Head, Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.engrave import sheet_of
+from melograph.notation.music21_import import score_of_musicxml
 from melograph.notation.musicxml import musicxml_of
 
 
 def stream_of_sheet(sheet: Sheet) -> stream.Score:
     """By way of our MusicXML, so that the stream and the file cannot differ."""
-    return MusicXMLImporter().xmlRootToScore(fromstring(musicxml_of(sheet)))
+    return score_of_musicxml(musicxml_of(sheet))
 
 
 def stream_of(transcription: Transcription) -> stream.Score:
     sheet, notes = sheet_of(transcription), transcription.notes
     score = stream_of_sheet(sheet)
+    reference_cents, confidence = transcription._reference_cents, transcription._confidence
     for written, head in _with_heads(score, sheet):
         if head.performed:
             onset_s, offset_s, midi = (
@@ -35,7 +35,8 @@ def stream_of(transcription: Transcription) -> stream.Score:
                 onset_s=onset_s,
                 offset_s=offset_s,
                 midi=midi,
-                cents=100 * (midi - head.midi) - transcription.tuning_cents,
+                cents=100 * (midi - head.midi) - float(reference_cents[head.performed[0]]),
+                confidence=float(confidence[head.performed[0]]),
                 contour=transcription.contour.between(onset_s, offset_s),
                 performed=list(head.performed),
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from itertools import pairwise
 
 from melograph.model.rhythm import Meter
 
@@ -40,6 +41,12 @@ def split(start_q: Fraction, end_q: Fraction, meter: Meter | None, *, rest: bool
     """Lengths that show the beats. Both ends are binary places in a full bar."""
     if meter is None:
         return longest_first(end_q - start_q)
+    if meter.groups:
+        cuts_q = [start_q, *(at for at in meter.group_starts_q if start_q < at < end_q), end_q]
+        whole = len(cuts_q) > 2 and not rest and value_of(end_q - start_q)
+        if whole and {start_q, end_q} <= {*meter.group_starts_q, meter.bar_q} and whole[1] < 2:
+            return [end_q - start_q]
+        return [piece for low, high in pairwise(cuts_q) for piece in longest_first(high - low)]
     if _stands_whole(start_q, end_q, meter, rest):
         return [end_q - start_q]
     cut_q = _strongest_between(start_q, end_q, meter)

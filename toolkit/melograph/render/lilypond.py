@@ -7,8 +7,9 @@ from fractions import Fraction
 from itertools import accumulate
 
 from melograph.model.chord import KINDS, Chord
-from melograph.model.key import FLAMENCO
-from melograph.model.sheet import Bar, Head, Sheet
+from melograph.model.key import STEPS, Key
+from melograph.model.sheet import Bar, Head, Mark, Sheet
+from melograph.notation.jumps import words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.text import printable
 
@@ -23,8 +24,17 @@ _ALTERS = {
     1.5: "isih",
     2: "isis",
 }
-TITLE_WIDTH = 56  # LilyPond lets a longer line run off the page
+TITLE_WIDTH, CAPTION_WIDTH = 56, 100  # LilyPond lets a longer line run off the page
 _ORNAMENTS = {"inverted-mordent": "prall"}
+_RELEASES = {"falloff": "\\bendAfter #-3", "doit": "\\bendAfter #3", "slide": "\\glissando"}
+# LilyPond has a sign for a bend after a note, and none for one before it.
+_SCOOP = r"""scoop = \tweak NoteHead.stencil #(lambda (grob)
+  (let* ((head (ly:note-head::print grob))
+         (curve (make-path-stencil '(moveto -1.5 -1.4 curveto -0.7 -1.4 -0.3 -1 -0.1 -0.5)
+                  0.15 1 1 #f)))
+    (ly:make-stencil (ly:stencil-expr (ly:stencil-add head curve))
+      (ly:stencil-extent head X) (ly:stencil-extent head Y)))) \etc
+"""
 _BRACKET = (
     "style = #'line",
     "direction = #UP",
@@ -44,11 +54,11 @@ def quoted(text: str) -> str:
     return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _title(title: str) -> str:
-    lines = textwrap.wrap(title, TITLE_WIDTH)
+def _centred(text: str, width: int, style: str = "") -> str:
+    lines = textwrap.wrap(text, width)
     if len(lines) < 2:
-        return quoted(title)
-    return f"\\markup \\center-column {{ {' '.join(map(quoted, lines))} }}"
+        return f"\\markup {style}" * bool(style) + quoted(text)
+    return f"\\markup {style}\\center-column {{ {' '.join(map(quoted, lines))} }}"
 
 
 def lilypond_of(sheet: Sheet) -> str:
@@ -58,12 +68,14 @@ def lilypond_of(sheet: Sheet) -> str:
         voice: ("melody" if len(sheet.clefs) == 1 else _STAVES[voice[0]]) + _VOICES[voice[1]]
         for voice in voices
     }
-    lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {_title(sheet.title)}"]
+    title = _centred(sheet.title, TITLE_WIDTH)
+    lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {title}"]
     if sheet.caption:
-        lines.append(f"  subsubtitle = \\markup \\normal-text {quoted(sheet.caption)}")
+        lines.append("  subsubtitle = " + _centred(sheet.caption, CAPTION_WIDTH, "\\normal-text "))
     lines += ["  tagline = ##f", "}", "", "\\paper {", "  system-system-spacing.padding = 2.5"]
     # LilyPond breaks pages before it has placed brackets, and would overfill them.
     lines += ["  max-systems-per-page = 8"] * bool(sheet.brackets) + ["}", ""]
+    lines += [_SCOOP] * any(one.approach == "scoop" for bar in sheet.bars for one in bar.events)
     for voice in voices:
         lines += [f"{names[voice]} = {{", *_voice_lines(sheet, laid_out, voice), "}", ""]
     lanes = bracket_lanes(sheet)
@@ -132,9 +144,7 @@ def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[st
             continue
         bar, words, resting = laid.bar, [], silent_bars(sheet, index)
         if not voice[1] and (before is None or bar.key != before.key):
-            step, alter = bar.key.tonic
-            mode = "phrygian" if bar.key.mode == FLAMENCO else bar.key.mode
-            words.append(f"\\key {step.lower()}{_ALTERS[alter]} \\{mode}")
+            words.append(_key(bar.key))
         if voice == (0, 0):
             words += _timing(bar, before) + _repeats(bar, before)
         if stems != (stems := laid.stems_up.get(voice)):
@@ -142,7 +152,7 @@ def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[st
         glyphs = laid.voices.get(voice)
         if glyphs:
             words += _music(
-                glyphs, "s" if voice[1] else "r", ("rehearsal", "chord" * bool(sheet.names))
+                glyphs, "s" if voice[1] else "r", ("rehearsal", "chord" * bool(sheet.names)), sheet.bars
             )
         else:
             whole = bar.meter is None or bar.length_q >= bar.meter.bar_q
@@ -158,6 +168,14 @@ def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[st
     return lines
 
 
+def _key(key: Key) -> str:
+    if signs := key.own_signature:
+        pairs = (f"({STEPS.index(step)} . {Fraction(alter) / 2})" for step, alter in signs)
+        return f"\\key c #'({' '.join(pairs)})"
+    step, alter = key.named.tonic
+    return f"\\key {step.lower()}{_ALTERS[alter]} \\{key.named.mode}"
+
+
 def _length(length_q: Fraction) -> str:
     if length_q.numerator == 1 and length_q.denominator in (1, 2, 4):
         return str(4 * length_q.denominator)
@@ -167,7 +185,7 @@ def _length(length_q: Fraction) -> str:
 def _shown_as(bar: Bar) -> str:
     """The \\time that gives a bar its length. A short one is \\partial instead."""
     if bar.meter and bar.length_q <= bar.meter.bar_q:
-        return str(bar.meter)
+        return f"{bar.meter.count}/{bar.meter.unit}"
     unit = 2 ** (bar.length_q.denominator.bit_length() - 1)
     return f"{-(-bar.length_q * unit // 1)}/{4 * unit}"
 
@@ -177,8 +195,11 @@ def _timing(bar: Bar, before: Bar | None) -> list[str]:
     time = _shown_as(bar)
     changed = before is None or bar.meter != before.meter
     if before is None or changed or time != _shown_as(before):
-        hidden = not changed or time != str(bar.meter)
-        words.append("\\once \\omit Score.TimeSignature " * hidden + f"\\time {time}")
+        meter = bar.meter if bar.meter and bar.length_q <= bar.meter.bar_q else None
+        sign = f"\\time {time}"
+        if meter and meter.groups:
+            sign = f"\\compoundMeter #'(({' '.join(map(str, (*meter.groups, meter.unit)))}))"
+        words.append("\\once \\omit Score.TimeSignature " * (not changed or not meter) + sign)
     if bar.length_q < 4 * Fraction(time):
         words.append(f"\\partial {_length(bar.length_q)}")
     if bar.quarters_per_minute:
@@ -215,11 +236,18 @@ def _closing(bar: Bar, last: bool) -> list[str]:
 def _pitch(head: Head) -> str:
     octave = head.octave - 3
     colour = f"\\tweak color {quoted(head.colour)} " if head.colour else ""
+    colour += "\\parenthesize " * head.doubtful
     alter = min(max(round(head.alter * 2) / 2, -2), 2)
     return colour + head.step.lower() + _ALTERS[alter] + "'" * octave + "," * -octave
 
 
-def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...]) -> list[str]:
+def _words(mark: Mark, bars: list[Bar]) -> str:
+    if mark.kind == "tempo":
+        return f"\N{QUARTER NOTE} = {mark.number:.0f}"
+    return words_of(mark, bars) if mark.kind == "jump" else mark.text
+
+
+def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...], bars: list[Bar]) -> list[str]:
     """Marks of the kinds in `set_apart` are not written as words over their notes."""
     words = []
     in_grace = False
@@ -243,6 +271,9 @@ def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...]) -> list[s
                 else rest + value
             )
         word += {"begin": "[", "end": "]"}.get(glyph.beams[0], "") if glyph.beams else ""
+        word += _RELEASES.get(glyph.release, "")
+        if glyph.event and glyph.event.approach == "scoop" and len(glyph.heads) == 1:
+            word = f"\\scoop {word}"
         if glyph.strum:
             word = f"\\tweak style #'{'cross' if glyph.strum == 'muted' else 'slash'} {word}"
             word += ("\\upbow" if "up" in glyph.strum else "\\downbow") + "_>" * (
@@ -253,7 +284,7 @@ def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...]) -> list[s
             word += f"^\\markup \\teeny {quoted(event.remark)}" if event.remark else ""
             word += f"-\\tweak staff-padding 3 _{quoted(event.lyric)}" if event.lyric else ""
         word += "".join(
-            f"^{quoted(mark.text)}" for mark in glyph.marks if mark.kind not in set_apart
+            f"^{quoted(_words(mark, bars))}" for mark in glyph.marks if mark.kind not in set_apart
         )
         words += [word] + ["}"] * glyph.closes_tuplet
     return words + ["}"] * in_grace

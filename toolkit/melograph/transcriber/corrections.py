@@ -11,12 +11,21 @@ from dataclasses import replace
 import numpy as np
 
 from melograph.model.errors import MelographError
+from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.notation.directions import a4
 from melograph.notation.engrave import written_midi
 from melograph.notation.perform import play, rhythm_of
+from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
+from melograph.transcriber.carrying import (
+    carried_spelling,
+    reference_at,
+    with_tonic_of_key,
+    with_unwritten,
+)
 from melograph.transcriber.notes import note_pitch
 
 RUN = 4  # notes in a row that show where a passage has moved to
@@ -60,38 +69,62 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
         notes = notes._with_top_line()
     last = int(end_q.argmax())
     map_q, map_s = np.append(onset_q[timed], end_q[last]), np.append(onset_s[timed], offset_s[last])
-    if (
-        old.meter is None
-        and not any(bar.meter and bar.length_q == bar.meter.bar_q for bar in sheet.bars[::2])
-    ) or (old.meter is None and len({bar.length_q for bar in sheet.bars[1:-1]}) > 1):
-        for bar in sheet.bars:  # an editor gives free rhythm a time signature of its own
-            bar.meter = None
-    tempo = (
-        old.tempo_bpm * float(old.meter.beat_q) / scale
-        if old.meter and old.tempo_bpm
-        else 60 * np.ptp(map_q) / np.ptp(map_s)
-    )
-    sheet.bars[0].quarters_per_minute = tempo if sheet.bars[0].meter else None
-    key = (
-        original._key
-        if sheet.bars[0].key.sharps == original._key.sharps
-        and sheet.bars[0].key.mode in ("major", "minor", "phrygian")
-        else sheet.bars[0].key
-    )
-    sheet.title, sheet.caption = (
-        sheet.title or original.title,
-        f"Corrected transcription. {key}, A4 = {440 * 2 ** (original.tuning_cents / 1200):.0f} Hz.",
-    )
-    return replace(
+    _free_again(original, sheet, source)
+    tempo = 60 * np.ptp(map_q) / np.ptp(map_s)
+    for passage in passages_of(original)[::-1]:
+        if passage.meter and passage.tempo_bpm:
+            tempo = passage.tempo_bpm * float(passage.meter.beat_q) / scale
+    for bar in sheet.bars:
+        bar.quarters_per_minute = bar.quarters_per_minute if bar.meter else None
+    for bar in [bar for bar in sheet.bars if bar.meter][:1]:
+        bar.quarters_per_minute = tempo
+    key = _keys_again(original, sheet)
+    sheet.title = sheet.title or original.title
+    sheet.caption = f"Corrected transcription. {key}, {a4(original.tuning_cents)}."
+    rhythm = rhythm_of(sheet, played, map_q, map_s, tempo)
+    notes, rhythm, source = with_unwritten(original, notes, rhythm, source, sheet)
+    corrected = replace(
         original,
         title=sheet.title,
         notes=notes,
-        rhythm=rhythm_of(sheet, played, map_q, map_s, tempo),
+        rhythm=rhythm,
         warnings=(),
         _key=key,
         _sheet=sheet,
         _corrected=_corrected_line(original, notes, source),
+        _spelling=carried_spelling(original, notes, source),
     )
+    return with_tonic_of_key(led_by_longest(corrected), original._key)
+
+
+def _free_again(original: Transcription, sheet: Sheet, source: Ints) -> None:
+    """An editor gives free rhythm a time signature of its own."""
+    measures, bars = measures_of(original), sheet.bars
+    free = np.isin(original.rhythm.bar, [one.number for one in measures if not one.meter])
+    if free.all():
+        full = any(bar.meter and bar.length_q == bar.meter.bar_q for bar in bars[::2])
+        unmeasured = bars if not full or len({bar.length_q for bar in bars[1:-1]}) > 1 else []
+    else:
+        unmeasured = [
+            bar
+            for bar in bars
+            for notes in [source[[one.heads[0].performed[0] for one in bar.events]]]
+            if (notes >= 0).any() and free[notes[notes >= 0]].all()
+        ]
+    for bar in unmeasured:
+        bar.meter = None
+
+
+def _keys_again(original: Transcription, sheet: Sheet) -> Key:
+    """An editor keeps a signature, but not always its mode. Returns the first bar's key."""
+    numbers = [one.number for one in measures_of(original)]
+    heard = keys_of(original, numbers)
+    for index, bar in enumerate(sheet.bars):
+        own = heard[min(index, len(heard) - 1)]
+        plain = bar.key.mode in ("major", "minor", "phrygian")
+        if plain and (bar.key.sharps == own.sharps or own.own_signature):
+            bar.key = own
+    return sheet.bars[0].key
 
 
 def _tick(place_q: Floats) -> Ints:
@@ -216,7 +249,7 @@ def _times(
         if (
             note and stop[note - 1] == _tick(place_q[note]) and timed[note - 1]
         ):  # a note was split here
-            tuned = written[note - 1 : note + 1] + original.tuning_cents / 100
+            tuned = written[note - 1 : note + 1] + reference_at(original, onset_s[note : note + 1])
             onset_s[note] = _change_of_pitch(
                 original.contour, (onset_s[note - 1], onset_s[note], offset_s[note]), tuned
             )
@@ -263,7 +296,7 @@ def _pitches(
     offset_s: Floats,
 ) -> Floats:
     """As performed where that agrees with the corrected pitch, and otherwise as corrected."""
-    midi = written + original.tuning_cents / 100
+    midi = written + reference_at(original, onset_s)
     for note, was in enumerate(source):
         if was >= 0 and abs(old_written[was] - written[note]) < 0.6:
             midi[note] = original.notes.midi[was]

@@ -12,6 +12,7 @@ import numpy as np
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats, hz_to_midi, runs
+from melograph.transcriber.intonation.aims import Aims, find_aims
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 from melograph.transcriber.note_features import mel_power, note_features
 from melograph.transcriber.slurs import pitch_changes
@@ -43,13 +44,16 @@ class _Span(NamedTuple):
     midi: float
 
 
-def find_notes(contour: Contour, sound: Sound | None = None, *, accompanied: bool = False) -> Notes:
+def find_notes(
+    contour: Contour, sound: Sound | None = None, *, accompanied: bool = False
+) -> tuple[Notes, Aims]:
     """Segment a contour. With the sound, syllables and attacks split repeated notes."""
     if not np.isfinite(contour.f0_hz).any():
-        return Notes._of([])
+        return Notes._of([]), Aims.plain(Notes._of([]))
     hearing = "contour" if sound is None else "accompanied" if accompanied else "solo"
     onset, sounding = note_probabilities(contour, sound, hearing).T
-    return decode_notes(contour, onset, sounding)
+    notes = decode_notes(contour, onset, sounding)
+    return notes, find_aims(notes, contour, onset, sound is not None)
 
 
 def note_probabilities(contour: Contour, sound: Sound | None, hearing: str) -> Floats:
@@ -77,13 +81,14 @@ def decode_notes(
         for start, end in pairwise([first, *cuts, stop]):
             if np.isfinite(midi[start:end]).sum() < shortest - 1:
                 continue
-            note = _Span(start, end, note_pitch(midi[start:end]))
+            note = _Span(start, end, _level(midi[start:end]))
             near = found and (start - found[-1].stop) * HOP_S <= decoding.reach_s
             if near and onset[start] < decoding.sure:
                 found[-1:] = _by_pitch(found[-1], note, midi, onset[start], decoding)
             else:
                 found.append(note)
-    rows = np.array(found).reshape(-1, 3)
+    found = [note for note in found if np.isfinite(midi[note.first : note.stop]).any()]
+    rows = np.reshape([(*note[:2], note_pitch(midi[slice(*note[:2])])) for note in found], (-1, 3))
     rows[:, :2] = contour.start_s + rows[:, :2] * HOP_S
     return Notes._of(rows)
 
@@ -124,10 +129,10 @@ def _struck(onset: Floats, sounding: Floats, decoding: NoteDecoding) -> Iterator
         yield from pairwise([*starts, stop])
 
 
-def note_pitch(midi: Floats) -> float:
-    """The pitch that a stretch aims at. Scoops, sags and falls lie under it, so it is taken
-    near the top of the line, once vibrato is averaged out."""
-    centre = _centre(midi)
+def _level(midi: Floats) -> float:
+    """The pitch by which a stretch is told from its neighbour. Scoops, sags and falls lie under
+    it, so it is taken near the top of the line, once vibrato is averaged out."""
+    centre = note_pitch(midi)
     if len(midi) < 10:  # an ornament is all slide, and may aim down
         return centre
     line = midi[np.isfinite(midi)].clip(centre - 1.5, centre + 1.5)
@@ -136,7 +141,8 @@ def note_pitch(midi: Floats) -> float:
     return float(min(max(level[round(0.85 * (len(level) - 1))], centre), centre + 0.3))
 
 
-def _centre(midi: Floats) -> float:
+def note_pitch(midi: Floats) -> float:
+    """The mean of the middle three fifths of a line's pitches. Its ends count for less."""
     weight = np.minimum(np.hanning(len(midi) + 2)[1:-1] * 3, 1)[np.isfinite(midi)]
     midi = midi[np.isfinite(midi)]
     order = np.argsort(midi)

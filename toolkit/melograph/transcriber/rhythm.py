@@ -1,217 +1,78 @@
-"""From performed onsets to a metre, a beat grid and written positions."""
+"""From performed notes, and their sound, to sections, bars and written values."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
-from melograph.model.performance import CHORD_S, Notes
+from melograph.model.performance import Notes
 from melograph.model.rhythm import FREE, Meter, Rhythm
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.beat_search import GRACE, GRACE_S, search
-from melograph.transcriber.pulse.free_rhythm import free_density, free_rhythm
-from melograph.transcriber.pulse.note_values import written_durations
-from melograph.transcriber.pulse.rhythm_prior import TICKS, beat_ticks, rhythm_prior
-from melograph.transcriber.pulse.tactus import tactus_s
+from melograph.transcriber.pulse.barring import Barred, find_bars
+from melograph.transcriber.pulse.counting import Count
+from melograph.transcriber.pulse.cues import Material
+from melograph.transcriber.pulse.grid import find_grids
+from melograph.transcriber.pulse.passages import Stretch, joined, written_free, written_on
+from melograph.transcriber.pulse.returns import TURNS
 
-METERS = {
-    Meter(4, 4): 0.45,
-    Meter(3, 4): 0.17,
-    Meter(2, 4): 0.17,
-    Meter(6, 8): 0.18,
-    Meter(9, 8): 0.03,
-}
-# Onset jitter in seconds, tempo drift, phase drift: a machine, a steady player, an amateur.
-LOOSENESS = ((0.006, 0.002, 0.002), (0.024, 0.012, 0.01), (0.036, 0.02, 0.05))
-USUAL_BEAT_S = 0.58
-SLOWEST_QUARTERS_PER_MINUTE = 68
-SAMPLE_NOTES = 240  # the metre is chosen on this many
-PARALLELISM = 1.2  # the evidence, for each note, of returning a whole number of bars later
-BEAM = 100  # readings that are kept from note to note
 FEWEST_NOTES = 6  # fewer cannot show a pulse
-FREE_MARGIN = 2.0  # the log likelihood by which a metre must beat free rhythm
+FEWEST_PULSES = 3
+EARLY = 0.2  # of a pulse: a note this early belongs to the section that begins
 
 
-@dataclass(frozen=True)
-class _Reading:
-    meter: Meter
-    looseness: tuple[float, float, float]
-    density: float
-    ticks: Ints
+def estimate_rhythm(
+    notes: Notes, material: Material, start_odds: Floats, settings: Settings
+) -> tuple[Rhythm, Ints]:
+    """With each note's twins in the other turns of its phrase.
+
+    `start_odds` are the log odds that each note begins a written one.
+    """
+    stretches = list(_stretches(notes, material, start_odds, settings))
+    twins = np.concatenate([np.zeros((0, TURNS), int), *(one.twins for one in stretches)])
+    rhythm = joined(stretches, settings.tempo_bpm)
+    if not stretches and (settings.given_meter or settings.tempo_bpm):
+        meter = settings.given_meter or Meter(4, 4)
+        rhythm = replace(rhythm, meter=meter, tempo_bpm=settings.tempo_bpm or 100.0)
+    return rhythm, twins
 
 
-def estimate_rhythm(notes: Notes, settings: Settings) -> Rhythm:
-    rhythm = _likeliest(notes, settings, settings.tempo_bpm)
-    if settings.tempo_bpm or not rhythm.meter or not rhythm.tempo_bpm or rhythm.meter.compound:
-        return rhythm
-    # Folk tunes are mostly eighths, so the search would write even a hymn in them.
-    slow = rhythm.tempo_bpm * float(rhythm.meter.beat_q) < SLOWEST_QUARTERS_PER_MINUTE
-    if slow and np.median(rhythm.duration_q) <= 0.5:
-        return _likeliest(notes, settings, 2 * rhythm.tempo_bpm)
-    return rhythm
-
-
-def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhythm:
-    chord = chords_of(notes)
-    onset_s, silence_s, midi = _attacks(notes, chord)
-    insisted = settings.given_meter or near_bpm
-    if settings.meter == FREE or (len(onset_s) < FEWEST_NOTES and not insisted):
-        return free_rhythm(notes, chord)
-    doubling = near_bpm != settings.tempo_bpm
-    meters = {meter: share for meter, share in METERS.items() if not (doubling and meter.compound)}
-    meters = {settings.given_meter: 1.0} if settings.given_meter else meters
-    if not len(notes):
-        none = np.zeros(0)
-        return Rhythm(
-            none,
-            none,
-            none.astype(int),
-            none,
-            none,
-            next(iter(meters)),
-            settings.tempo_bpm or 100.0,
-        )
-    pulse_s = tactus_s(onset_s) if settings.method == "paper" else None
-
-    def read(meter: Meter, looseness: tuple[float, float, float], span: slice) -> _Reading:
-        quarters_s, tempo_prior = _starting_tempi(meter, near_bpm, pulse_s, len(onset_s[span]))
-        density, ticks = search(
-            onset_s[span], silence_s[span], *rhythm_prior(meter.beats, meter.compound),
-            quarters_s, tempo_prior, looseness, _grace_share(onset_s) * notes.in_melody.all(), BEAM,
-        )  # fmt: skip
-        return _Reading(meter, looseness, density, ticks)
-
-    # From the middle, past any tuning up, talk or unmeasured prelude.
-    first = max(len(onset_s) - SAMPLE_NOTES, 0) // 2
-    first = int(np.argmax(np.r_[0.5, silence_s[1 : first + 1] * (np.arange(first) >= first - 60)]))
-    sample = slice(first, first + SAMPLE_NOTES)
-    # How loose the timing is shows in any metre of the right kind, so it is tried in one of each.
-    firsts = {meter.compound: meter for meter in list(meters)[::-1]}.values()
-    readings = on_all_cores(lambda choice: read(*choice, sample), product(firsts, LOOSENESS))
-    looseness = max(readings, key=lambda one: one.density).looseness
-    others = [meter for meter in meters if meter not in firsts]
-    readings += on_all_cores(lambda meter: read(meter, looseness, sample), others)
-    best = max(
-        readings,
-        key=lambda one: one.density + np.log(meters[one.meter]) + _parallelism(one, midi[sample]),
+def _stretches(
+    notes: Notes, material: Material, start_odds: Floats, settings: Settings
+) -> Iterator[Stretch]:
+    measured = _measured(material, settings) if len(notes) else []
+    opens_s, closes_s = (
+        [one.grid_s[end] - EARLY * np.diff(one.grid_s)[end] for one in measured] for end in (0, -1)
     )
-    evidence = max(one.density for one in readings) - free_density(onset_s[sample])
-    if not insisted and evidence < FREE_MARGIN:
-        return free_rhythm(notes, chord)
-    if len(best.ticks) < len(onset_s):
-        best = read(best.meter, best.looseness, slice(None))
-    return _metred(notes, chord, onset_s, best.meter, best.ticks, settings.tempo_bpm)
+    for number, (before, after) in enumerate(pairwise(measured)):
+        if after.grid_s[0] < before.grid_s[-1] + 0.5:
+            closes_s[number] = opens_s[number + 1] = max(opens_s[number + 1], opens_s[number])
+    if measured and measured[0].grid_s[0] <= notes.onset_s[0] + 0.1:
+        opens_s[0] = -np.inf
+    if measured and measured[-1].grid_s[-1] > notes.onset_s[-1]:
+        closes_s[-1] = np.inf
+    cuts = np.searchsorted(notes.onset_s, np.ravel(np.c_[opens_s, closes_s]))
+    for number, (first, stop) in enumerate(pairwise([0, *np.maximum.accumulate(cuts), len(notes)])):
+        own, odds = notes._taken(slice(first, stop)), start_odds[first:stop]
+        if number % 2 and (len(own) or not material.alone):
+            stretch = written_on(measured[number // 2], own, odds, material.alone)
+            yield replace(stretch, twins=np.where(stretch.twins < 0, -1, stretch.twins + first))
+        elif len(own):
+            yield written_free(own, odds)
 
 
-def rhythm_on_grid(notes: Notes, onset_q: Floats, meter: Meter) -> Rhythm | None:
-    """The rhythm as a MIDI file counts it, unless the playing ignores that count."""
-    beat = beat_ticks(meter.compound)
-    place = onset_q / float(meter.beat_q) * beat
-    away = [(place + step / 2) % step - step / 2 for step in (3, 4)]
-    nearest = np.where(abs(away[0]) <= abs(away[1]), *away)
-    ticks, chord = np.unique(np.rint(place - nearest).astype(int), return_inverse=True)
-    # A fine grid is near everything, so most notes must also be on its coarser lines.
-    if np.mean(abs(nearest) < 0.4) < 0.9 or np.mean((ticks % 6 == 0) | (ticks % 8 == 0)) < 0.75:
-        return None
-    return _metred(notes, chord, _attacks(notes, chord)[0], meter, ticks, None)
-
-
-def chords_of(notes: Notes) -> Ints:
-    """For each note, the number of the attack that it belongs to."""
-    chord, began_s, number = np.arange(len(notes)), -np.inf, -1
-    if not notes.in_melody.all():
-        for index, onset_s in enumerate(notes.onset_s):
-            if onset_s - began_s > CHORD_S:
-                began_s, number = onset_s, number + 1
-            chord[index] = number
-    return chord
-
-
-def _attacks(notes: Notes, chord: Ints) -> tuple[Floats, Floats, Floats]:
-    """Each attack's time, the silence before it, and its top pitch."""
-    if not len(notes):
-        return notes.onset_s, notes.onset_s, notes.midi
-    first = np.flatnonzero(np.diff(chord, prepend=-1))
-    onset_s = np.bincount(chord, notes.onset_s) / np.bincount(chord)
-    ended_s = np.r_[onset_s[0], np.maximum.accumulate(notes.offset_s)[first[1:] - 1]]
-    return onset_s, np.maximum(onset_s - ended_s, 0), np.maximum.reduceat(notes.midi, first)
-
-
-def _grace_share(onset_s: Floats) -> float:
-    """Where most notes are very short, they are the tune and not its ornaments."""
-    return 0.02 if len(onset_s) > 1 and np.median(np.diff(onset_s)) < 1.2 * GRACE_S else 0.3
-
-
-def _starting_tempi(
-    meter: Meter, tempo_bpm: float | None, pulse_s: float | None, count: int
-) -> tuple[Floats, Floats]:
-    """Quarter lengths to start from, and their log priors."""
-    if tempo_bpm:
-        beat_s = np.array([60 / tempo_bpm])
-    elif pulse_s:
-        beat_s = pulse_s * np.array([1, 1.5, 3, 6] if meter.compound else [0.5, 1, 2, 4])
-    else:
-        beat_s = np.geomspace(0.24, 1.5, 16)
-    usual_s = USUAL_BEAT_S * (1.15 if meter.compound else min(float(meter.beat_q), 1) ** 0.8)
-    prior = -0.5 * (np.log(beat_s / usual_s) / 0.33) ** 2
-    prior *= 1 + count / 50  # the liking for eighths grows with every note, and this must keep up
-    return beat_s * TICKS / beat_ticks(meter.compound), prior - np.logaddexp.reduce(prior)
-
-
-def _parallelism(reading: _Reading, midi: Floats) -> float:
-    """Evidence from pitch: running notes show their metre only by where the tune repeats."""
-    placed = reading.ticks != GRACE
-    ticks, midi = reading.ticks[placed], midi[placed]
-    bar = reading.meter.beats * beat_ticks(reading.meter.compound)
-    shares = []
-    for bars in (1, 2, 4, 8, 16):
-        reach = ticks + bars * bar <= ticks[-1]
-        later = np.searchsorted(ticks, ticks[reach] + bars * bar)
-        same = (ticks[later] == ticks[reach] + bars * bar) & (abs(midi[later] - midi[reach]) < 0.6)
-        shares.append((same.sum() + 1.5) / (len(same) + 10))
-    return PARALLELISM * len(ticks) * float(np.mean(sorted(shares)[-2:]))
-
-
-def _metred(
-    notes: Notes, chord: Ints, onset_s: Floats, meter: Meter, ticks: Ints, tempo_bpm: float | None
-) -> Rhythm:
-    beat_q, bar_q = float(meter.beat_q), float(meter.bar_q)
-    placed = np.flatnonzero(ticks != GRACE)
-    placed_s = onset_s[placed]
-    placed_q = ticks[placed] * beat_q / beat_ticks(meter.compound)
-    if 0 < placed_q[0] < bar_q:
-        placed_q -= bar_q
-    quarter_s = (
-        _quarter_s(placed_q, placed_s) if len(placed) > 1 else 60 / (tempo_bpm or 100) / beat_q
-    )
-    # The map runs on at the mean tempo before the first note and after the last.
-    reach_q = (notes.offset_s.max() - placed_s[-1]) / quarter_s + 2 * bar_q
-    map_q = np.r_[placed_q[0] - 2 * bar_q, placed_q, placed_q[-1] + reach_q]
-    map_s = np.r_[placed_s[0] - 2 * bar_q * quarter_s, placed_s, placed_s[-1] + reach_q * quarter_s]
-
-    onset_q = placed_q[np.searchsorted(placed, chord)]  # a grace note stands with its main note
-    grace = ticks[chord] == GRACE
-    duration_q = written_durations(
-        notes, onset_q, np.interp(notes.offset_s, map_s, map_q), grace, meter
-    )
-    beats_q = (
-        np.arange(np.floor(onset_q[0] / beat_q), np.ceil((onset_q + duration_q).max() / beat_q) + 1)
-        * beat_q
-    )
-    bar = np.floor(onset_q / bar_q + 1e-9).astype(int) + 1
-    tempo_bpm = tempo_bpm or 60 / (quarter_s * beat_q)
-    return Rhythm(
-        onset_q, duration_q, bar, np.interp(beats_q, map_q, map_s), beats_q, meter, float(tempo_bpm)
-    )
-
-
-def _quarter_s(onset_q: Floats, onset_s: Floats) -> float:
-    """The mean length of a quarter, leaving out pauses."""
-    spans_q, spans_s = np.diff(onset_q), np.diff(onset_s)
-    usual_s = np.median(spans_s / spans_q)
-    steady = (abs(spans_s - spans_q * usual_s) < 0.12 + 0.15 * spans_s) & (spans_q <= 8)
-    return float(spans_s[steady].sum() / spans_q[steady].sum() if steady.any() else usual_s)
+def _measured(material: Material, settings: Settings) -> list[Barred]:
+    meter, tempo_bpm = settings.given_meter, settings.tempo_bpm
+    given = Count.of(meter, tempo_bpm) if meter or tempo_bpm else None
+    few = len(material.onset_s) < FEWEST_NOTES and material.alone
+    if settings.meter == FREE or (few and not given):
+        return []
+    return [
+        barred
+        for grid_s in find_grids(material, given, insist=bool(given))
+        if given or len(grid_s) > FEWEST_PULSES
+        for barred in find_bars(material, grid_s, given)
+    ]

@@ -71,6 +71,15 @@ def estimate_key(notes: Notes, tuning_cents: float, *, sharps: int | None = None
     """
     if not len(notes):
         return Key()
+    scores = key_scores(notes, tuning_cents, sharps)
+    tonic, mode = max(scores, key=lambda choice: scores[choice])
+    return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
+
+
+def key_scores(
+    notes: Notes, tuning_cents: float = 0, sharps: int | None = None
+) -> dict[tuple[int, str], float]:
+    """The log probability of each tonic and mode, but for a constant."""
     tuned, weights = notes.midi - tuning_cents / 100, _weights(notes)
     spread = float(np.clip(1.2 * np.sqrt(weights @ (tuned - np.rint(tuned)) ** 2), 0.12, 0.35))
     histogram = np.bincount(np.rint(tuned * 10).astype(int) % 120, weights, 120)
@@ -86,5 +95,4 @@ def estimate_key(notes: Notes, tuning_cents: float, *, sharps: int | None = None
                 + _log_density(final - tonic, FINAL, 0.3)[0]
                 + np.log(PRIORS[mode])
             )
-    tonic, mode = max(scores, key=lambda choice: scores[choice])
-    return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
+    return scores

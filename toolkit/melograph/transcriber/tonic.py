@@ -24,7 +24,7 @@ def _folded(midi: Floats, spread: float = 2.0) -> Floats:
     return np.sqrt(smooth / max(smooth.max(), 1e-9))
 
 
-def _steady(midi: Floats, frames: int) -> Floats:
+def steady(midi: Floats, frames: int) -> Floats:
     line = np.nan_to_num(midi)
     held = (maximum_filter1d(line, frames) - minimum_filter1d(line, frames) < 0.6) & (line > 0)
     return midi[held]
@@ -33,7 +33,7 @@ def _steady(midi: Floats, frames: int) -> Floats:
 def melody_evidence(midi: Floats) -> Floats:
     """For each bin as the tonic: the time held on Sa and on Pa, which are sung without
     oscillation, and all time on Sa. Other degrees vary with the raga, and do not generalise."""
-    held = _folded(_steady(midi, 15))
+    held = _folded(steady(midi, 15))
     return np.c_[held, np.roll(held, -70), _folded(midi[np.isfinite(midi)])]
 
 
@@ -46,19 +46,31 @@ def _drone(histogram: Floats) -> Floats:
 
 
 def estimate_tonic(transcription: Transcription) -> Tonic | None:
-    """None if there is no melody. A score has the tonic of its key."""
+    """The centre of its key. None if there is no melody."""
+    if transcription._tonic:
+        return transcription._tonic
+    midi = melody_line(transcription)
+    if not len(sung := midi[np.isfinite(midi)]):
+        return None
+    if transcription.source == "score":
+        return Tonic(in_range(transcription._key.tonic_class, sung), 1.0, "key")
+    return dwelt_on(midi, transcription._pitch_histogram)
+
+
+def melody_line(transcription: Transcription) -> Floats:
+    """The contour's pitches, without the drum solos."""
     contour = transcription.corrected_contour
     midi = contour.midi
     for span_s in transcription.percussion:
         midi[(contour.time_s >= span_s[0]) & (contour.time_s < span_s[1])] = np.nan
+    return midi
+
+
+def dwelt_on(midi: Floats, histogram: Floats | None) -> Tonic:
+    """The pitch that a line dwells on, with its fifth, and that a drone sounds if there is one."""
     sung = midi[np.isfinite(midi)]
-    if not len(sung):
-        return None
-    if transcription.source == "score":
-        return Tonic(_in_range(transcription._key.tonic_class, sung), 1.0, "key")
     odds = melody_evidence(midi) @ WEIGHTS * min(len(sung) / 100 / FULL_EVIDENCE_S, 1) ** 0.5
-    peaks, basis = _folded(_steady(midi, 15), 1.2), "melody"
-    histogram = transcription._pitch_histogram
+    peaks, basis = _folded(steady(midi, 15), 1.2), "melody"
     if histogram is not None and (drone := _drone(histogram)).max() > 0.5:
         odds = odds / 2 + DRONE_WEIGHT * sum(
             share * np.roll(drone, -up) for up, share in DRONE.items()
@@ -70,11 +82,11 @@ def estimate_tonic(transcription: Transcription) -> Tonic | None:
     confidence = np.take(chance, near, mode="wrap").sum() / chance.sum()
     confidence *= MELODY_ALONE if basis == "melody" else 1
     return Tonic(
-        _in_range(np.average(near, weights=weights) / 10, sung), round(float(confidence), 3), basis
+        in_range(np.average(near, weights=weights) / 10, sung), round(float(confidence), 3), basis
     )
 
 
-def _in_range(pitch_class: float, sung: Floats) -> float:
+def in_range(pitch_class: float, sung: Floats) -> float:
     """The middle of a singer's range is about a sixth above their tonic."""
     middle = np.percentile(sung, [10, 50, 90]).mean() - 8
     return round(float(midi_to_hz(pitch_class + 12 * round((middle - pitch_class) / 12))), 2)

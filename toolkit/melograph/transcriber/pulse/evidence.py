@@ -47,10 +47,10 @@ class Evidence:
         smooth = gaussian_filter1d(self.chroma, 0.8, axis=1, mode="wrap")
         padded = np.pad(smooth, ((2, 1), (0, 0)))
         change = np.maximum(padded[3:] - padded[:-3], 0).sum(axis=1)
-        return _standard(_standard(self.attacks) + _standard(change))
+        return standard(standard(self.attacks) + standard(change))
 
 
-def _standard(curve: Floats) -> Floats:
+def standard(curve: Floats) -> Floats:
     centred = curve - gaussian_filter1d(curve, 6)
     spread = np.sqrt(np.maximum(uniform_filter1d(centred.astype(float) ** 2, 200), 0))
     return centred / (spread + 0.2 * spread.mean() + 1e-9)

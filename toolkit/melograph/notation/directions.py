@@ -1,0 +1,99 @@
+"""The words of an automatic score: its caption, tempi, clock times, and where the pitch has moved."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from fractions import Fraction
+
+import numpy as np
+
+from melograph.model.key import MODAL, accidental_text
+from melograph.model.sheet import Bar, Mark
+from melograph.model.transcription import Transcription
+from melograph.notation.sections import passages_of
+
+MOVED_CENTS = 30  # the reference is marked anew when it has moved so far
+FERMATA, FERMATA_S = 1.4, 0.45  # a note that is so many times too long, and by so much
+SLOWING = 1.17  # the closing beats, against the usual one
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        if minutes >= 60
+        else f"{minutes}:{seconds:02}"
+    )
+
+
+def a4(cents: float) -> str:
+    return f"A4 = {440 * 2 ** (cents / 1200):.0f} Hz"
+
+
+def caption_of(music: Transcription, bars: list[Bar]) -> str:
+    if not len(music.notes):
+        return "No notes were found."
+    keys = list(dict.fromkeys(str(bar.key) for bar in bars))
+    tonality = ", ".join(keys[:4]) + " and other keys" * (len(keys) > 4)
+    if music._key.mode == MODAL and music._spelling:
+        step, alter = music._key.tonic
+        degrees = ", ".join(f"{cents:.0f}" for cents in music._spelling.scale_cents)
+        tonality = f"Centre {step}{accidental_text(alter)}, with degrees at {degrees} cents"
+    events = [event for bar in bars for event in bar.events]
+    return (
+        f"Automatic transcription. {tonality}, {a4(music.tuning_cents)}."
+        + " Signed numbers are cents." * any(event.remark for event in events)
+        + " Notes in brackets are doubtful."
+        * any(head.doubtful for event in events for head in event.heads)
+    )
+
+
+def add_directions(music: Transcription, bars: list[Bar]) -> None:
+    """Clock times lead back to the recording; in free rhythm they are the only measure of time."""
+    passages = {one.bar: one for one in passages_of(music)}
+    last_s, cents, reference = -np.inf, music.tuning_cents, music._reference_cents
+    for before, bar in zip([None, *bars], bars, strict=False):
+        words = []
+        if passage := passages.get(bar.number):
+            if passage.meter and passage.tempo_bpm:
+                bar.quarters_per_minute = passage.tempo_bpm * float(passage.meter.beat_q)
+            words = ["Free rhythm"] if not passage.meter else ["Swing"] * passage.swung
+        if before and (passage or bar.key != before.key):
+            before.double, last_s = True, -np.inf
+        if notes := [event.heads[0].performed[0] for event in bar.events]:
+            time_s = music.notes.onset_s[notes[0]]
+            if time_s - last_s >= (15 if bar.meter else 4):
+                words, last_s = [*words, f"[{clock(time_s)}]"], time_s
+            if abs((here := float(np.median(reference[notes]))) - cents) >= MOVED_CENTS:
+                words, cents = [*words, a4(here)], here
+        if words and (notes or len(music.notes)):
+            at_q = bar.events[0].offset_q if notes else Fraction(0)
+            bar.marks.append(Mark(at_q, "text", " ".join(words)))
+    if music._spelling and music._spelling.detail != "outline":
+        _mark_liberties(music, bars)
+
+
+def _mark_liberties(music: Transcription, bars: list[Bar]) -> None:
+    """A fermata on a note that was held, and a ritardando where the close slows."""
+    rhythm, passages = music.rhythm, passages_of(music)
+    firsts, following_s = [one.bar for one in passages], np.append(music.notes.onset_s[1:], np.inf)
+    for bar in bars:
+        passage = passages[max(bisect_right(firsts, bar.number) - 1, 0)]
+        if not passage.meter or not passage.tempo_bpm:
+            continue
+        quarter_s = 60 / passage.tempo_bpm / float(passage.meter.beat_q)
+        for event in bar.events:
+            note = event.heads[0].performed[0]
+            written_s = rhythm.duration_q[note] * quarter_s
+            held_s = min(music.notes.offset_s[note], following_s[note]) - music.notes.onset_s[note]
+            long = held_s > max(FERMATA * written_s, written_s + FERMATA_S)
+            if long and event.duration_q and not event.heads[0].tied and music.notes.in_melody[note]:
+                event.ornament = event.ornament or "fermata"
+    last = passages[-1]
+    beat_s = rhythm.beat_s[rhythm.beat_s <= music.notes.onset_s[-1] + 0.1]
+    if last.meter and last.tempo_bpm and np.sum(beat_s >= last.start_s) > 16:
+        slow = np.diff(beat_s[-4:]) * last.tempo_bpm / 60 > SLOWING
+        if slow.sum() >= 2 and slow[-1]:
+            note = np.searchsorted(music.notes.onset_s, beat_s[-4] - 0.1)
+            bar = next(one for one in bars if one.number >= rhythm.bar[note])
+            bar.marks.append(Mark(Fraction(0), "text", "rit."))

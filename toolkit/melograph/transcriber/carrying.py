@@ -1,0 +1,89 @@
+"""What a corrected transcription keeps of the automatic one, beyond the notes on the page."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from melograph.model.key import Key
+from melograph.model.performance import Notes
+from melograph.model.rhythm import Rhythm
+from melograph.model.sheet import Sheet
+from melograph.model.spelling import Spelling
+from melograph.model.tonic import Tonic
+from melograph.model.transcription import Transcription
+from melograph.model.units import Floats, Ints
+from melograph.notation.engrave import sheet_of
+from melograph.transcriber.tonic import in_range
+
+
+def reference_at(music: Transcription, times_s: Floats) -> Floats:
+    """In semitones."""
+    return np.interp(times_s, music.notes.onset_s, music._reference_cents) / 100
+
+
+def with_unwritten(
+    original: Transcription, notes: Notes, rhythm: Rhythm, source: Ints, sheet: Sheet
+) -> tuple[Notes, Rhythm, Ints]:
+    """A scoop or a roll was a sign on the page, and so was not deleted: its notes come back
+    wherever the written note that touched them is still there. `source` is each note's origin."""
+    old = original.notes
+    shown = np.zeros(len(old), bool)
+    shown[[note for head in sheet_of(original).heads() for note in head.performed]] = True
+    shown[source[source >= 0]] = True
+    if shown.all():
+        return notes, rhythm, source
+    unwritten, kept = np.flatnonzero(~shown), np.flatnonzero(shown)
+    after = np.searchsorted(kept, unwritten).clip(0, len(kept) - 1)
+    beside = kept[np.c_[(after - 1).clip(0), after]]
+    gaps_s = np.maximum(
+        old.onset_s[beside] - old.offset_s[unwritten, None],
+        old.onset_s[unwritten, None] - old.offset_s[beside],
+    )
+    hosts = gaps_s <= gaps_s.min(axis=1, keepdims=True) + 0.02
+    place = np.searchsorted(notes.onset_s, old.onset_s[unwritten])
+    ended_s = np.r_[-np.inf, np.where(notes.in_melody, notes.offset_s, -np.inf)][place]
+    free = (ended_s < old.onset_s[unwritten] + 1e-3) & (
+        np.r_[notes.onset_s, np.inf][place] > old.offset_s[unwritten] - 1e-3
+    )
+    back = free & (np.isin(beside, source) & hosts).any(axis=1)
+    unwritten, place = unwritten[back], place[back]
+    for head in sheet.heads():
+        head.performed = [note + int(np.searchsorted(place, note, "right")) for note in head.performed]
+    ends_q = np.append(rhythm.onset_q, (rhythm.onset_q + rhythm.duration_q).max())
+    return (
+        Notes(
+            np.insert(notes.onset_s, place, old.onset_s[unwritten]),
+            np.insert(notes.offset_s, place, old.offset_s[unwritten]),
+            np.insert(notes.midi, place, old.midi[unwritten]),
+            np.insert(notes.in_melody, place, old.in_melody[unwritten]),
+        ),
+        replace(
+            rhythm,
+            onset_q=np.insert(rhythm.onset_q, place, ends_q[place]),
+            duration_q=np.insert(rhythm.duration_q, place, 0),
+            bar=np.insert(rhythm.bar, place, rhythm.bar[place.clip(0, len(notes) - 1)]),
+        ),
+        np.insert(source, place, unwritten),
+    )
+
+
+def carried_spelling(original: Transcription, notes: Notes, source: Ints) -> Spelling | None:
+    """The moving reference stays. A musician has now seen every note, so none is doubtful."""
+    if (spelling := original._spelling) is None:
+        return None
+    return replace(
+        spelling.taken(source),
+        aim_midi=notes.midi,
+        reference_cents=100 * reference_at(original, notes.onset_s),
+        confidence=np.ones(len(notes)),
+    )
+
+
+def with_tonic_of_key(music: Transcription, before: Key) -> Transcription:
+    """Where the user has changed the key's centre, the tonic follows."""
+    if music._key.tonic_class == before.tonic_class or not len(music.notes):
+        return music
+    tonic_hz = in_range(music._key.tonic_class + music.tuning_cents / 100, music.notes.midi)
+    return replace(music, _tonic=Tonic(tonic_hz, 1.0, "given"))

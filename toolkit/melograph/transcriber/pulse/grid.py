@@ -1,0 +1,157 @@
+"""The one beat grid: of all proposed, the best at each moment, or none where the music is free."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from melograph.model.cores import on_all_cores
+from melograph.model.units import Floats, Ints
+from melograph.transcriber.pulse.counting import Count, kindred_places
+from melograph.transcriber.pulse.cues import SOUNDING, Cues, Material, cues_of
+from melograph.transcriber.pulse.judge import BEAT, OFFBEAT, OTHER_LEVEL, judge
+from melograph.transcriber.pulse.tracking import propose, shifted
+
+TICK_S = 1.0  # grids are compared on this clock
+WINDOW, OVERLAP = 24, 3  # ticks that are tracked at once, and heard beyond them
+NEAR_MISS = 0.25  # what a grid counts for that has the pulse, but at another level or phase
+FREE_CHANCE = 0.3  # a grid must be likelier than this to be written
+# In log probability over a tick: to slip off the beat, to change tempo, to leave or find a pulse.
+SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 7.0, 5.0
+MUSIC_S = 2.5  # a longer silence says nothing of the beat, and lets anything follow
+
+
+@dataclass(frozen=True)
+class _Rival:
+    grid_s: Floats
+    scores: Floats  # for each tick of its window
+
+
+@dataclass(frozen=True)
+class _Window:
+    ticks_s: Floats
+    rivals: list[_Rival]
+    heard: Floats  # for each tick, whether there is music
+
+
+def find_grids(material: Material, count: Count | None, *, insist: bool) -> list[Floats]:
+    """The pulses of each measured stretch. A `count` is the user's metre or tempo, and with
+    `insist` nothing is free."""
+    start_s, end_s = material.span_s
+    ticks_s = start_s + TICK_S * (np.arange(max(round((end_s - start_s) / TICK_S), 1)) + 0.5)
+    parts = np.array_split(ticks_s, max(round(len(ticks_s) / WINDOW), 1))
+    windows = on_all_cores(lambda part: _weigh(material, part, count), parts)
+    return list(_joined(windows, _best_path(windows, insist)))
+
+
+def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> _Window:
+    start_s, end_s = material.span_s
+    cues = cues_of(
+        material,
+        max(ticks_s[0] - (OVERLAP + 0.5) * TICK_S, start_s - 0.2),
+        min(ticks_s[-1] + (OVERLAP + 0.5) * TICK_S, end_s + 0.3),
+    )
+    heard = np.ones(len(ticks_s))
+    if material.alone:
+        around = [cues.sums_between(at_s + MUSIC_S * np.array([-0.5, 0.5])) for at_s in ticks_s]
+        heard = 1.0 * (np.concatenate(around)[:, SOUNDING] > 0)
+        if not heard.any():
+            return _Window(ticks_s, [], heard)
+    grids = propose(cues, count and count.pulse_s)
+    judged = [_judged(cues, grid_s, ticks_s, count) for grid_s in grids]
+    # Running notes fit a grid as well off the beat as on it.
+    for rival, off_beat in sorted(judged, key=lambda one: -one[1])[:2]:
+        for share in (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4) if off_beat > 0.08 else ():
+            judged.append(_judged(cues, shifted(rival.grid_s, share), ticks_s, count))
+    return _Window(ticks_s, [rival for rival, _ in judged], heard)
+
+
+def _judged(
+    cues: Cues, grid_s: Floats, ticks_s: Floats, count: Count | None
+) -> tuple[_Rival, float]:
+    """With the chance that it has the beat's tempo but lies off it."""
+    verdict = judge(cues, grid_s)
+    kinds, middles_s = np.exp(verdict.grid), (grid_s[1:] + grid_s[:-1]) / 2
+    near = kinds[:, OFFBEAT] + kinds[:, OTHER_LEVEL]
+    chance = kinds[:, BEAT] + NEAR_MISS * near
+    if count and count.meter:
+        chance = _suits(count, kinds[:, BEAT], near, np.exp(verdict.place), np.diff(grid_s))
+    scores = np.interp(ticks_s, middles_s, np.log(chance + 0.003))
+    return _Rival(grid_s, scores), float(kinds[:, OFFBEAT].mean())
+
+
+def _suits(count: Count, beat: Floats, near: Floats, places: Floats, spans_s: Floats) -> Floats:
+    """The chance that a pulse is that of the given metre."""
+    assert count.meter
+    if count.pulse_q < 1 and not count.pulse_s:  # eighths, which the network seldom counts in
+        return (beat + 0.7 * near) * np.exp(-0.5 * (np.log(spans_s / 0.22) / 0.35) ** 2)
+    alike = kindred_places(count.meter)
+    return beat * (0.03 + places[:, alike].sum(axis=1)) + 0.03 * near
+
+
+def _best_path(windows: list[_Window], insist: bool) -> Ints:
+    """For each tick, the number of its window's rival; the one after the last is free rhythm."""
+    total, links, before = np.zeros(1), [], (np.full(1, np.nan), np.full(1, np.nan))
+    for window in windows:
+        free = -50.0 if insist else np.log(FREE_CHANCE)
+        scores = np.array([*(one.scores for one in window.rivals), np.full(len(window.heard), free)])
+        early, late = (_beats_at(window, window.ticks_s + side * TICK_S) for side in (-0.5, 0.5))
+        for tick, heard in enumerate(window.heard):
+            costs = _switch_costs(*before, early[0][tick], early[1][tick]) * (0.2 + 0.8 * heard)
+            options = total[:, None] - costs * bool(links)
+            links.append(options.argmax(axis=0))
+            total = options.max(axis=0) + scores[:, tick] * heard
+            before = late[0][tick], late[1][tick]
+    path = [int(total.argmax())]
+    for link in links[:0:-1]:
+        path.append(link[path[-1]])
+    return np.array(path[::-1])
+
+
+def _beats_at(window: _Window, times_s: Floats) -> tuple[Floats, Floats]:
+    """By time and rival: the count of pulses, and the usual length of one. NaN is free."""
+    counts, spans_s = np.full((2, len(times_s), len(window.rivals) + 1), np.nan)
+    for number, rival in enumerate(window.rivals):
+        pulses = np.arange(len(rival.grid_s))
+        counts[:, number] = np.interp(times_s, rival.grid_s, pulses)
+        spans_s[:, number] = np.median(np.diff(rival.grid_s))
+    return counts, spans_s
+
+
+def _switch_costs(old: Floats, old_s: Floats, new: Floats, new_s: Floats) -> Floats:
+    apart = abs((new - old[:, None] + 0.5) % 1 - 0.5)
+    faster = abs(np.log(new_s / old_s[:, None]))
+    costs = np.where(faster < 0.15, SLIP_COST * np.minimum(apart / 0.2, 1), CHANGE_COST)
+    costs += 0.3 * ((apart > 1e-9) | (faster > 1e-9))
+    costs[-1], costs[:, -1] = FREE_COST, FREE_COST
+    costs[-1, -1] = 0
+    return costs
+
+
+def _joined(windows: list[_Window], path: Ints) -> Iterator[Floats]:
+    """A stretch ends where the music turns free, or changes its tempo at once."""
+    ticks = [(window, at_s) for window in windows for at_s in window.ticks_s]
+    chosen = [
+        (window.rivals[number].grid_s if number < len(window.rivals) else None, at_s)
+        for (window, at_s), number in zip(ticks, path, strict=True)
+    ]
+    pulses_s, usual_s = np.zeros(0), 0.0
+    for _, group in groupby(chosen, lambda one: id(one[0])):
+        (grid_s, first_s), *rest = group
+        last_s = rest[-1][1] if rest else first_s
+        span_s = np.inf if grid_s is None else float(np.median(np.diff(grid_s)))
+        if len(pulses_s) and abs(np.log(span_s / usual_s)) >= 0.15:
+            yield pulses_s
+            pulses_s = np.zeros(0)
+        if grid_s is not None:
+            low = np.searchsorted(grid_s, first_s - TICK_S / 2) - (not len(pulses_s))
+            low = 0 if first_s == chosen[0][1] else max(low, 0)
+            high = np.searchsorted(grid_s, last_s + TICK_S / 2) + 1
+            own_s = grid_s[low : None if last_s == chosen[-1][1] else high]
+            kept_s = pulses_s[pulses_s < own_s[:1].min(initial=np.inf) - 0.6 * span_s]
+            pulses_s, usual_s = np.r_[kept_s, own_s], span_s
+    if len(pulses_s):
+        yield pulses_s

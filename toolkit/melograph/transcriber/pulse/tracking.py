@@ -1,0 +1,211 @@
+"""Grids of pulses that the onsets could lie on: at several tempi, strict and loose."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from melograph.model.units import HOP_S, Floats, Ints
+from melograph.transcriber.pulse.cues import Cues
+
+SHORTEST, LONGEST = 11, 150  # a pulse, in frames
+PERIODS = np.exp(np.arange(np.log(14), np.log(130), 0.035))
+JITTER = 3.2  # of an onset, in frames
+STRAY = 0.12  # the share of notes that lie on no division
+# Each way to divide a pulse: its places, and their shares of the short notes.
+FEELS = (
+    {0: 0.42, 0.25: 0.07, 0.5: 0.39, 0.75: 0.1, 1 / 3: 0.01, 2 / 3: 0.01},
+    {0: 0.36, 0.35: 0.26, 0.675: 0.33, 0.5: 0.03, 0.83: 0.02},
+    {0: 0.48, 0.6: 0.46, 0.3: 0.03, 0.8: 0.03},
+)
+SWUNG = 2
+LONG = (0.42, 0.8)  # of a pulse: longer notes than these start on it more often
+SOUND_WEIGHT = {True: 0.2, False: 0.55}  # beside a melody alone, the sound says little more
+
+
+class Manner(NamedTuple):
+    sway: float  # the usual error of one pulse, as a share of its length
+    drift_cost: float  # for the next tempo, 2% away
+    jump_cost: float  # for starting anew
+    breath_cost: float  # the same around a silence
+
+
+STRICT, LOOSE = Manner(0.012, 3.0, 14.0, 7.0), Manner(0.05, 0.5, 10.0, 3.0)
+_SURVEY = Manner(0.03, 0.0, 8.0, 4.0)
+
+
+@cache
+def _fits(alone: bool) -> Floats:
+    """By feel, length of note, length of pulse and frames into it: the log odds of an onset."""
+    length = np.maximum(np.arange(LONGEST + 1), SHORTEST)[:, None]
+    phase, width = np.arange(LONGEST) / length, np.hypot(JITTER / length, 0.02)
+
+    def near(place: float) -> Floats:
+        away = (phase - place + 0.5) % 1 - 0.5
+        return np.exp(-0.5 * (away / width) ** 2) / (width * np.sqrt(2 * np.pi))
+
+    fits = np.zeros((len(FEELS), len(LONG) + 1, LONGEST + 1, LONGEST), dtype=np.float32)
+    for number, feel in enumerate(FEELS):
+        short = sum(share * near(place) for place, share in feel.items())
+        coarse = {place: share for place, share in feel.items() if share > 0.2}
+        middling = sum(share * near(place) for place, share in coarse.items())
+        middling = 0.4 * short + 0.6 * middling / sum(coarse.values())
+        for kind, density in enumerate((short, middling, 0.4 * middling + 0.6 * near(0))):
+            fits[number, kind] = np.log(STRAY + (1 - STRAY) * density)
+    return fits * np.float32(1 if alone else 0.6)
+
+
+def gains_of(cues: Cues, feel: int) -> Floats:
+    """By length and last frame: how much a pulse would explain of the notes and the sound."""
+    places = np.array([place for place, share in FEELS[feel].items() if place and share > 0.2])
+    return pulse_gains(
+        np.rint(cues.onset).astype(np.int64),
+        cues.length,
+        _fits(cues.alone)[feel],
+        cues.attack * np.float32(SOUND_WEIGHT[cues.alone]),
+        places,
+    )
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def pulse_gains(
+    onset: Ints, length: Floats, fits: Floats, attack: Floats, places: Floats
+) -> Floats:
+    gains = np.zeros((LONGEST + 1, len(attack)), dtype=np.float32)
+    for span in range(SHORTEST, LONGEST + 1):
+        row = gains[span]
+        for frame in range(len(attack)):
+            row[frame] = attack[frame]
+        for place in places:
+            back = round(span * (1 - place))
+            later = row[back:]
+            for frame in range(len(later)):
+                later[frame] += np.float32(0.6) * attack[frame]
+        for note in range(len(onset)):
+            kind = int(length[note] > LONG[0] * span) + int(length[note] > LONG[1] * span)
+            fit, weight = fits[kind, span], min(length[note] / 12, 1.0)
+            after = row[onset[note] + 1 : onset[note] + span + 1]
+            for frame in range(len(after)):
+                after[frame] += np.float32(weight) * fit[span - 1 - frame]
+    return gains
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def best_pulses(
+    gains: Floats, jump_cost: Floats, periods: Floats, sway: float, drift_cost: float
+) -> tuple[float, Ints]:
+    """The best score, and the frames of its pulses from the last. A jump leaves pulses out.
+
+    No pulse depends on one less than a period earlier, so a block of frames is done at once.
+    """
+    count, tempi = gains.shape[1], len(periods)
+    arriving = np.empty((tempi, count), dtype=np.float32)
+    leaving, rested = np.empty((tempi, count), dtype=np.float32), np.zeros(tempi, dtype=np.float32)
+    block = int(0.6 * periods[0])
+    for first in range(0, count, block):
+        stop = min(first + block, count)
+        for tempo in range(tempi):
+            period, best = periods[tempo], arriving[tempo, first:stop]
+            spread, low, high = _spans(period, sway)
+            for frame in range(first, stop):
+                if frame >= int(0.6 * period):
+                    rested[tempo] = max(rested[tempo], leaving[tempo, frame - int(0.6 * period)])
+                best[frame - first] = 0 if frame < high else rested[tempo] - jump_cost[frame]
+            for span in range(low, min(high, stop)):
+                begin, cost = max(first, span), np.float32(0.5 * ((span - period) / spread) ** 2)
+                mine, left = arriving[tempo, begin:stop], leaving[tempo, begin - span : stop - span]
+                gain = gains[span, begin:stop]
+                for frame in range(len(mine)):
+                    mine[frame] = max(mine[frame], left[frame] + gain[frame] - cost)
+        for tempo in range(tempi):
+            slower, faster = arriving[min(tempo + 1, tempi - 1)], arriving[max(tempo - 1, 0)]
+            for frame in range(first, stop):
+                drifted = max(slower[frame], faster[frame]) - np.float32(drift_cost)
+                leaving[tempo, frame] = max(arriving[tempo, frame], drifted)
+
+    top, frame, tempo = -1e9, 0, 0
+    for other in range(tempi):
+        for last in range(max(count - int(periods[other]) - 1, 0), count):
+            if arriving[other, last] > top:
+                top, frame, tempo = arriving[other, last], last, other
+    pulses, found = np.zeros(count, dtype=np.int64), 0
+    while frame >= 0:
+        pulses[found], found, period = frame, found + 1, periods[tempo]
+        spread, low, high = _spans(period, sway)
+        score, before = 0.0 if frame < high else -1e9, -1
+        for span in range(low, min(high, frame + 1)):
+            cost = 0.5 * ((span - period) / spread) ** 2
+            if leaving[tempo, frame - span] + gains[span, frame] - cost > score:
+                score = leaving[tempo, frame - span] + gains[span, frame] - cost
+                before = frame - span
+        if score < arriving[tempo, frame] - 1e-3:
+            score, before = 0.0, -1
+            for earlier in range(frame - int(0.6 * period) + 1):
+                if leaving[tempo, earlier] > score:
+                    score, before = leaving[tempo, earlier], earlier
+        frame = before
+        if frame >= 0 and leaving[tempo, frame] > arriving[tempo, frame]:
+            near = min(tempo + 1, tempi - 1), max(tempo - 1, 0)
+            tempo = near[0] if arriving[near[0], frame] > arriving[near[1], frame] else near[1]
+    return top, pulses[:found]
+
+
+@njit(cache=True, nogil=True)
+def _spans(period: float, sway: float) -> tuple[float, int, int]:
+    """The spread of a pulse's length in frames, and the range that is tried."""
+    spread = max(sway * period, 0.6)
+    low, high = int(period - 2.5 * spread), int(period + 2.5 * spread + 2)
+    return spread, max(low, SHORTEST), min(high, LONGEST + 1)
+
+
+def _jump_costs(cues: Cues, manner: Manner) -> Floats:
+    return np.where(cues.breath, manner.breath_cost, manner.jump_cost).astype(np.float32)
+
+
+def track(cues: Cues, gains: Floats, period: float, manner: Manner) -> Floats:
+    """The times of pulses near this period, from before the stretch to after it."""
+    reach = 5 if manner == STRICT else 10
+    periods = period * 1.02 ** np.arange(-reach, reach + 1)
+    periods = periods[(periods > SHORTEST + 1) & (periods < 0.9 * LONGEST)]
+    frames = best_pulses(gains, _jump_costs(cues, manner), periods, *manner[:2])[1][::-1]
+    spans = np.diff(frames)
+    regular = spans[abs(np.log(spans / period)) < 0.3]
+    usual = float(np.median(regular)) if len(regular) else period
+    counts = np.r_[0, np.cumsum(np.maximum(np.rint(spans / usual - 0.1), 1))]
+    lead, tail = frames[0] // usual + 1, (len(cues.attack) - frames[-1]) // usual + 1
+    counts = np.r_[-lead, counts, counts[-1] + tail]
+    frames = np.r_[frames[0] - lead * usual, frames, frames[-1] + tail * usual]
+    return cues.start_s + HOP_S * np.interp(np.arange(counts[0], counts[-1] + 1), counts, frames)
+
+
+def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
+    """Grids at the likeliest tempi of each feel, or near a given length of pulse."""
+    grids: list[Floats] = []
+    for feel in range(len(FEELS)):
+        gains = gains_of(cues, feel)
+        periods = [near_s / HOP_S] if near_s else _likely_periods(cues, gains, feel)
+        for period in periods:
+            for manner in (STRICT, LOOSE):
+                grid = track(cues, gains, period, manner)
+                if not any(len(one) == len(grid) and abs(one - grid).max() < 0.03 for one in grids):
+                    grids.append(grid)
+    return grids
+
+
+def _likely_periods(cues: Cues, gains: Floats, feel: int) -> list[float]:
+    allowed = PERIODS[PERIODS >= (14, 36, 26)[feel]]
+    jumps = _jump_costs(cues, _SURVEY)
+    scores = np.array([best_pulses(gains, jumps, one, *_SURVEY[:2])[0] for one in allowed[:, None]])
+    scores -= 0.1 * np.ptp(scores) * np.log(allowed / 55) ** 2
+    padded = np.pad(scores, 3, constant_values=-np.inf)
+    peak = scores >= np.lib.stride_tricks.sliding_window_view(padded, 7).max(axis=1)
+    return allowed[peak][np.argsort(-scores[peak])][: (5, 3, 1)[feel]].tolist()
+
+
+def shifted(grid_s: Floats, share: float) -> Floats:
+    """With every pulse so much of a pulse later."""
+    wider_s = np.r_[2 * grid_s[0] - grid_s[1], grid_s]
+    return wider_s[:-1] + share * np.diff(wider_s)
