@@ -71,7 +71,7 @@ def tracked_again(plan: Plan, voice: Floats) -> tuple[list[bool], list[float]]:
     """Whether each note over 0.1 s is in tune, and how far the nearest onset is from its own."""
     sound = Sound.of(soxr.resample(voice, RATE_HZ, HEARD_HZ))
     contour = track_solo(sound, *RANGE_HZ)
-    onsets_s, right, errors_s = find_notes(contour, sound, accompanied=False).onset_s, [], []
+    onsets_s, right, errors_s = find_notes(contour, sound, accompanied=False)[0].onset_s, [], []
     for (start_s, end_s), midi in zip(plan.spans * plan.beat_s, plan.midi, strict=True):
         if end_s - start_s > 0.1:
             line = contour.between(start_s, end_s).midi

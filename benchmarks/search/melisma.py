@@ -78,4 +78,4 @@ def planted(
                 spans.append((start_s, start_s + len(line) * HOP_S))
         f0_hz = midi_to_hz(np.concatenate(pieces))
         contour = Contour(f0_hz, np.isfinite(f0_hz).astype(float))
-        yield pattern, from_contour(contour, "pitch track", Settings(meter="free")), spans
+        yield pattern, from_contour(contour, Settings(meter="free")), spans

@@ -71,8 +71,9 @@ def main() -> None:
     torch.manual_seed(0)
     clips = examples()
     training, held_out = (
-        torch.tensor(np.concatenate(part)).float() for part in (clips[:120] + clips[160:], clips[120:160])
-    )  # fmt: skip
+        torch.tensor(np.concatenate(part)).float()
+        for part in (clips[:120] + clips[160:], clips[120:160])
+    )
     network = nn.Sequential(
         *(nn.Linear(FEATURES, 64), nn.SiLU(), nn.Dropout(0.25)),
         *(nn.Linear(64, 32), nn.SiLU(), nn.Linear(32, 3)),
@@ -86,7 +87,9 @@ def main() -> None:
     def report(model: nn.Module) -> str:
         return f"starts and pitches {errors(model, held_out).numpy().round(3)}"
 
-    fit("aims", network, loss, report, {"notes": torch.zeros(1, 9, FEATURES)}, steps=2500, rate=4e-3)
+    fit(
+        "aims", network, loss, report, {"notes": torch.zeros(1, 9, FEATURES)}, steps=2500, rate=4e-3
+    )
 
 
 if __name__ == "__main__":

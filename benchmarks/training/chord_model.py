@@ -48,7 +48,7 @@ def solos(rng: Generator) -> Iterator[Piece]:
     guitars = stems_of("guitar")
     for stem in stems_of("irish") + stems_of("strings_and_reeds")[:6]:
         sound = Sound.of(stem["samples"])
-        notes = rows_of(find_notes(track_solo(sound, 60, 2500), sound))
+        notes = rows_of(find_notes(track_solo(sound, 60, 2500), sound)[0])
         feet = ensembles.thumps(rng, np.arange(0, 30, rng.uniform(0.3, 0.6)), sound.length)
         yield stem["samples"] + feet * rng.uniform(0, 0.7), notes
         guitar = guitars[rng.integers(len(guitars))]

@@ -37,7 +37,7 @@ def _labelled(samples: Floats) -> Stem:
     """A solo, model-labelled by our solo tracker where it is sure."""
     sound = Sound.of(samples)
     contour = track_solo(sound, 60, 2500)
-    notes = find_notes(contour, sound)
+    notes = find_notes(contour, sound)[0]
     loud = _level(samples, len(contour)) > 0.25
     unsure = (contour.salience < 0.6) & ((contour.salience > 0.2) | loud)
     midi = np.where(unsure, np.nan, np.nan_to_num(contour.midi))

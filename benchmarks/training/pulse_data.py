@@ -55,7 +55,10 @@ def real_scores() -> Iterator[Performance]:
         if kind != "sung patterns":
             first_q = np.append(line.onset_q[line.accent == 1], 0)[0] % 4 - 8
             onset_q = line.onset_q - first_q
-            grid_q, (slope, start_s) = np.arange(onset_q[-1] + 6), np.polyfit(onset_q, notes[:, 0], 1)
+            grid_q, (slope, start_s) = (
+                np.arange(onset_q[-1] + 6),
+                np.polyfit(onset_q, notes[:, 0], 1),
+            )
             late_s = notes[:, 0] - slope * onset_q - start_s
             beat_s = start_s + slope * grid_q + np.interp(grid_q, onset_q, late_s) * (kind != "PJS")
             yield Performance(_material(path, source="solo"), Meter(4, 4), beat_s, onset_q)
@@ -128,7 +131,9 @@ def _grids(rng: Generator, one: Performance, cues: Cues, rivals: bool) -> list[F
     if rivals:
         grids = tracking.propose(cues)
         beat = [np.mean(truth_of(one, grid)[:, 0] <= judge.OFFBEAT) for grid in grids]
-        odds = np.array([(1 + 2 * share) * min(1, 60 / len(g)) for share, g in zip(beat, grids, strict=True)])  # fmt: skip
+        odds = np.array(
+            [(1 + 2 * share) * min(1, 60 / len(g)) for share, g in zip(beat, grids, strict=True)]
+        )
         count = min(len(grids), 4 if one.meter else 3)
         chosen = [grids[at] for at in rng.choice(len(grids), count, False, odds / odds.sum())]
         best = grids[int(np.argmax(beat + rng.random(len(beat)) * 0.2))]
@@ -184,7 +189,9 @@ def main(rounds: range) -> None:
     print([len(kind) for kind in real], "real performances", flush=True)
     melodies = folk_melodies()
     for number in rounds:
-        features, truth = zip(*one_round(np.random.default_rng(number), melodies, real), strict=True)
+        features, truth = zip(
+            *one_round(np.random.default_rng(number), melodies, real), strict=True
+        )
         np.savez(
             FOLDER / f"{number:02}.npz",
             features=np.concatenate(features).astype(np.float16),

@@ -29,7 +29,9 @@ class PulseNetwork(nn.Module):
         self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(5))
         self.overall = nn.Linear(width, width)
         self.far = nn.LSTM(width, 64, batch_first=True, bidirectional=True)
-        self.last = nn.Sequential(nn.Linear(128 + width, 128), nn.ReLU(), nn.Linear(128, sum(HEADS)))
+        self.last = nn.Sequential(
+            nn.Linear(128 + width, 128), nn.ReLU(), nn.Linear(128, sum(HEADS))
+        )
 
     def forward(self, pulses: Tensor) -> Tensor:
         rows = self.first(pulses)

@@ -97,7 +97,9 @@ def perform(rng: Generator, melody: Melody, length_s: float, *, free: bool = Fal
         held = (offset_s - onset_s) / spans_s
         onset_s = 1 + np.cumsum(loose_s) - loose_s
         offset_s = onset_s + held * loose_s
-    jitter_s = min(_between(rng, 0.008, 0.03 if played else 0.05), 0.18 * np.median(np.diff(onset_s)))
+    jitter_s = min(
+        _between(rng, 0.008, 0.03 if played else 0.05), 0.18 * np.median(np.diff(onset_s))
+    )
     jitter_s *= rng.random() > 0.04
     wander = gaussian_filter1d(rng.normal(size=len(rows)), 1.5) * rng.uniform(0, 1.5)
     onset_s = np.sort(onset_s + jitter_s * (0.85 * rng.standard_t(6, len(rows)) + wander))

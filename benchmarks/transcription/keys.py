@@ -26,7 +26,10 @@ def main() -> None:
     (table,) = data.files("irish/lexington/corpus.csv")
     with table.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["key"]]
-    heard = [melograph.load(table.parent / row["file"], meter="free")._key for row in rows]
+    heard = [
+        melograph.load(table.parent / row["file"], cache=data.SCRATCH / "cache")._key
+        for row in rows
+    ]
     report(
         "Lexington recordings",
         [(Key.parse(row["key"]), key) for row, key in zip(rows, heard, strict=True)],

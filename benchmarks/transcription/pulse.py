@@ -67,9 +67,15 @@ def main(half: str) -> None:
     vague = [song for song in tapped(half) if song.clarity < 2.8]
     print(
         f"| | metre of {len(dances(half))} dance recordings | beat F of {len(arias(half))} arias | "
-        f"tempo of {len(clear)} clear songs | free, of {len(vague)} vague songs |\n" + "|---" * 5 + "|"
+        f"tempo of {len(clear)} clear songs | free, of {len(vague)} vague songs |\n"
+        + "|---" * 5
+        + "|"
     )
-    systems = {"madmom": madmom, "`--method paper`": lambda path: ours(path, "paper"), "Melograph": ours}  # fmt: skip
+    systems = {
+        "madmom": madmom,
+        "`--method paper`": lambda path: ours(path, "paper"),
+        "Melograph": ours,
+    }
     for name, find in systems.items():
         meters = "names none"
         if find is not madmom:
@@ -82,8 +88,12 @@ def main(half: str) -> None:
     for aria in arias("tune"):
         free_s = [one[:2] for one in sections_of(heard(aria.recording)) if one.meter is None]
         for start_s, end_s in aria.free_s:
-            shared_s = sum(max(min(end_s, stop_s) - max(start_s, at_s), 0) for at_s, stop_s in free_s)
-            print(f"\nOf the aria's free section, {shared_s / (end_s - start_s):.0%} is written free.")
+            shared_s = sum(
+                max(min(end_s, stop_s) - max(start_s, at_s), 0) for at_s, stop_s in free_s
+            )
+            print(
+                f"\nOf the aria's free section, {shared_s / (end_s - start_s):.0%} is written free."
+            )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from benchmarks.transcription.folk_tunes import Tune, folk_tunes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
 from melograph.model.settings import METHODS, Settings
-from melograph.transcriber.rhythm import estimate_rhythm
+from melograph.transcriber.pipeline import from_notes
 
 
 def play(rng: Generator, tune: Tune, jitter_s: float, drift: float) -> tuple[Notes, float]:
@@ -37,7 +37,7 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
     right, meters, downbeats, barred, free, errors_bpm = [], [], [], [], [], []
     for tune in (tunes[index] for index in rng.permutation(len(tunes))[:200]):
         written = np.diff(tune.onset_q)
-        rhythm = estimate_rhythm(play(rng, tune, 0.025, 0.08)[0], settings)
+        rhythm = from_notes(play(rng, tune, 0.025, 0.08)[0], "notes", settings).rhythm
         right.append(
             max(
                 np.isclose(np.diff(rhythm.onset_q) * factor, written).mean()
@@ -59,7 +59,7 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
             first_beat = np.isclose(rhythm.onset_q % float(rhythm.meter.bar_q), 0)
             barred.append(np.mean(on_downbeat[first_beat]) if first_beat.any() else 0)
         notes, quarters_per_minute = play(rng, tune, 0, 0)
-        exact = estimate_rhythm(notes, settings)
+        exact = from_notes(notes, "notes", settings).rhythm
         found = (
             exact.tempo_bpm * float(exact.meter.beat_q) if exact.meter and exact.tempo_bpm else 0
         )

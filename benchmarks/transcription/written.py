@@ -47,7 +47,11 @@ def through_musescore(pieces: list[Transcription], folder: Path) -> list[Line]:
     (folder / "jobs.json").write_text(json.dumps(jobs))
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
     subprocess.run(
-        ["musescore3", "-j", "jobs.json"], cwd=folder, env=environment, capture_output=True, check=True
+        ["musescore3", "-j", "jobs.json"],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        check=True,
     )
     return [read_line(folder / job["out"]) for job in jobs]
 
@@ -83,7 +87,9 @@ def main(half: str) -> None:
             ]
         found = [list(map(against, recordings, lines)) for lines in systems]
         means = [np.mean([each[:4] for one in system for each in one], axis=0) for system in found]
-        notes = np.concatenate([doubts(music, one[0].right) for music, one in zip(pieces, found[-1], strict=True)])  # fmt: skip
+        notes = np.concatenate(
+            [doubts(music, one[0].right) for music, one in zip(pieces, found[-1], strict=True)]
+        )
         wrong = 1 - notes[notes[:, 0].argsort(), 1]
         cells = [f"{mean[2]:.2f} / {mean[3]:.2f}" for mean in means]
         cells += ["{:.2f} / {:.2f}".format(*means[-1][:2])]

@@ -68,11 +68,22 @@ def reading(
         option("Notation", "--tempo", "BPM", "Beats a minute; dotted quarters in 6/8."),
     ] = None,
     meter: Annotated[
-        str | None, option("Notation", "--meter", "METER", "Such as 3/4, 6/8 or free.")
+        str | None, option("Notation", "--meter", "METER", "Such as 3/4, 6/8, 2+2+3/8 or free.")
     ] = None,
     key: Annotated[
         str | None,
-        option("Notation", "--key", "KEY", "Such as D, 'F# minor', Edor or 'E flamenco'."),
+        option(
+            "Notation", "--key", "KEY", "Such as D, 'F# minor', Edor, 'E flamenco' or 'D modal'."
+        ),
+    ] = None,
+    detail: Annotated[
+        str | None,
+        option(
+            "Notation",
+            "--detail",
+            "LEVEL",
+            "outline; usual, with signs for ornaments; or full, with every heard note.",
+        ),
     ] = None,
     title: Annotated[
         str | None, option("Notation", "--title", "TEXT", "The title of the score.")

@@ -65,6 +65,9 @@ def describe(result: Record) -> str:
         else "free rhythm"
     )
     found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, "
+    found += f"in the longest of {len(result['sections'])} sections, " * (
+        len(result["sections"]) > 1
+    )
     found += f"tuning {result['tuning_cents']:+.0f} cents"
     return f"{result['source']}{_lead(result)}, {found if result['notes'] else 'no notes'}"
 

@@ -8,22 +8,23 @@ from dataclasses import replace
 import numpy as np
 
 from melograph.model.performance import Notes
+from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.transcription import CHROMA_HOP_S, Transcription
+from melograph.model.units import Bools
+from melograph.notation.sections import led_by_longest
 
 
 def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     """Write the same performance in another key, metre or tempo."""
-    if settings.given_key:
-        transcription = replace(transcription, _key=settings.given_key)
-    if not settings.meter and not settings.tempo_bpm:
-        return transcription
-    if transcription._sheet is not None:
+    if transcription._sheet is not None and (settings.meter or settings.tempo_bpm):
         kept = "its written score is kept, so --meter and --tempo are not applied."
-        return replace(transcription, warnings=(*transcription.warnings, kept))
-    from melograph.transcriber.rhythm import estimate_rhythm
+        transcription = replace(transcription, warnings=(*transcription.warnings, kept))
+    if not (settings.key or settings.meter or settings.tempo_bpm):
+        return transcription
+    from melograph.transcriber.writing import write_again
 
-    return replace(transcription, rhythm=estimate_rhythm(transcription.notes, settings))
+    return write_again(transcription, settings)
 
 
 def cropped(transcription: Transcription, start_s: float, end_s: float | None) -> Transcription:
@@ -41,7 +42,7 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     first, stop = (
         round((time_s - contour.start_s) / CHROMA_HOP_S) for time_s in (line.start_s, line.end_s)
     )
-    return replace(
+    music = replace(
         transcription,
         notes=Notes(
             notes.onset_s[kept],
@@ -51,7 +52,7 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
         ),
         contour=line,
         rhythm=replace(
-            rhythm,
+            _bars_around(rhythm, kept, start_s),
             onset_q=rhythm.onset_q[kept],
             duration_q=rhythm.duration_q[kept],
             bar=rhythm.bar[kept],
@@ -73,5 +74,25 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
             if began_s < stop_s and ended_s > start_s
         ),
         _sheet=sheet,
+        _spelling=transcription._spelling and transcription._spelling.taken(kept),
         _corrected=transcription._corrected and transcription._corrected.between(start_s, stop_s),
     )
+    return led_by_longest(music)
+
+
+def _bars_around(rhythm: Rhythm, kept: Bools, start_s: float) -> Rhythm:
+    """With only the bars, and their passages, in which these notes are written."""
+    first_q = rhythm.onset_q[kept].min(initial=np.inf)
+    end_q = (rhythm.onset_q + rhythm.duration_q)[kept].max(initial=-np.inf)
+    bars = [
+        one
+        for one in rhythm._measures
+        if one.start_q + one.length_q > first_q and one.start_q < max(end_q, first_q + 1e-6)
+    ]
+    passages = [one for one in rhythm._passages if bars and one.bar <= bars[-1].number]
+    while len(passages) > 1 and passages[1].bar <= bars[0].number:
+        del passages[0]
+    passages[:1] = [
+        one._replace(bar=bars[0].number, start_s=max(one.start_s, start_s)) for one in passages[:1]
+    ]
+    return replace(rhythm, _measures=tuple(bars), _passages=tuple(passages))

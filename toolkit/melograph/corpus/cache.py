@@ -21,8 +21,13 @@ from melograph.model.settings import Settings
 from melograph.model.store import reopen
 from melograph.model.transcription import Transcription
 
-HEARING = ("model", "readers", "transcriber")  # the packages that decide a transcription
-EVERYTHING = (*HEARING, "notation", "analysis", "corpus")
+HEARING = (
+    "model",
+    "notation",
+    "readers",
+    "transcriber",
+)  # the packages that decide a transcription
+EVERYTHING = (*HEARING, "analysis", "corpus")
 SCRATCH = "melograph-"
 # Only these are ever cleared, since --cache may name any folder.
 _KINDS = {
@@ -63,10 +68,8 @@ def _key(path: Path, settings: Settings, *more: object) -> str:
 
 
 def entry_of(folder: Path, path: Path, settings: Settings) -> Path:
-    return (
-        folder
-        / f"{_key(path, replace(settings, corrections=None), code_version(HEARING))}.melograph"
-    )
+    heard = replace(settings, corrections=None, detail=None)
+    return folder / f"{_key(path, heard, code_version(HEARING))}.melograph"
 
 
 def cached(

@@ -98,6 +98,8 @@ def recording_at(path: Path) -> Path | None:
 def _finished(path: Path, settings: Settings, read: Callable[[], Transcription]) -> Transcription:
     try:
         transcription = read()
+        if settings.detail:
+            transcription = replace(transcription, _detail=settings.detail)
         if settings.corrections:
             from melograph.transcriber.corrections import apply_corrections
 
@@ -184,4 +186,4 @@ def _from_table(path: Path, kind: str, settings: Settings) -> Transcription:
     if settings.start_s and settings.start_s >= found.end_s:
         raise InputError(path, f"it ends at {found.end_s:.1f} s, before --start.")
     line = found.between(settings.start_s, settings.end_s or found.end_s)
-    return _warned(pipeline.from_contour(line, "pitch track", settings), warnings)
+    return _warned(pipeline.from_contour(line, settings), warnings)

@@ -9,8 +9,11 @@ from melograph.corpus.export import Export, write_contour, write_transcription
 from melograph.corpus.inputs import Input
 from melograph.corpus.loader import recording_at
 from melograph.corpus.outputs import Outputs
+from melograph.model.rhythm import FREE
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
+from melograph.notation.engrave import scale_cents, written_midi
+from melograph.notation.sections import beats_of, sections_of
 
 
 def transcribe_one(
@@ -26,7 +29,14 @@ def transcribe_one(
     if contour:
         write_contour(transcription, outputs)
     notes, lead = transcription.notes, transcription.lead
-    rows = zip(notes.onset_s.tolist(), notes.offset_s.tolist(), notes.midi.tolist(), strict=True)
+    columns = {
+        "onset_s": notes.onset_s.round(4),
+        "offset_s": notes.offset_s.round(4),
+        "midi": notes.midi.round(3),
+        "written_midi": written_midi(transcription).round(3),
+        "confidence": transcription._confidence.round(3),
+    }
+    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
     return {
         "title": transcription.title,
         "source": transcription.source,
@@ -39,8 +49,19 @@ def transcribe_one(
         "meter": transcription.meter,
         "key": transcription.key,
         "tuning_cents": round(transcription.tuning_cents, 1) + 0.0,
-        "notes": [
-            {"onset_s": round(onset_s, 4), "offset_s": round(offset_s, 4), "midi": round(midi, 3)}
-            for onset_s, offset_s, midi in rows
+        "scale_cents": scale_cents(transcription),
+        "sections": [
+            {
+                "start_s": round(one.start_s, 3),
+                "end_s": round(one.end_s, 3),
+                "meter": str(one.meter or FREE),
+                "tempo_bpm": one.tempo_bpm and round(one.tempo_bpm, 2),
+                "key": str(one.key),
+            }
+            for one in sections_of(transcription)
         ],
+        "beats": [
+            one._asdict() | {"time_s": round(one.time_s, 3)} for one in beats_of(transcription)
+        ],
+        "notes": [dict(zip(columns, row, strict=True)) for row in rows],
     }

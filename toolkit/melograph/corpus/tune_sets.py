@@ -26,7 +26,7 @@ from melograph.model.errors import InputError
 from melograph.model.settings import Settings, check_range
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TuneSet
-from melograph.notation.engrave import clock
+from melograph.notation.directions import clock
 from melograph.render.tables import write_records
 
 LOOP_RATE_HZ = 44100

@@ -53,7 +53,7 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
 def from_midi(path: Path, settings: Settings) -> Transcription:
     from melograph.readers.midi.lines import read_midi
     from melograph.transcriber.pipeline import from_notes
-    from melograph.transcriber.rhythm import rhythm_on_grid
+    from melograph.transcriber.pulse.counted import rhythm_on_grid
 
     part = read_midi(path, settings.part)
     counted = (

@@ -51,7 +51,7 @@ class Chord:
 
     def scale(self, key: Key) -> dict[int, tuple[str, int]]:
         """The key's pitch classes and their spelling, bent to this chord, as G to G# over E."""
-        steps = key.signature
+        steps = {step: round(alter) for step, alter in key.signature.items()}
         for size in KINDS[self.kind][0]:
             step = _LETTERS[(_LETTERS.index(self.step) + _DEGREES[size]) % 7]
             steps[step] = (self.root + size - STEP_SEMITONES[step] + 6) % 12 - 6
@@ -60,7 +60,7 @@ class Chord:
     def moved(self, semitones: int, key: Key) -> Chord:
         """Spelled in the key that it moves to."""
         step, alter, _ = key.spell(self.root + semitones)
-        return replace(self, step=step, alter=alter)
+        return replace(self, step=step, alter=round(alter))
 
     def __str__(self) -> str:
         return f"{self.step}{accidental_text(self.alter)}{self.kind}"

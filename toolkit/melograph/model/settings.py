@@ -11,6 +11,7 @@ from melograph.model.rhythm import FREE, Meter
 
 SOURCES = ("auto", "solo", "accompanied", "unison", "polyphonic")
 LEADS = ("auto", "voice", "instrument", "any")
+DETAILS = ("outline", "usual", "full")
 METHODS = ("default", "paper")
 PITCH_UNITS = ("hz", "midi")
 TIME_UNITS = ("s", "ms")
@@ -52,10 +53,12 @@ class Settings:
     time_unit: str | None = None
     hop_s: float | None = None
     corrections: str | None = None
+    detail: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("--source", self.source, SOURCES)
         check_choice("--lead", self.lead, LEADS)
+        check_choice("--detail", self.detail, DETAILS)
         check_choice("--method", self.method, METHODS)
         check_choice("--pitch-unit", self.pitch_unit, PITCH_UNITS)
         check_choice("--time-unit", self.time_unit, TIME_UNITS)

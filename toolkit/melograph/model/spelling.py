@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from melograph.model.key import Key
 from melograph.model.units import Bools, Floats, Ints
 
-DETAILS = ("outline", "usual", "full")
 DOUBTFUL = 0.4  # a note with less confidence is written in brackets
 ARRAYS = ("aim_midi", "aim_spread", "start_odds", "written_midi", "reference_cents", "confidence")
 
@@ -24,7 +23,6 @@ class Spelling:
     confidence: Floats
     keys: tuple[tuple[int, Key], ...]  # with the number of the bar where each begins
     scale_cents: tuple[float, ...]  # the degrees as performed, above the centre
-    detail: str = "usual"
 
     def taken(self, which: Bools | Ints) -> Spelling:
         return replace(self, **{name: getattr(self, name)[which] for name in ARRAYS})

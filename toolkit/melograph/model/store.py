@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -16,15 +16,25 @@ from melograph.model.files import atomic
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Contour, Notes
-from melograph.model.rhythm import Meter, Rhythm
+from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
 from melograph.model.settings import LEADS
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
+from melograph.model.spelling import ARRAYS, Spelling
+from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 
-VERSION = 1
+VERSION = 2
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
 _OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks", "_voice")
+# What a file of version 1 lacks. Without them, its score is written as it always was.
+_SINCE_VERSION_1: dict[str, Any] = {
+    "bars": [],
+    "passages": [],
+    "spelling": None,
+    "tonic": None,
+    "detail": "usual",
+}
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
     "contour": ("f0_hz", "salience"),
@@ -33,7 +43,7 @@ _ARRAYS = {
 
 
 def save(transcription: Transcription, path: str | PathLike[str]) -> None:
-    sheet, lines = transcription._sheet, transcription.contours
+    sheet, lines, spelling = transcription._sheet, transcription.contours, transcription._spelling
     index = {
         "format": "melograph transcription",
         "version": VERSION,
@@ -44,6 +54,15 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         "key": asdict(transcription._key),
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
+        "bars": [_plain(one) for one in transcription.rhythm._measures],
+        "passages": [_plain(one) for one in transcription.rhythm._passages],
+        "spelling": spelling
+        and {
+            "keys": [(bar, asdict(key)) for bar, key in spelling.keys],
+            "scale_cents": spelling.scale_cents,
+        },
+        "tonic": transcription._tonic and asdict(transcription._tonic),
+        "detail": transcription._detail,
         "start_s": transcription.contour.start_s,
         "sheet": sheet and {name: one for name, one in asdict(sheet).items() if name != "names"},
     }
@@ -52,6 +71,7 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         for group, names in _ARRAYS.items()
         for name in names
     }
+    arrays |= {f"spelling/{name}": getattr(spelling, name) for name in ARRAYS if spelling}
     if lines:
         arrays["contours/start_s"] = np.array([line.start_s for line in lines])
         arrays["contours/frames"] = np.array([len(line) for line in lines])
@@ -69,6 +89,10 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
         write_arrays(partial, index, arrays, INDEX)
 
 
+def _plain(record: Measure | Passage) -> dict[str, Any]:
+    return record._asdict() | {"meter": record.meter and asdict(record.meter)}
+
+
 def reopen(path: Path) -> Transcription:
     try:
         return _transcription(*read_arrays(path, VERSION, INDEX))
@@ -83,8 +107,21 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         return {field: arrays[f"{name}/{field}"] for field in _ARRAYS[name]}
 
     notes = Notes(**group("notes"))
-    rhythm = Rhythm(**group("rhythm"), meter=_meter(index["meter"]), tempo_bpm=index["tempo_bpm"])
-    parallel = (*group("notes").values(), rhythm.onset_q, rhythm.duration_q, rhythm.bar)
+    index = _SINCE_VERSION_1 | index
+    rhythm = Rhythm(
+        **group("rhythm"),
+        meter=_meter(index["meter"]),
+        tempo_bpm=index["tempo_bpm"],
+        _measures=tuple(Measure(**_with_meter(one)) for one in index["bars"]),
+        _passages=tuple(Passage(**_with_meter(one)) for one in index["passages"]),
+    )
+    spelling = index["spelling"] and Spelling(
+        **{name: arrays[f"spelling/{name}"] for name in ARRAYS},
+        keys=tuple((bar, _key(key)) for bar, key in index["spelling"]["keys"]),
+        scale_cents=tuple(index["spelling"]["scale_cents"]),
+    )
+    parallel = [*group("notes").values(), rhythm.onset_q, rhythm.duration_q, rhythm.bar]
+    parallel += [getattr(spelling, name) for name in ARRAYS if spelling]
     if any(values.shape != (len(notes),) or not np.isfinite(values).all() for values in parallel):
         raise ValueError("its arrays of notes disagree")
     lines: tuple[Contour, ...] = ()
@@ -94,8 +131,6 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
             np.split(arrays[f"contours/{name}"], cuts) for name in _ARRAYS["contour"]
         )
         lines = tuple(map(Contour, f0_hz, salience, arrays["contours/start_s"].tolist()))
-    key = Key(**index["key"])
-    str(key)  # fails on an unknown mode
     plain: dict[str, Any] = {name: index[name] for name in _FIELDS}
     plain |= {name: arrays.get(name.lstrip("_")) for name in _OPTIONAL}
     return Transcription(
@@ -107,7 +142,10 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         contours=lines,
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
         lead=_lead(index.get("lead")),
-        _key=key,
+        _key=_key(index["key"]),
+        _spelling=spelling,
+        _tonic=index["tonic"] and Tonic(**index["tonic"]),
+        _detail=index["detail"],
         _corrected=Contour(
             arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]
         )
@@ -126,8 +164,20 @@ def _lead(record: dict[str, Any] | None) -> Lead | None:
     return Lead(record["follows"], float(record["sung_s"]), float(record["played_s"]), stretches)
 
 
-def _meter(record: dict[str, int] | None) -> Meter | None:
-    return Meter(**record) if record else None
+def _meter(record: dict[str, Any] | None) -> Meter | None:
+    return (
+        Meter(record["count"], record["unit"], tuple(record.get("groups", ()))) if record else None
+    )
+
+
+def _with_meter(record: dict[str, Any]) -> dict[str, Any]:
+    return record | {"meter": _meter(record["meter"])}
+
+
+def _key(record: dict[str, Any]) -> Key:
+    key = replace(Key(**record), degrees=tuple(record.get("degrees", ())))
+    str(key)  # fails on an unknown mode
+    return key
 
 
 def _with_fractions(record: dict[str, Any]) -> dict[str, Any]:
@@ -149,7 +199,7 @@ def _sheet(record: dict[str, Any]) -> Sheet:
             "events": events,
             "marks": marks,
             "meter": _meter(written["meter"]),
-            "key": Key(**written["key"]),
+            "key": _key(written["key"]),
         }
         sheet.bars.append(Bar(**_with_fractions(written) | parts))
     return sheet

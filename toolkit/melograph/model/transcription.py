@@ -53,6 +53,7 @@ class Transcription:
     _sheet: Sheet | None = None  # where somebody has written the music down
     _corrected: Contour | None = None
     _spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
+    _detail: str = "usual"  # how much of what was heard the score shows
     _tonic: Tonic | None = None  # the centre of its key, as performed
 
     @property

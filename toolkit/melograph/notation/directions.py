@@ -1,4 +1,4 @@
-"""The words of an automatic score: its caption, tempi, clock times, and where the pitch has moved."""
+"""The words of an automatic score: its caption, tempi, clock times and moves of the pitch."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def add_directions(music: Transcription, bars: list[Bar]) -> None:
         if words and (notes or len(music.notes)):
             at_q = bar.events[0].offset_q if notes else Fraction(0)
             bar.marks.append(Mark(at_q, "text", " ".join(words)))
-    if music._spelling and music._spelling.detail != "outline":
+    if music._spelling and music._detail != "outline":
         _mark_liberties(music, bars)
 
 
@@ -87,7 +87,12 @@ def _mark_liberties(music: Transcription, bars: list[Bar]) -> None:
             written_s = rhythm.duration_q[note] * quarter_s
             held_s = min(music.notes.offset_s[note], following_s[note]) - music.notes.onset_s[note]
             long = held_s > max(FERMATA * written_s, written_s + FERMATA_S)
-            if long and event.duration_q and not event.heads[0].tied and music.notes.in_melody[note]:
+            if (
+                long
+                and event.duration_q
+                and not event.heads[0].tied
+                and music.notes.in_melody[note]
+            ):
                 event.ornament = event.ornament or "fermata"
     last = passages[-1]
     beat_s = rhythm.beat_s[rhythm.beat_s <= music.notes.onset_s[-1] + 0.1]

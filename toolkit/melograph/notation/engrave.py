@@ -54,6 +54,14 @@ def cents_off(transcription: Transcription, written: Floats) -> Floats:
     return 100 * (_tuned(transcription) - written)
 
 
+def scale_cents(transcription: Transcription) -> list[float]:
+    """The degrees above the centre: as performed, or else those that are written."""
+    if transcription._spelling:
+        return list(transcription._spelling.scale_cents)
+    above = (written_midi(transcription) - transcription._key.tonic_class) % 12
+    return np.unique((100 * above).round(1)).tolist()
+
+
 def spell(midi: float, key: Key) -> Head:
     return Head(*key.spell(midi))
 
@@ -66,8 +74,10 @@ def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Boo
         away = (np.array(spelling.scale_cents) - above[:, None] + 600) % 1200 - 600
         usual = away[range(len(away)), abs(away).argmin(axis=1)]
         usual *= abs(usual) < 50
-    marked = (np.minimum(abs(cents), abs(cents - usual)) >= MARKED_CENTS) & music.notes.in_melody.all()
-    marked &= not spelling or spelling.detail != "outline"
+    marked = (
+        np.minimum(abs(cents), abs(cents - usual)) >= MARKED_CENTS
+    ) & music.notes.in_melody.all()
+    marked &= music._detail != "outline"
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
@@ -75,11 +85,10 @@ def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sh
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._sheet is not None:
         return deepcopy(transcription._sheet)
-    midi, spelling = written_midi(transcription, quarter_tones), transcription._spelling
+    midi = written_midi(transcription, quarter_tones)
     cents, gestures = cents_off(transcription, midi), gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)
-    bracketed = spelling is not None and spelling.detail != "outline"
-    doubtful = transcription._confidence < DOUBTFUL * bracketed
+    doubtful = (transcription._confidence < DOUBTFUL) & (transcription._detail != "outline")
     shown = np.setdiff1d(np.arange(len(midi)), list(gestures.hidden))
     clefs = clefs_for(midi[shown], chords=not transcription.notes.in_melody.all())
     rhythm, measures = transcription.rhythm, measures_of(transcription)

@@ -1,4 +1,4 @@
-"""Scoops, falls, slides and ornaments: heard notes and bends that become signs on a written note."""
+"""Scoops, falls, slides and ornaments: notes and bends that become signs on a written note."""
 
 from __future__ import annotations
 
@@ -33,10 +33,10 @@ class Gestures:
 def gestures_of(music: Transcription) -> Gestures:
     found, spelling, notes = Gestures(), music._spelling, music.notes
     valued = music.rhythm.duration_q > 0
-    if spelling is None or spelling.detail == "full":
-        return found
-    if spelling.detail == "outline":
+    if music._detail == "outline":
         return Gestures(hidden=set(np.flatnonzero(~valued).tolist()))
+    if spelling is None or music._detail == "full":
+        return found
     line = np.flatnonzero(notes.in_melody | ~valued)
     main = np.flatnonzero(valued[line]).tolist()
     leads, tails = dict[int, list[int]](), dict[int, list[int]]()
@@ -87,7 +87,9 @@ def _adorn(
     away = notes.midi[group] - notes.midi[host]
     side = dict(zip(group, (np.sign(away) * (abs(away) > SAME)).tolist(), strict=True))
     first, *_, last = [note for note in group if not side[note]] * 2
-    turns = [way for way, _ in groupby(side[note] for note in group if first <= note <= last) if way]
+    turns = [
+        way for way, _ in groupby(side[note] for note in group if first <= note <= last) if way
+    ]
     if turns:
         plain = "inverted-mordent" if turns[0] > 0 else "mordent"
         many = "trill" if len(turns) > 1 else plain
@@ -119,7 +121,7 @@ def _line_of(music: Transcription, note: int) -> Floats:
 def _glides(music: Transcription, note: int) -> bool:
     """It passes through its pitch, and does not rest there."""
     line = _line_of(music, note)
-    return len(line) < 3 or np.ptp(line[1:-1]) > 0.6
+    return len(line) < 3 or float(np.ptp(line[1:-1])) > 0.6
 
 
 def _read_bends(music: Transcription, found: Gestures, hosts: list[int]) -> None:

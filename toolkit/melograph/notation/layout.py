@@ -62,7 +62,9 @@ def lay_out(sheet: Sheet) -> Iterator[LaidBar]:
     ties: dict[Voice, set[float]] = defaultdict(set)
     grouped = _grouped_meters(sheet)
     for index, written in enumerate(sheet.bars):
-        bar = replace(written, meter=grouped[written.meter]) if written.meter in grouped else written
+        bar = (
+            replace(written, meter=grouped[written.meter]) if written.meter in grouped else written
+        )
         events: dict[Voice, list[Event]] = {(staff, 0): [] for staff in range(len(sheet.clefs))}
         for event in sorted(bar.events, key=lambda event: (event.offset_q, event.duration_q > 0)):
             events.setdefault((event.staff, event.voice), []).append(event)
@@ -98,7 +100,12 @@ def _grouped_meters(sheet: Sheet) -> dict[Meter | None, Meter]:
     """Five or seven eighths are beamed in the twos and threes on which most notes fall."""
     struck: dict[Meter, Counter[Fraction]] = defaultdict(Counter)
     for bar in sheet.bars:
-        if (meter := bar.meter) and meter.unit >= 8 and meter.count in GROUPINGS and not meter.groups:
+        if (
+            (meter := bar.meter)
+            and meter.unit >= 8
+            and meter.count in GROUPINGS
+            and not meter.groups
+        ):
             struck[meter].update(event.offset_q / meter.beat_q for event in bar.events)
     return {
         meter: replace(
@@ -190,7 +197,9 @@ def _pieces(
         heads = (
             [head if last else replace(head, tied=True) for head in event.heads] if event else []
         )
-        heads = [replace(head, doubtful=False) if head.doubtful and glyphs else head for head in heads]
+        heads = [
+            replace(head, doubtful=False) if head.doubtful and glyphs else head for head in heads
+        ]
         glyphs.append(Glyph(start_q, length_q, heads, event=None if glyphs else event))
         start_q += length_q
     return glyphs

@@ -77,7 +77,12 @@ def beats_of(music: Transcription) -> list[Beat]:
         if meter := bar.meter:
             into_q, missing_q = place_q - bar.start_q, float(meter.bar_q) - bar.length_q
             before = measures[index - 1] if index else None
-            if not before or before.meter != meter or before.length_q < meter.bar_q or not music._sheet:
+            if (
+                not before
+                or before.meter != meter
+                or before.length_q < meter.bar_q
+                or not music._sheet
+            ):
                 into_q += missing_q  # an upbeat ends at the bar line
             bars, beat = divmod(round(into_q / float(meter.beat_q)), meter.beats)
             beats.append(Beat(float(time_s), bar.number + bars, beat + 1))
@@ -125,7 +130,9 @@ def _heard_bars(music: Transcription) -> list[Section]:
 def _written_bars(music: Transcription) -> list[Section]:
     assert music._sheet
     sheet, rhythm, sections = music._sheet, music.rhythm, []
-    quarters = rhythm.tempo_bpm * float(rhythm.meter.beat_q) if rhythm.meter and rhythm.tempo_bpm else None  # fmt: skip
+    quarters = (
+        rhythm.tempo_bpm * float(rhythm.meter.beat_q) if rhythm.meter and rhythm.tempo_bpm else None
+    )
     tempi = {id(bar): (quarters := bar.quarters_per_minute or quarters) for bar in sheet.bars}
     opening = sheet.bars[0].key  # its mode may have been heard from the notes, or given
     one_key = all(bar.key == opening for bar in sheet.bars)

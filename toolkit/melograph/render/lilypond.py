@@ -152,7 +152,10 @@ def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[st
         glyphs = laid.voices.get(voice)
         if glyphs:
             words += _music(
-                glyphs, "s" if voice[1] else "r", ("rehearsal", "chord" * bool(sheet.names)), sheet.bars
+                glyphs,
+                "s" if voice[1] else "r",
+                ("rehearsal", "chord" * bool(sheet.names)),
+                sheet.bars,
             )
         else:
             whole = bar.meter is None or bar.length_q >= bar.meter.bar_q
@@ -247,7 +250,9 @@ def _words(mark: Mark, bars: list[Bar]) -> str:
     return words_of(mark, bars) if mark.kind == "jump" else mark.text
 
 
-def _music(glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...], bars: list[Bar]) -> list[str]:
+def _music(
+    glyphs: list[Glyph], rest: str, set_apart: tuple[str, ...], bars: list[Bar]
+) -> list[str]:
     """Marks of the kinds in `set_apart` are not written as words over their notes."""
     words = []
     in_grace = False

@@ -23,7 +23,8 @@ from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TuneSet
 from melograph.notation.annotate import annotate
-from melograph.notation.engrave import clock, sheet_of
+from melograph.notation.directions import clock
+from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.notation.sargam import sargam_sheet
 from melograph.notation.text import printable

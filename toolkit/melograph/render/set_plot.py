@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from melograph.model.annotation import COLOURS
 from melograph.model.tune_set import TuneSet
 from melograph.model.units import Floats
-from melograph.notation.engrave import clock
+from melograph.notation.directions import clock
 from melograph.notation.text import printable
 from melograph.render.plot import save_figure
 

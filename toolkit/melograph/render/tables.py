@@ -17,7 +17,8 @@ from melograph.model.performance import Contour
 from melograph.model.sound import blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, midi_to_hz
-from melograph.notation.engrave import spell, written_midi
+from melograph.notation.engrave import cents_off, spell, written_midi
+from melograph.notation.sections import keys_of
 from melograph.notation.text import printable
 
 
@@ -66,10 +67,8 @@ def write_labels(path: Path, spans: Iterable[tuple[float, float, str]]) -> None:
 
 
 def note_names(transcription: Transcription) -> list[str]:
-    heads = [
-        spell(midi, transcription._key)
-        for midi in (np.rint(2 * written_midi(transcription)) / 2).tolist()
-    ]
+    pitches = (np.rint(2 * written_midi(transcription)) / 2).tolist()
+    heads = list(map(spell, pitches, keys_of(transcription, transcription.rhythm.bar.tolist())))
     for head in transcription._sheet.heads() if transcription._sheet else ():
         for note in head.performed:
             heads[note] = head
@@ -78,7 +77,7 @@ def note_names(transcription: Transcription) -> list[str]:
 
 def write_notes(transcription: Transcription, path: Path) -> None:
     notes, rhythm = transcription.notes, transcription.rhythm
-    cents = 100 * (notes.midi - written_midi(transcription)) - transcription.tuning_cents
+    cents = cents_off(transcription, written_midi(transcription))
     columns = {
         "onset_s": notes.onset_s.round(3).tolist(),
         "offset_s": notes.offset_s.round(3).tolist(),
@@ -88,6 +87,8 @@ def write_notes(transcription: Transcription, path: Path) -> None:
         "cents": np.rint(cents).astype(int).tolist(),
         "bar": rhythm.bar.tolist(),
         "quarters": rhythm.duration_q.round(4).tolist(),
+        "confidence": transcription._confidence.round(2).tolist(),
+        "reference_cents": np.rint(transcription._reference_cents).astype(int).tolist(),
     }
     write_table(path, list(columns), zip(*columns.values(), strict=True))
 

@@ -50,7 +50,9 @@ def with_unwritten(
     back = free & (np.isin(beside, source) & hosts).any(axis=1)
     unwritten, place = unwritten[back], place[back]
     for head in sheet.heads():
-        head.performed = [note + int(np.searchsorted(place, note, "right")) for note in head.performed]
+        head.performed = [
+            note + int(np.searchsorted(place, note, "right")) for note in head.performed
+        ]
     ends_q = np.append(rhythm.onset_q, (rhythm.onset_q + rhythm.duration_q).max())
     return (
         Notes(

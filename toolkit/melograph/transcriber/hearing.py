@@ -18,6 +18,7 @@ from melograph.model.units import Floats
 from melograph.transcriber import polyphony
 from melograph.transcriber.contour_tracking import track_contours
 from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
+from melograph.transcriber.intonation.aims import Aims
 from melograph.transcriber.lead import follow_lead, only_led, played_contour, sparse_warning
 from melograph.transcriber.melody import VoiceLine, hear_instrument, hear_lines
 from melograph.transcriber.melody_choice import choose_melody
@@ -41,6 +42,7 @@ class Heard:
     lead: Lead | None = None
     warnings: tuple[str, ...] = ()
     voice: Floats | None = None
+    aims: Aims | None = None
 
 
 def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
@@ -77,7 +79,8 @@ def _solo(sound: Sound, settings: Settings) -> Heard:
     if settings.lead != "auto":
         lead = follow_lead(*hear_lines(sound, *range_hz), sound, settings.lead)[1]
         contour = contour if settings.lead == "any" else only_led(contour, lead)
-    return Heard("solo", find_notes(contour, sound), contour, lead=lead)
+    notes, aims = find_notes(contour, sound)
+    return Heard("solo", notes, contour, lead=lead, aims=aims)
 
 
 def _accompanied(sound: Sound, settings: Settings) -> Heard:
@@ -86,14 +89,16 @@ def _accompanied(sound: Sound, settings: Settings) -> Heard:
         lambda track: track(sound, settings.fmin_hz, settings.fmax_hz), tracks
     )
     contour, lead = follow_lead(voice, instrument, sound, settings.lead)
+    notes, aims = find_notes(contour, sound, accompanied=True)
     return Heard(
         "accompanied",
-        find_notes(contour, sound, accompanied=True),
+        notes,
         contour,
         contours,
         lead=lead,
         warnings=sparse_warning(contour, lead, sound),
         voice=_voice(voice, 5),
+        aims=aims,
     )
 
 
@@ -106,14 +111,17 @@ def _by_salience(sound: Sound, source: str, settings: Settings) -> Heard:
 
 def _unison(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
     contour = played_contour(hear_instrument(sound, settings.fmin_hz, settings.fmax_hz), sound)
-    notes, contour, moved = in_one_octave(find_notes(contour, sound, accompanied=True), contour)
+    played, aims = find_notes(contour, sound, accompanied=True)
+    notes, contour, moved = in_one_octave(played, contour)
+    aims = aims._replace(midi=aims.midi + notes.midi - played.midi)
     warnings = sparse_warning(contour, None, sound)
     if moved:
         warnings += (
             f"the tune is given {abs(moved)} semitones {'above' if moved > 0 else 'below'} its "
             "loudest player, in a fiddle's octave. For that player's, say --source accompanied.",
         )
-    return Heard("unison", notes, contour, chroma=_chords(settings, at_rate)[2], warnings=warnings)
+    chroma = _chords(settings, at_rate)[2]
+    return Heard("unison", notes, contour, chroma=chroma, warnings=warnings, aims=aims)
 
 
 def _chords(settings: Settings, at_rate: AtRate) -> tuple[Notes, Contour, Floats]:

@@ -45,13 +45,22 @@ class _Span(NamedTuple):
 
 
 def find_notes(
-    contour: Contour, sound: Sound | None = None, *, accompanied: bool = False
+    contour: Contour,
+    sound: Sound | None = None,
+    *,
+    accompanied: bool = False,
+    attacks: Floats | None = None,
 ) -> tuple[Notes, Aims]:
-    """Segment a contour. With the sound, syllables and attacks split repeated notes."""
+    """Segment a contour. With the sound, syllables and attacks split repeated notes.
+
+    `attacks` are a second opinion on each frame's chance of an onset; NaN where there is none.
+    """
     if not np.isfinite(contour.f0_hz).any():
         return Notes._of([]), Aims.plain(Notes._of([]))
     hearing = "contour" if sound is None else "accompanied" if accompanied else "solo"
     onset, sounding = note_probabilities(contour, sound, hearing).T
+    if attacks is not None:
+        onset = np.where(np.isnan(attacks), onset, np.sqrt(onset * attacks))
     notes = decode_notes(contour, onset, sounding)
     return notes, find_aims(notes, contour, onset, sound is not None)
 

@@ -9,50 +9,39 @@ from functools import partial
 
 import numpy as np
 
+from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
-from melograph.transcriber.hearing import AtRate, hear_recording
+from melograph.transcriber.hearing import AtRate, Heard, hear_recording
 from melograph.transcriber.hysteresis import hysteresis_notes
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
 from melograph.transcriber.pitch_classes import pitch_classes
-from melograph.transcriber.rhythm import estimate_rhythm
 from melograph.transcriber.salience import pitch_histogram
-from melograph.transcriber.tonality import estimate_key, estimate_tuning
+from melograph.transcriber.writing import write_down
 
 
 def from_sound(sound: Sound, settings: Settings, at_rate: AtRate) -> Transcription:
-    def transcribe() -> Transcription:
-        heard = hear_recording(sound, settings, at_rate)
-        return replace(
-            from_notes(heard.notes, heard.source, settings, contour=heard.contour),
-            contours=heard.contours,
-            chroma=heard.chroma,
-            lead=heard.lead,
-            warnings=heard.warnings,
-            _voice=heard.voice,
-        )
-
-    return _with_setting(transcribe, sound)
+    return _with_setting(partial(hear_recording, sound, settings, at_rate), sound, settings)
 
 
-def _with_setting(transcribe: Callable[[], Transcription], sound: Sound) -> Transcription:
-    """With what else the analyses need from the sound: drum solos, chroma and the drone."""
+def _with_setting(hear: Callable[[], Heard], sound: Sound, settings: Settings) -> Transcription:
+    """With what else the score and the analyses need of the sound: drum solos, chroma, a drone."""
     with ThreadPoolExecutor(1) as beside:
         solos, classes = beside.submit(percussion_solos, sound), beside.submit(pitch_classes, sound)
-        heard = transcribe()
-    histogram = None if heard.source == "solo" else pitch_histogram(sound, heard.contour)
+        heard = hear()
     strengths, attacks = classes.result()
-    return replace(
-        heard,
+    music = replace(
+        _performance(heard, settings),
         percussion=solos.result(),
-        _pitch_histogram=histogram,
+        _pitch_histogram=None if heard.source == "solo" else pitch_histogram(sound, heard.contour),
         _pitch_classes=strengths,
         _attacks=attacks,
     )
+    return write_down(music, settings, heard.aims)
 
 
 def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcription:
@@ -64,17 +53,19 @@ def from_paired(sound: Sound, track: Contour, settings: Settings) -> Transcripti
         np.pad(part.salience, missing),
         sound.start_s,
     )
-    return _with_setting(partial(from_contour, contour, "pitch track", settings, sound), sound)
+    return _with_setting(partial(_segmented, contour, settings, sound), sound, settings)
 
 
-def from_contour(
-    contour: Contour, source: str, settings: Settings, sound: Sound | None = None
-) -> Transcription:
+def from_contour(contour: Contour, settings: Settings) -> Transcription:
+    heard = _segmented(contour, settings)
+    return write_down(_performance(heard, settings), settings, heard.aims)
+
+
+def _segmented(contour: Contour, settings: Settings, sound: Sound | None = None) -> Heard:
     if settings.method == "paper":
-        notes = hysteresis_notes(contour)
-    else:
-        notes = find_notes(contour, sound, accompanied=source != "solo")
-    return from_notes(notes, source, settings, contour=contour)
+        return Heard("pitch track", hysteresis_notes(contour), contour)
+    notes, aims = find_notes(contour, sound, accompanied=True)
+    return Heard("pitch track", notes, contour, aims=aims)
 
 
 def from_notes(
@@ -85,16 +76,26 @@ def from_notes(
     contour: Contour | None = None,
     rhythm: Rhythm | None = None,
 ) -> Transcription:
-    tuning_cents = estimate_tuning(notes)
+    if contour is None:
+        contour = Contour._of_notes(notes, 0, notes.offset_s.max(initial=0))
+    return write_down(_performance(Heard(source, notes, contour), settings), settings, None, rhythm)
+
+
+def _performance(heard: Heard, settings: Settings) -> Transcription:
+    """Not yet written down."""
+    none = np.zeros(0)
     return Transcription(
         title="",
-        notes=notes,
-        contour=Contour._of_notes(notes, 0, notes.offset_s.max(initial=0))
-        if contour is None
-        else contour,
-        rhythm=rhythm or estimate_rhythm(notes, settings),
-        tuning_cents=tuning_cents,
-        source=source,
+        notes=heard.notes,
+        contour=heard.contour,
+        rhythm=Rhythm(none, none, none.astype(int), none, none, None, None),
+        tuning_cents=0.0,
+        source=heard.source,
         method=settings.method,
-        _key=settings.given_key or estimate_key(notes, tuning_cents),
+        warnings=heard.warnings,
+        lead=heard.lead,
+        contours=heard.contours,
+        chroma=heard.chroma,
+        _voice=heard.voice,
+        _key=Key(),
     )

@@ -17,8 +17,9 @@ from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.spelling import Spelling
 from melograph.model.transcription import Transcription
-from melograph.model.units import Floats, Ints
+from melograph.model.units import Bools, Floats, Ints
 from melograph.notation.sections import led_by_longest
+from melograph.transcriber.carrying import with_tonic_of_key
 from melograph.transcriber.intonation.aims import Aims
 from melograph.transcriber.intonation.centre import modal_centre, tonic_of_key
 from melograph.transcriber.intonation.keys import find_keys
@@ -49,6 +50,23 @@ def write_down(
     return led_by_longest(_spelled(replace(music, rhythm=rhythm), aims, twins, settings.given_key))
 
 
+def write_again(music: Transcription, settings: Settings) -> Transcription:
+    """In the key, metre or tempo of these settings. What they leave open stays as it was."""
+    spelling, given = music._spelling, settings.given_key
+    paced = bool(settings.meter or settings.tempo_bpm) and music._sheet is None
+    if spelling and music._sheet is None:
+        if not given and music._tonic and music._tonic.basis == "given":
+            settings = replace(settings, key=music.key)
+        aims = Aims(spelling.aim_midi, spelling.aim_spread, spelling.start_odds)
+        music = replace(music, _spelling=None, _tonic=None)
+        return write_down(music, settings, aims, None if paced else music.rhythm)
+    if paced:
+        paper = "paper" in (music.method, settings.method)
+        method = "paper" if paper else "default"
+        music = replace(music, rhythm=write_down(replace(music, method=method), settings).rhythm)
+    return with_tonic_of_key(replace(music, _key=given), music._key) if given else music
+
+
 def _plainly(music: Transcription, settings: Settings, rhythm: Rhythm) -> Transcription:
     """In one tuning and one key, against which each note is simply rounded."""
     tuning_cents = estimate_tuning(music.notes)
@@ -72,7 +90,13 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
     if only := centre.key if centre else given:
         keys = [(0, only)]
     else:
-        opens = np.diff(np.searchsorted([one.bar for one in rhythm._passages], rhythm.bar[main], "right"), prepend=0) > 0  # fmt: skip
+        opens = (
+            np.diff(
+                np.searchsorted([one.bar for one in rhythm._passages], rhythm.bar[main], "right"),
+                prepend=0,
+            )
+            > 0
+        )
         keys = find_keys(line, spread[main], rhythm.bar[main], opens)
 
     each = np.interp(np.arange(len(notes)), main, reference)
@@ -90,7 +114,10 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
         written[own], sure[own] = _pitches(midi[own], spread[own], is_main[own], scale, places)
 
     spans = [slice(*span) for span in pairwise([*(first for first, _ in keys), len(main)])]
-    key, span = max(zip((key for _, key in keys), spans, strict=True), key=lambda one: line.duration_s[one[1]].sum())  # fmt: skip
+    key, span = max(
+        zip((key for _, key in keys), spans, strict=True),
+        key=lambda one: line.duration_s[one[1]].sum(),
+    )
     # What users cite is measured from the notes as performed, and not from their aims.
     weights = np.minimum(aimed.duration_s, 1) * (0.05 + (aimed.duration_s >= MEASURED_S)) + 1e-6
     performed = notes.midi[main] - reference
@@ -101,7 +128,9 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
         music,
         tuning_cents=100 * _usual(reference, weights, reach=np.inf),
         _key=key,
-        _tonic=centre.tonic if centre else tonic_of_key(key, line._taken(span), reference[span], bool(given)),
+        _tonic=centre.tonic
+        if centre
+        else tonic_of_key(key, line._taken(span), reference[span], bool(given)),
         _spelling=Spelling(
             aim_midi=aims.midi,
             aim_spread=aims.spread,
@@ -112,7 +141,7 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
             keys=tuple((int(rhythm.bar[main[first]]), key) for first, key in keys),
             scale_cents=_above(degrees.places, key),
         ),
-    )  # fmt: skip
+    )
 
 
 def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
@@ -144,7 +173,7 @@ def _profile(key: Key) -> Template:
 
 
 def _pitches(
-    midi: Floats, spread: Floats, is_main: Floats, scale: Template, written: Floats
+    midi: Floats, spread: Floats, is_main: Bools, scale: Template, written: Floats
 ) -> tuple[Floats, Floats]:
     """The melody is read as a line, and graces and lower notes each by itself."""
     pitch, shares, away = choices_for(midi, scale, written)
@@ -156,7 +185,7 @@ def _pitches(
     return pitch[best], chance[best] * np.exp(-0.5 * (away[best] / 0.8) ** 2)
 
 
-def _confidence(pitch: Floats, aims: Aims, valued: Floats) -> Floats:
+def _confidence(pitch: Floats, aims: Aims, valued: Bools) -> Floats:
     """That the note is one, and has that pitch. A note begins where its scoop does."""
     odds = aims.start_odds
     scooped = valued & ~np.r_[True, valued[:-1]]

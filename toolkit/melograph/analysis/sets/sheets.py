@@ -16,7 +16,8 @@ from melograph.model.key import Key
 from melograph.model.sheet import Bar, Event, Mark, Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import Ints
-from melograph.notation.engrave import clock, sheet_of, spell
+from melograph.notation.directions import clock
+from melograph.notation.engrave import sheet_of, spell
 from melograph.notation.unfold import number_bars, play_order
 
 OWN_ENDING = 0.5  # how much each pass must prefer its own note, for the endings to differ

@@ -9,7 +9,7 @@ from typing import Any
 from melograph.model.annotation import COLOURS
 from melograph.model.transcription import Transcription
 from melograph.model.units import hz_to_midi
-from melograph.notation.engrave import clock
+from melograph.notation.directions import clock
 
 Record = dict[str, Any]
 Found = dict[str, Record]  # by each analysis

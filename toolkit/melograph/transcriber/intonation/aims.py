@@ -44,7 +44,9 @@ def find_aims(notes: Notes, contour: Contour, onset: Floats, heard: bool) -> Aim
 
 def aim_features(notes: Notes, contour: Contour, onset: Floats, heard: bool) -> Floats:
     """Each note's own row, between those of its neighbours. None depends on the key."""
-    first, stop = ((times_s - contour.start_s) / HOP_S for times_s in (notes.onset_s, notes.offset_s))
+    first, stop = (
+        (times_s - contour.start_s) / HOP_S for times_s in (notes.onset_s, notes.offset_s)
+    )
     places = first[:, None] + (stop - first)[:, None] * (np.arange(POINTS) + 0.5) / POINTS
     f0_hz = contour.f0_hz[places.astype(int).clip(0, len(contour) - 1)]
     line = 69 + 12 * np.log2(f0_hz / 440) - notes.midi[:, None]

@@ -62,7 +62,10 @@ def modal_centre(
     pitch_class = given.tonic_class if given else round(place + moved) % 12
     above = (degrees.places - place) % 12
     kept = abs(folded(above)) > 0.4
-    above, shares = np.r_[0, above[kept]], np.r_[degrees.shares[~kept].sum() + 0.02, degrees.shares[kept]]
+    above, shares = (
+        np.r_[0, above[kept]],
+        np.r_[degrees.shares[~kept].sum() + 0.02, degrees.shares[kept]],
+    )
     if not (given or dwelling) and _has_a_name(above, shares):
         return None
     off = abs(above - np.rint(above)) >= QUARTER_TONE
@@ -109,7 +112,9 @@ def _closes_as_flamenco(main: Notes, reference: Floats) -> bool:
 
 def _resting(degrees: Template, main: Notes, midi: Floats) -> float:
     """The degree that is held most, that phrases end on, and that the last one closes on."""
-    ends = np.append(main.onset_s[1:] - main.offset_s[:-1] > 0.25, True) * main.duration_s.clip(0, 1)
+    ends = np.append(main.onset_s[1:] - main.offset_s[:-1] > 0.25, True) * main.duration_s.clip(
+        0, 1
+    )
     on = abs(folded(midi[:, None] - degrees.places)) < 0.6
     closing = on[-4:][main.duration_s[-4:] >= 0.4 * main.duration_s[-4:].max()][-1]
     scores = np.log(degrees.shares) + np.log(ends @ on / ends.sum() + 0.15) + 1.2 * closing

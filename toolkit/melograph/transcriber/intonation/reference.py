@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from melograph.model.units import Floats, Ints
 
+Pitch = TypeVar("Pitch", float, Floats)
 BINS = 120  # to the octave
 SPREADS = np.geomspace(0.07, 0.9, 12)
 NEW_KEY, NEW_START = 2e-6, 3e-3  # the chance of a leap: at any note, and after a long silence
@@ -53,7 +54,7 @@ def nearness(away: Floats, spread: Floats | float) -> Floats:
     return (0.88 * narrow + 0.12 * wide) / np.sqrt(2 * np.pi) + 1e-4
 
 
-def folded(semitones: Floats) -> Floats:
+def folded(semitones: Pitch) -> Pitch:
     return (semitones + 6) % 12 - 6
 
 
@@ -63,7 +64,7 @@ def _chances(sung: Sung, template: Template, looseness: float) -> Floats:
     table = nearness(away, SPREADS[:, None, None]) @ template.shares
     level = np.searchsorted(SPREADS * 1.12, sung.spread * looseness).clip(0, len(SPREADS) - 1)
     heard = np.rint(sung.midi * 10).astype(np.int16)[:, None] - np.arange(BINS, dtype=np.int16)
-    return table.astype(np.float32)[level[:, None], heard % BINS]
+    return table.astype(np.float32)[level[:, None], (heard % BINS).astype(np.uint8)]
 
 
 @cache
@@ -77,7 +78,9 @@ def _moves(drift: float, rested: bool) -> Floats:
     return chance + NEW_KEY * np.isin(step, (-50, 50, -20, 20, -30, 30)) + NEW_START * rested / BINS
 
 
-def likeliest_habit(sung: Sung, template: Template, habits: tuple[Habit, ...]) -> tuple[float, Habit]:
+def likeliest_habit(
+    sung: Sung, template: Template, habits: tuple[Habit, ...]
+) -> tuple[float, Habit]:
     """With the log likelihood of the middle notes under it."""
     first = max(len(sung.midi) - SAMPLE, 0) // 2
     sung = Sung(*(column[first : first + SAMPLE] for column in sung))

@@ -41,7 +41,9 @@ def degrees_of(midi: Floats, weights: Floats) -> Template:
     """The peaks among the pitch classes."""
     counts = np.bincount(np.rint(midi * 10).astype(int) % BINS, weights, BINS)
     smooth = gaussian_filter1d(counts, 2.2, mode="wrap")
-    places = np.flatnonzero((smooth == maximum_filter1d(smooth, 13, mode="wrap")) & (smooth > 0)) / 10
+    places = (
+        np.flatnonzero((smooth == maximum_filter1d(smooth, 13, mode="wrap")) & (smooth > 0)) / 10
+    )
     places = places[np.diff(places, append=places[0] + 12) > 0.25]
     for _ in range(3):
         away = folded(midi[:, None] - places)
@@ -98,8 +100,13 @@ def _gradual(sung: Sung, weights: Floats) -> Floats:
     bins, drift = np.rint(sung.midi * 10).astype(int), np.zeros(len(sung.midi))
     seen, shift = np.zeros(BINS), 0
     for part in np.array_split(np.arange(len(bins)), max(len(bins) // 30, 1)):
-        smooth, tried = gaussian_filter1d(seen, 2.0, mode="wrap"), shift + np.array([0, -1, 1, -2, 2])
-        shift = tried[np.argmax(np.sqrt(smooth[(bins[part] - tried[:, None]) % BINS]) @ weights[part])]
+        smooth, tried = (
+            gaussian_filter1d(seen, 2.0, mode="wrap"),
+            shift + np.array([0, -1, 1, -2, 2]),
+        )
+        shift = tried[
+            np.argmax(np.sqrt(smooth[(bins[part] - tried[:, None]) % BINS]) @ weights[part])
+        ]
         seen += np.bincount((bins[part] - shift) % BINS, weights[part], BINS)
         drift[part] = shift / 10
     return drift

@@ -1,4 +1,4 @@
-"""Bar lines on a grid: its metre, where that changes, and where a performer adds or drops a beat."""
+"""Bar lines on a grid: its metre, where that changes, and where a beat is added or dropped."""
 
 from __future__ import annotations
 

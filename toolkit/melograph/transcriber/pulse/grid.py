@@ -54,13 +54,13 @@ def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> _Window:
         max(ticks_s[0] - (OVERLAP + 0.5) * TICK_S, start_s - 0.2),
         min(ticks_s[-1] + (OVERLAP + 0.5) * TICK_S, end_s + 0.3),
     )
-    heard = np.ones(len(ticks_s))
+    heard: Floats = np.ones(len(ticks_s))
     if material.alone:
         around = [cues.sums_between(at_s + MUSIC_S * np.array([-0.5, 0.5])) for at_s in ticks_s]
         heard = 1.0 * (np.concatenate(around)[:, SOUNDING] > 0)
         if not heard.any():
             return _Window(ticks_s, [], heard)
-    grids = propose(cues, count and count.pulse_s)
+    grids = propose(cues, count.pulse_s if count else None)
     judged = [_judged(cues, grid_s, ticks_s, count) for grid_s in grids]
     # Running notes fit a grid as well off the beat as on it.
     for rival, off_beat in sorted(judged, key=lambda one: -one[1])[:2]:
@@ -94,10 +94,13 @@ def _suits(count: Count, beat: Floats, near: Floats, places: Floats, spans_s: Fl
 
 def _best_path(windows: list[_Window], insist: bool) -> Ints:
     """For each tick, the number of its window's rival; the one after the last is free rhythm."""
-    total, links, before = np.zeros(1), [], (np.full(1, np.nan), np.full(1, np.nan))
+    total, links = np.zeros(1), list[Ints]()
+    before = np.full(1, np.nan), np.full(1, np.nan)
     for window in windows:
         free = -50.0 if insist else np.log(FREE_CHANCE)
-        scores = np.array([*(one.scores for one in window.rivals), np.full(len(window.heard), free)])
+        scores = np.array(
+            [*(one.scores for one in window.rivals), np.full(len(window.heard), free)]
+        )
         early, late = (_beats_at(window, window.ticks_s + side * TICK_S) for side in (-0.5, 0.5))
         for tick, heard in enumerate(window.heard):
             costs = _switch_costs(*before, early[0][tick], early[1][tick]) * (0.2 + 0.8 * heard)

@@ -8,14 +8,13 @@ from itertools import product
 import numpy as np
 
 from melograph.model.cores import on_all_cores
-from melograph.model.performance import CHORD_S, Notes
+from melograph.model.performance import Notes
 from melograph.model.rhythm import FREE, Meter, Rhythm
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.beat_search import GRACE, GRACE_S, search
 from melograph.transcriber.pulse.counted import attacks_of, chords_of, metred
 from melograph.transcriber.pulse.free_rhythm import free_density, free_rhythm
-from melograph.transcriber.pulse.note_values import written_durations
 from melograph.transcriber.pulse.rhythm_prior import TICKS, beat_ticks, rhythm_prior
 from melograph.transcriber.pulse.tactus import tactus_s
 

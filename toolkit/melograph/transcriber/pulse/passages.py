@@ -63,7 +63,8 @@ def _with_graces(
 
 
 def written_free(notes: Notes, start_odds: Floats) -> Stretch:
-    main, written = np.arange(len(notes)), notes
+    main: Ints = np.arange(len(notes))
+    written = notes
     if notes.in_melody.all():
         apart = np.r_[True, notes.onset_s[1:] - notes.offset_s[:-1] > JOINED_S]
         starts = np.flatnonzero((start_odds > 0) | apart)
@@ -90,7 +91,8 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
     count, line, top = barred.count, notes.melody, np.flatnonzero(notes.in_melody)
     assert count.meter
     pulse_q, twins = float(count.pulse_q), np.full((len(notes), TURNS), -1)
-    grid_s, swung, ticks = barred.grid_s, False, np.full(len(notes), UNPLACED)
+    ticks: Ints = np.full(len(notes), UNPLACED)
+    grid_s, swung = barred.grid_s, False
     starts_s, ends_s = notes.onset_s.copy(), notes.offset_s.copy()
     if len(line):
         placed = place_notes(barred, line.onset_s, line.midi, start_odds[top], alone)
@@ -110,7 +112,9 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
         ends_q = np.interp(written.offset_s, grid_s, np.arange(len(grid_s)) * pulse_q)
         shift_q = float((count.pulses - lines[1]) % count.pulses) * pulse_q
         graces = np.zeros(len(main), bool)
-        duration_q = written_durations(written, onset_q + shift_q, ends_q + shift_q, graces, count.meter)
+        duration_q = written_durations(
+            written, onset_q + shift_q, ends_q + shift_q, graces, count.meter
+        )
         duration_q = np.minimum(duration_q, lines[-1] * pulse_q - onset_q)
     measures = [
         _measure(count, first, stop, grid_s, upbeat=first == lines[0])
@@ -130,7 +134,7 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
     tempo_bpm = 60 / (quarter_s * float(count.meter.beat_q))
     start_s = min([float(grid_s[pulses.start]), *notes.onset_s[:1]])
     return Stretch(
-        *(_with_graces(len(notes), main, onset_q, duration_q) if len(main) else (onset_q,) * 2),
+        *_with_graces(len(notes), main, onset_q, duration_q),
         twins,
         measures,
         Passage(0, start_s, count.meter, tempo_bpm, swung),
@@ -153,7 +157,9 @@ def _with_lower_notes(notes: Notes, ticks: Ints, grid_s: Floats, count: Count) -
         thirds = count.in_threes or np.any((ticks[near] // TICKS == pulse) & (ticks[near] % 3 > 0))
         own = pulse * TICKS + np.r_[allowed[allowed % (8 if thirds else 6) == 0], TICKS]
         together = away_s.min(initial=1) < TOGETHER_S
-        ticks[note] = ticks[near[away_s.argmin()]] if together else own[abs(own - heard[note]).argmin()]
+        ticks[note] = (
+            ticks[near[away_s.argmin()]] if together else own[abs(own - heard[note]).argmin()]
+        )
     placed = ticks >= 0
     ticks[placed] = np.maximum.accumulate(ticks[placed])
     return ticks

@@ -32,9 +32,10 @@ class Placed:
 
 def divisions(count: Count, pulse_s: float) -> Ints:
     """The ticks of a pulse on which a note may be written."""
-    steps = (4,) if count.in_threes else (3, 6, 8) if count.pulse_q == 1 else (6, 12)
-    steps = tuple(step for step in steps if step / TICKS * pulse_s >= FINEST_S)
-    return np.unique([tick for step in steps or (8 if count.in_threes else 12,) for tick in range(0, TICKS, step)])  # fmt: skip
+    coarsest = 8 if count.in_threes else 12
+    finer = (4,) if count.in_threes else (3, 6, 8) if count.pulse_q == 1 else (6,)
+    steps = [coarsest, *(step for step in finer if step / TICKS * pulse_s >= FINEST_S)]
+    return np.unique([tick for step in steps for tick in range(0, TICKS, step)])
 
 
 def place_notes(
@@ -57,17 +58,21 @@ def place_notes(
     ticks = (pulses[:, None] * TICKS + allowed).ravel()[: len(slots) * len(allowed) + 1]
     odds = slots[(ticks // TICKS).clip(0, len(slots) - 1), ticks % TICKS // 2].clip(-9, 4)
     odds = PRIOR_WEIGHT * np.where(ticks % 2, THIRTY_SECOND, odds) + ENTRY
-    late, spread_s = np.zeros(TICKS), 0.04
+    late: Floats = np.zeros(TICKS)
+    spread_s = 0.04
     for _ in range(2):  # the second time, with this performer's swing and exactness
         expected = ticks / TICKS + late[ticks % TICKS]
         order = np.argsort(expected, kind="stable")
-        near = np.searchsorted(expected[order], position)[:, None] + np.arange(-3, 3)
+        near = np.add.outer(np.searchsorted(expected[order], position), np.arange(-3, 3))
         near = order[near.clip(0, len(ticks) - 1)]
         away_s = (position[:, None] - expected[near]) * pulse_s
         chosen = best_places(
-            ticks[near], away_s, odds[near] + START_WEIGHT * start_odds[:, None], spread_s,
+            ticks[near],
+            away_s,
+            odds[near] + START_WEIGHT * start_odds[:, None],
+            spread_s,
             not barred.count.in_threes,
-        )  # fmt: skip
+        )
         placed = np.flatnonzero(chosen >= 0)
         found = ticks[near[placed, chosen[placed]]]
         late, spread_s = _manner(found, position[placed] - found / TICKS, pulse_s)
@@ -97,9 +102,7 @@ def _smoothed(pulse: Ints, error_s: Floats, count: int) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def best_places(
-    ticks: Ints, away_s: Floats, odds: Floats, spread_s: float, duple: bool
-) -> Ints:
+def best_places(ticks: Ints, away_s: Floats, odds: Floats, spread_s: float, duple: bool) -> Ints:
     """Which of its places each note takes, in rising order; -1 for a note that takes none.
 
     A performer who is late stays late for a while, and no pulse mixes triplets with halves.

@@ -51,8 +51,8 @@ def _fits(alone: bool) -> Floats:
     for number, feel in enumerate(FEELS):
         short = sum(share * near(place) for place, share in feel.items())
         coarse = {place: share for place, share in feel.items() if share > 0.2}
-        middling = sum(share * near(place) for place, share in coarse.items())
-        middling = 0.4 * short + 0.6 * middling / sum(coarse.values())
+        plain = sum(share * near(place) for place, share in coarse.items()) / sum(coarse.values())
+        middling = 0.4 * short + 0.6 * plain
         for kind, density in enumerate((short, middling, 0.4 * middling + 0.6 * near(0))):
             fits[number, kind] = np.log(STRAY + (1 - STRAY) * density)
     return fits * np.float32(1 if alone else 0.6)
@@ -196,7 +196,7 @@ def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
 
 
 def _likely_periods(cues: Cues, gains: Floats, feel: int) -> list[float]:
-    allowed = PERIODS[PERIODS >= (14, 36, 26)[feel]]
+    allowed = PERIODS[(14, 36, 26)[feel] <= PERIODS]
     jumps = _jump_costs(cues, _SURVEY)
     scores = np.array([best_pulses(gains, jumps, one, *_SURVEY[:2])[0] for one in allowed[:, None]])
     scores -= 0.1 * np.ptp(scores) * np.log(allowed / 55) ** 2
