@@ -121,12 +121,12 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
     # What users cite is measured from the notes as performed, and not from their aims.
     weights = np.minimum(aimed.duration_s, 1) * (0.05 + (aimed.duration_s >= MEASURED_S)) + 1e-6
     performed = notes.midi[main] - reference
-    bias = 0 if centre else _usual(performed - written[main], weights)
+    bias = 0 if centre else _peak(performed - written[main], weights)
     degrees = centre.degrees if centre else degrees_of(performed[span] - bias, weights[span])
     reference = reference + bias
     return replace(
         music,
-        tuning_cents=100 * _usual(reference, weights, reach=np.inf),
+        tuning_cents=100 * float(np.average(reference, weights=weights)),
         _key=key,
         _tonic=centre.tonic
         if centre
@@ -148,8 +148,8 @@ def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
     """The reference moved to lie about A4 = 440 Hz, or to the side on which a given key fits."""
     weights = np.minimum(aimed.duration_s, 1) + 1e-3
     away = np.angle(weights @ np.exp(2j * np.pi * (aimed.midi - reference))) / (2 * np.pi)
-    reference = reference + away - np.rint(_usual(reference + away, weights, reach=np.inf))
-    usual = _usual(reference, weights, reach=np.inf)
+    reference = reference + away - np.rint(float(np.average(reference + away, weights=weights)))
+    usual = float(np.average(reference, weights=weights))
     if not given or (abs(usual) < 0.25 and np.ptp(reference) < 0.5):
         return reference
     profile = _profile(given)
@@ -161,9 +161,13 @@ def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
     return max(reference, reference - np.sign(usual), key=fit)
 
 
-def _usual(values: Floats, weights: Floats, reach: float = 0.5) -> float:
-    """The weighted mean of those within reach of 0."""
-    return float(np.average(values, weights=weights * (abs(values) < reach) + 1e-12))
+def _peak(away: Floats, weights: Floats) -> float:
+    """Where most of these small deviations lie, so that a few blue notes do not pull it."""
+    peak, width = 0.0, max(2.5 * float(np.median(abs(away - np.median(away)))), 0.12)
+    for _ in range(4):
+        near = weights * np.exp(-0.5 * ((away - peak) / width) ** 2) + 1e-12
+        peak = float(np.average(away, weights=near))
+    return peak
 
 
 def _profile(key: Key) -> Template:

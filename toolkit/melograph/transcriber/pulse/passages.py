@@ -104,7 +104,8 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
     if len(line) < len(notes):
         ticks = _with_lower_notes(notes, ticks, grid_s, count)
     main = np.flatnonzero(ticks >= 0)
-    onset_q, duration_q = ticks[main] / TICKS * pulse_q, np.zeros(0)
+    onset_q = ticks[main] / TICKS * pulse_q
+    duration_q: Floats = np.zeros(0)
     pulses = _pulses_written(barred, ticks[main], ends_s[main], alone)
     lines = _bar_lines(barred.place, pulses, count.pulses)
     if len(main):
