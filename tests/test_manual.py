@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import melograph
 from benchmarks.data import ROOT
 from melograph.cli.app import app
-from melograph.corpus.demo import write_demo_recording, write_demo_set
+from melograph.commands.demo.recordings import write_demo_recording, write_demo_set
 from tests.analysis.test_styles import annotated_mixes, singer
 from tests.helpers import record, rows, tone
 

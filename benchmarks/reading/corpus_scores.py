@@ -13,7 +13,7 @@ from pathlib import Path
 from music21 import common
 
 import melograph
-from melograph.corpus.loader import load_each
+from melograph.loading.loader import load_each
 from melograph.model.settings import Settings
 
 FORMATS = {"MusicXML": (".mxl", ".xml", ".musicxml"), "kern": (".krn",), "ABC": (".abc",)}

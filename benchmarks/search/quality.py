@@ -16,7 +16,7 @@ from benchmarks.search import melisma
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.tallies import Occurrence, evaluation
-from melograph.corpus.patterns import load_patterns
+from melograph.commands.search.patterns import load_patterns
 from melograph.model.match import THRESHOLD
 from melograph.model.settings import METHODS, Settings
 from melograph.model.transcription import Transcription

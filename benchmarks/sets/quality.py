@@ -110,7 +110,7 @@ def names_and_keys() -> None:
     table = data.files("irish/lexington/corpus.csv")[0]
     with table.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["key"]]
-    from melograph.corpus.tune_sets import set_method
+    from melograph.commands.sets.work import set_method
     from melograph.model.settings import Settings
 
     method, right = set_method(Settings(), None, str(data.DATA / "irish/abc"))[0], 0

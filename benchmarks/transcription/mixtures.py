@@ -10,7 +10,7 @@ import soundfile
 
 import melograph
 from benchmarks import data
-from melograph.corpus.cache import HEARING, code_version
+from melograph.loading.cache import HEARING, code_version
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, RATE_HZ, Floats

@@ -12,8 +12,8 @@ from benchmarks.data import DATA
 from melograph.analysis.styles.agreement import agreement
 from melograph.analysis.styles.forest import open_forest
 from melograph.analysis.styles.vocal import ALL_NAMES, shipped_forest
+from melograph.commands.demo.demo_song import RATE_HZ, sing_demo
 from melograph.model.units import midi_to_hz
-from melograph.render.demo_song import RATE_HZ, sing_demo
 from tests.helpers import (
     TUNE,
     assert_valid_musicxml,

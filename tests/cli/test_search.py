@@ -5,8 +5,8 @@ import pytest
 import soundfile
 
 from melograph import InputError
-from melograph.corpus.inputs import find_inputs
-from melograph.corpus.truth import load_truth
+from melograph.commands.search.truth import load_truth
+from melograph.loading.inputs import find_inputs
 from melograph.render.pages import write_pdf
 from tests.helpers import assert_valid_musicxml, run, run_json
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from melograph.commands.demo.demo_song import MELODY
 from melograph.model.files import atomic
-from melograph.render.demo_song import MELODY
 from tests.helpers import TUNE, assert_valid_musicxml, record, rows, run, run_json, tone
 
 

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from melograph import MelographError
 from melograph.cli.app import app
-from melograph.corpus.workers import in_processes
 from melograph.render.pages import lilypond_program
+from melograph.running.workers import in_processes
 from tests.release.declared import commands
 
 

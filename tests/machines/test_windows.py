@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import melograph
 from melograph.analysis.mining.collection import Search
 from melograph.cli.app import app
-from melograph.corpus import workers
 from melograph.render import pages
+from melograph.running import workers
 from tests.analysis.test_styles import singer
 from tests.helpers import abc
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import melograph
-from melograph.corpus.demo import write_demo_set
+from melograph.commands.demo.recordings import write_demo_set
 from tests.analysis.test_styles import singer
 from tests.helpers import TUNE, abc, needs, record, rows, run_json, tone
 

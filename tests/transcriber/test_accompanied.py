@@ -4,9 +4,9 @@ import pytest
 import melograph
 from benchmarks import data
 from benchmarks.scoring import note_f, overall_accuracy, rows_of
+from melograph.commands.demo import demo_song
 from melograph.model.settings import METHODS
 from melograph.notation.engrave import sheet_of
-from melograph.render import demo_song
 from melograph.transcriber import polyphony
 from tests.helpers import RATE_HZ, TUNE, hear, needs_data, record, rows, tone
 

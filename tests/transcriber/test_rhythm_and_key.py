@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from melograph.commands.demo.demo_song import MELODY
 from melograph.model.settings import METHODS
 from melograph.notation.engrave import sheet_of
-from melograph.render.demo_song import MELODY
 from melograph.render.tables import note_names
 from tests.helpers import TUNE, rows, written
 

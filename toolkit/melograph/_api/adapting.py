@@ -41,8 +41,8 @@ def rumba(
     cache = cache_of(cache)
 
     from melograph.analysis.rumba.plan import NO_NOTES, rumba_method
-    from melograph.corpus.covers import arrangement, make_cover
-    from melograph.corpus.outputs import file_ids
+    from melograph.commands.rumba.work import arrangement, make_cover
+    from melograph.running.outputs import file_ids
 
     method = rumba_method(options.get("method", "default"), progression, key, tempo_bpm)
     arranged = arrangement(

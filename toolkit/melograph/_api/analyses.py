@@ -42,8 +42,8 @@ def search(
     """
     cache = cache_of(cache)
 
-    from melograph.corpus.patterns import load_patterns
-    from melograph.corpus.searching import Query, write_matches
+    from melograph.commands.search.patterns import load_patterns
+    from melograph.commands.search.work import Query, write_matches
 
     patterns, failures = load_patterns(pattern, settings_of(options))
     if failures:
@@ -87,7 +87,7 @@ def mine(
     """
     cache = cache_of(cache)
 
-    from melograph.corpus.mining import mine_all, mining_method
+    from melograph.commands.mine.work import mine_all, mining_method
 
     settings = settings_of(options)
     method = mining_method(settings, tonic_hz, octaves, cost)
@@ -127,7 +127,7 @@ def sets(
     cache = cache_of(cache)
 
     from melograph.analysis.sets.labelling import label_parts
-    from melograph.corpus.tune_sets import set_export, set_method, write_set, write_similarity
+    from melograph.commands.sets.work import set_export, set_method, write_set, write_similarity
 
     export = set_export(to, speed)
     method = set_method(
@@ -165,12 +165,12 @@ def styles(
     """
     cache = cache_of(cache)
 
-    from melograph.corpus.batch import Batch
-    from melograph.corpus.gathering import gathered
-    from melograph.corpus.inputs import input_ids
-    from melograph.corpus.outputs import Outputs, file_ids
-    from melograph.corpus.singing import style_formats, style_method, styles_one
-    from melograph.corpus.style_files import compare_singers, write_comparison
+    from melograph.commands.styles.corpus_files import compare_singers, write_comparison
+    from melograph.commands.styles.work import style_formats, style_method, styles_one
+    from melograph.loading.inputs import input_ids
+    from melograph.running.batch import Batch
+    from melograph.running.gathering import gathered
+    from melograph.running.outputs import Outputs, file_ids
 
     formats, folder = style_formats(to) * (output is not None), Path(output or "")
     method, saved, settings = style_method(

@@ -13,7 +13,7 @@ from melograph.model.transcription import Transcription
 if TYPE_CHECKING:
     from music21.stream import Stream
 
-    from melograph.corpus.outputs import Outputs
+    from melograph.running.outputs import Outputs
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Music: TypeAlias = "AnyPath | Stream[Any] | Transcription"
@@ -43,8 +43,8 @@ def destination_of(
     music: Music, transcription: Transcription, output: AnyPath, options: dict[str, Any]
 ) -> tuple[Outputs, Path | None, Settings]:
     """Where files go, the recording if `music` is one, and how to read that."""
-    from melograph.corpus.loader import recording_at
-    from melograph.corpus.outputs import Outputs, file_ids, safe_name
+    from melograph.loading.loader import recording_at
+    from melograph.running.outputs import Outputs, file_ids, safe_name
 
     settings = settings_of(options)
     path = Path(music) if isinstance(music, str | os.PathLike) else None

@@ -28,7 +28,7 @@ def load(music: Music, *, cache: AnyPath | None = None, **options: Any) -> Trans
     """
     cache = cache_of(cache)
 
-    from melograph.corpus.loader import load_one
+    from melograph.loading.loader import load_one
 
     return load_one(music, settings_of(options), cache)
 
@@ -48,7 +48,7 @@ def transcribe(
     """`load`, and where an `output` folder is given, write the formats in `to` there."""
     cache = cache_of(cache)
 
-    from melograph.corpus.export import Export, parse_formats, write_transcription
+    from melograph.running.export import Export, parse_formats, write_transcription
 
     export = Export(
         formats=parse_formats(to), quarter_tones=quarter_tones, midi=midi, wav=wav, beside=beside
@@ -77,8 +77,8 @@ def load_corpus(
     """Load files, folders, corpus tables and every tune of a tunebook. A bad one fails alone."""
     cache = cache_of(cache)
 
-    from melograph.corpus.batch import Batch, keep_transcription
-    from melograph.corpus.inputs import find_inputs
+    from melograph.loading.inputs import find_inputs
+    from melograph.running.batch import Batch, keep_transcription
 
     batch = Batch(settings_of(options), cache=cache, jobs=jobs)
     corpus = Corpus([], [], [], [])
@@ -95,7 +95,7 @@ def load_corpus(
 
 def demo(output: AnyPath = "melograph-demo") -> Transcription:
     """Synthesise Greensleeves as a voice would sing it, and transcribe that into `output`."""
-    from melograph.corpus.demo import DEMO_FORMATS, DEMO_TITLE, write_demo_recording
+    from melograph.commands.demo.recordings import DEMO_FORMATS, DEMO_TITLE, write_demo_recording
 
     recording = write_demo_recording(Path(output))
     return transcribe(recording, output=output, to=DEMO_FORMATS, beside=True, title=DEMO_TITLE)

@@ -14,7 +14,7 @@ from melograph.model.match import THRESHOLD
 
 def view(name: str, *arguments: Any) -> str:
     """One of `render.notebook`'s, which is slow to import."""
-    from melograph.render import notebook
+    from melograph.pages import notebook
 
     return str(getattr(notebook, name)(*arguments))
 
@@ -39,10 +39,10 @@ def report(
     """
     cache = cache_of(cache)
 
-    from melograph.corpus.inputs import find_inputs
-    from melograph.corpus.reporting import report_document
-    from melograph.corpus.runs import Run
+    from melograph.commands.report.work import report_document
+    from melograph.loading.inputs import find_inputs
     from melograph.model.errors import InputError, OptionError
+    from melograph.running.runs import Run
 
     if not inputs:
         raise OptionError("a report needs an input.")

@@ -27,8 +27,8 @@ def cache(
 
     Example: melograph cache clear
     """
-    from melograph.corpus.cache import contents
-    from melograph.corpus.runs import FORMAT
+    from melograph.loading.cache import contents
+    from melograph.running.runs import FORMAT
 
     check_choice("the action", action, ("show", "clear"))
     folder, clear = folder or cache_folder(Running()), clear or action == "clear"

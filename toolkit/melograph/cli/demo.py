@@ -33,8 +33,8 @@ def demo(
 
     Example: melograph demo -o melograph-demo
     """
-    from melograph.corpus import analyses
-    from melograph.corpus.demo import (
+    from melograph.commands import analyses
+    from melograph.commands.demo.recordings import (
         DEMO_FORMATS,
         DEMO_TITLE,
         SET_TITLE,

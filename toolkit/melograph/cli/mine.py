@@ -34,7 +34,7 @@ def mine(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -
 
     Example: melograph mine concerts/corpus.csv --group-by raga --to csv,html
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("mine", inputs, running, settings, wanted.to, describe) as (run, formats):
         document = run.perform(analyses.mining(run, **given(wanted, formats)))

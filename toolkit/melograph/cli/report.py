@@ -50,7 +50,7 @@ def report(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted)
 
     Example: melograph report recordings/ --analyses styles,mine --group-by region -o report
     """
-    from melograph.corpus.reporting import report_document
+    from melograph.commands.report.work import report_document
 
     with started("report", inputs, running, settings, wanted.to, describe) as (run, formats):
         document = report_document(

@@ -53,7 +53,7 @@ def rumba(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) 
 
     Example: melograph rumba song.wav --key auto --palmas --to wav,pdf
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("rumba", inputs, running, settings, wanted.to, describe) as (run, formats):
         document = run.perform(

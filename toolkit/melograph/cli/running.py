@@ -18,7 +18,7 @@ from melograph.model.settings import Settings
 from melograph.notation.text import printable, recording_name
 
 if TYPE_CHECKING:
-    from melograph.corpus.runs import Run
+    from melograph.running.runs import Run
 
 Record = dict[str, Any]
 
@@ -57,8 +57,8 @@ def started(
     describe: Callable[[Record], str],
 ) -> Iterator[tuple[Run, list[str]]]:
     """The run, and the formats other than html. Without --json, results are told as they come."""
-    from melograph.corpus.inputs import find_inputs
-    from melograph.corpus.runs import Run
+    from melograph.loading.inputs import find_inputs
+    from melograph.running.runs import Run
 
     def show(result: Record) -> None:
         if not running.as_json:

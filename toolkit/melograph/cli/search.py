@@ -41,7 +41,7 @@ def search(
 
     Example: melograph search corpora/valverde fandangos/ --to pdf,png,wav
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("search", inputs, running, settings, to, describe) as (run, formats):
         document = run.perform(

@@ -37,7 +37,7 @@ def sets(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -
 
     Example: melograph sets session.mp3 --tunebook tunes.abc --to pdf,abc,wav --speed 0.75
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("sets", inputs, running, settings, wanted.to, describe) as (run, formats):
         document = run.perform(analyses.labelling_sets(run, **given(wanted, formats)))
@@ -45,7 +45,7 @@ def sets(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -
 
 
 def describe(result: Record) -> str:
-    from melograph.corpus.tune_sets import form_text
+    from melograph.commands.sets.work import form_text
 
     paths = (
         path

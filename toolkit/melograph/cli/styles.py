@@ -50,7 +50,7 @@ def styles(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted)
 
     Example: melograph styles field-recordings/ --group-by region --to csv,map,wav
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("styles", inputs, running, settings, wanted.to, describe) as (run, formats):
         document = run.perform(
@@ -83,7 +83,7 @@ def train_vocal(inputs: Inputs, running: Running, settings: Settings) -> None:
 
     Example: melograph train-vocal annotated/ -o models
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     counted = "{vocal_contours} of {contours} contours are vocal".format_map
     with started("train-vocal", inputs, running, settings, "csv", counted) as (run, _):

@@ -23,7 +23,7 @@ def tonic(
 
     Example: melograph tonic concert.mp3 --to pdf
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("tonic", inputs, running, settings, to, describe) as (run, formats):
         document = run.perform(analyses.finding_tonics(run, formats, given_hz))

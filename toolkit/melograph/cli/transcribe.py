@@ -41,7 +41,7 @@ def transcribe(
 
     Example: melograph transcribe song.wav --to musicxml,pdf,png
     """
-    from melograph.corpus import analyses
+    from melograph.commands import analyses
 
     with started("transcribe", inputs, running, settings, to, describe) as (run, formats):
         document = run.perform(

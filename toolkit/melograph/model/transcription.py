@@ -104,7 +104,7 @@ class Transcription:
         save(self, path)
 
     def _repr_html_(self) -> str:
-        from melograph.render.notebook import transcription_view
+        from melograph.pages.notebook import transcription_view
 
         return transcription_view(self)
 

@@ -1,0 +1,1 @@
+"""One folder a command. The terminal and the public functions both call these."""

@@ -1,0 +1,1 @@
+"""`demo`: every analysis, on two synthetic recordings."""

@@ -1,0 +1,1 @@
+"""`mine`: the phrases that recur."""

@@ -1,0 +1,1 @@
+"""`report`: several analyses of a corpus, with pages."""

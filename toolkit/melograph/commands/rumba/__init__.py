@@ -1,0 +1,1 @@
+"""`rumba`: a melody as a flamenco rumba."""

@@ -1,0 +1,1 @@
+"""`search`: where a melodic pattern is performed."""

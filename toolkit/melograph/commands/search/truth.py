@@ -1,0 +1,78 @@
+"""A user's annotations, tied to the inputs and patterns that they name."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from melograph.analysis.search.tallies import Occurrence
+from melograph.loading.inputs import Input
+from melograph.model.errors import InputError
+from melograph.readers.spans import read_spans, span_files
+
+
+def _plain(text: str) -> str:
+    """A spreadsheet drops the zeros before a number."""
+    text = unicodedata.normalize("NFC", text).strip().casefold()
+    return text.lstrip("0") if text.isdecimal() else text
+
+
+def _names(path: str) -> list[str]:
+    """The ways in which a table may name a file, the most exact first."""
+    parts = PurePosixPath(path.replace("\\", "/")).parts or ("",)
+    tails = ["/".join(parts[start:]) for start in range(len(parts))]
+    return [_plain(name) for name in (*tails, *(tail.rpartition(".")[0] for tail in tails)) if name]
+
+
+def load_truth(
+    path: Path, inputs: Sequence[Input], patterns: Sequence[str]
+) -> tuple[list[Occurrence], list[str]]:
+    """The occurrences, each placed by its input as given, and what was left out."""
+    by_label, by_name = {_plain(name): name for name in patterns}, defaultdict(set)
+    for one in inputs:
+        for name in _names(str(one.path.absolute())):
+            by_name[name].add(one.given)
+
+    def inputs_named(text: str) -> set[str]:
+        return next((by_name[name] for name in _names(text) if name in by_name), set())
+
+    truth, other_labels, other_files = [], set(), set()
+    warnings: list[str] = []
+    for file in span_files(path):
+        spans = read_spans(
+            file,
+            lambda cell: _plain(cell) in by_label,
+            lambda cell: bool(inputs_named(cell)),
+            warnings,
+        )
+        for span in spans:
+            alone = span.file is None and len(inputs) == 1 and file == path
+            places = (
+                {inputs[0].given} if alone else inputs_named(span.file or file.name.split(".")[0])
+            )
+            if len(places) > 1 or (not places and not span.file and file == path):
+                raise InputError(
+                    file,
+                    f"{span.place} could belong to several inputs. Give each row its path in a "
+                    "column named file, or give a folder of files named after the recordings.",
+                )
+            label = by_label.get(_plain(span.label or patterns[0] * (len(patterns) == 1)))
+            if not places:
+                other_files.add(span.file or file.name)
+            elif label is None:
+                other_labels.add(span.label or "")
+            else:
+                truth.append(Occurrence(min(places), label, span.start_s, span.end_s))
+    left_out = [
+        f"{len(names)} {what}, such as {min(names)!r}"
+        for what, names in (
+            ("labels name no pattern", other_labels),
+            ("files are no inputs", other_files),
+        )
+        if names
+    ]
+    if not truth:
+        raise InputError(path, f"no annotation is of a pattern in an input: {'; '.join(left_out)}.")
+    return truth, warnings + [f"left out: {reason}." for reason in left_out]

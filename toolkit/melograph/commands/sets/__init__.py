@@ -1,0 +1,1 @@
+"""`sets`: the tunes of a set of dance music, and their parts."""

@@ -1,0 +1,1 @@
+"""`styles`: how each recording is sung, and which are sung alike."""

@@ -1,0 +1,1 @@
+"""`tonic`: the pitch that a performance is heard against."""

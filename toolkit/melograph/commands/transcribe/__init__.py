@@ -1,0 +1,1 @@
+"""`transcribe`: an input as a score, with its pitch contour."""

@@ -1,1 +1,0 @@
-"""Loading any input, and running over many."""

@@ -1,0 +1,116 @@
+"""Transcriptions and slow results, kept by content, settings and the code that made them."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
+from melograph.model.errors import InputError
+from melograph.model.files import atomic
+from melograph.model.folders import COMPILED
+from melograph.model.settings import Settings
+from melograph.model.store import reopen
+from melograph.model.transcription import Transcription
+
+HEARING = (
+    "model",
+    "notation",
+    "readers",
+    "transcriber",
+)  # the packages that decide a transcription
+EVERYTHING = (*HEARING, "analysis", "loading", "running", "commands")
+SCRATCH = "melograph-"
+# Only these are ever cleared, since --cache may name any folder.
+_KINDS = {
+    "transcriptions": re.compile(r"[0-9a-f]{40}\.melograph"),
+    "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz|" + COMPILED + r"\d+"),
+    "unfinished": re.compile(rf"\.[0-9a-f]{{12}}\.part|{SCRATCH}\w{{8}}\.scratch"),
+}
+Kept = tuple[dict[str, Any], dict[str, Any]]  # plain values, and arrays
+
+
+def digest(path: Path) -> str:
+    status = path.stat()
+    return _digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(64)
+def _digest(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def code_version(packages: tuple[str, ...] = EVERYTHING) -> str:
+    """Changes whenever the code or the weights of these packages do."""
+    root, hashed = Path(__file__).parent.parent, hashlib.sha256()
+    for path in (path for name in packages for path in sorted((root / name).rglob("*"))):
+        if path.suffix in (".py", ".onnx", ".npz"):
+            hashed.update(path.read_bytes())
+    return hashed.hexdigest()[:16]
+
+
+def _key(path: Path, settings: Settings, *more: object) -> str:
+    paired, corrected = (
+        one and digest(Path(one)) for one in (settings.pitch_track, settings.corrections)
+    )
+    deciding = replace(settings, title=None, corrections=corrected, pitch_track=paired)
+    return hashlib.sha256(f"{digest(path)}{deciding}{more}".encode()).hexdigest()[:40]
+
+
+def entry_of(folder: Path, path: Path, settings: Settings) -> Path:
+    heard = replace(settings, corrections=None, detail=None)
+    return folder / f"{_key(path, heard, code_version(HEARING))}.melograph"
+
+
+def cached(
+    folder: Path | None, path: Path, settings: Settings, make: Callable[[], Transcription]
+) -> Transcription:
+    if folder is None:
+        return make()
+    entry = entry_of(folder, path, settings)
+    with suppress(OSError, InputError):  # absent or damaged: make it again
+        return reopen(entry)
+    transcription = make()
+    transcription.save(entry)
+    return transcription
+
+
+def remembered(
+    folder: Path | None, path: Path, settings: Settings, what: object, make: Callable[[], Kept]
+) -> Kept:
+    """An analysis of one input. `what` must tell it from every other by its `repr`."""
+    if folder is None or not path.is_file():
+        return make()
+    entry = folder / f"{_key(path, settings, code_version(), what)}.npz"
+    with suppress(OSError, InputError, *DAMAGE):
+        index, arrays = read_arrays(entry, 1)
+        return index["values"], arrays
+    values, arrays = make()
+    with atomic(entry) as partial:
+        write_arrays(partial, {"version": 1, "values": values}, arrays)
+    return values, arrays
+
+
+def contents(folder: Path, *, clear: bool = False) -> dict[str, int]:
+    """How many entries there are of each kind, and their `bytes`, before any clearing."""
+    found = dict.fromkeys([*_KINDS, "bytes"], 0)
+    for path in folder.iterdir() if folder.exists() else ():
+        for kind in (kind for kind, name in _KINDS.items() if name.fullmatch(path.name)):
+            with suppress(FileNotFoundError):  # another run may be at work
+                found["bytes"] += sum(
+                    one.lstat().st_size for one in (path.rglob("*") if path.is_dir() else [path])
+                )
+                found[kind] += 1
+                if clear:
+                    (shutil.rmtree if path.is_dir() else os.unlink)(path)
+    return found

@@ -1,0 +1,194 @@
+"""From the paths that a user names to the files to work on."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from melograph.model.errors import InputError, OptionError
+from melograph.readers.corpus_table import Row, column_name, corpus_rows
+from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
+from melograph.running.outputs import FileId, file_id, file_ids
+
+WHOLE = "all-inputs"  # the stem of files that are about the whole run
+_TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
+_OUR_ENDINGS = re.compile(
+    r"\.(contour\.csv|notes\.(csv|eaf|svl|TextGrid)|labels\.txt|resynthesis\.wav|musicxml|mid"
+    r"|melograph)$"
+)
+_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run|report)(\.\w+)+$")
+
+
+@dataclass(frozen=True)
+class Input:
+    given: str  # the path as the user, or their table, wrote it
+    path: Path
+    stem: Path  # of its files, within the output folder
+    row: dict[str, str] = field(default_factory=dict)
+    table: Path | None = None  # the corpus table that the row is from
+    walked: bool = False  # found in a folder, not named
+    error: str = ""
+
+    def joined(self, cells: dict[str, Any]) -> dict[str, Any]:
+        """Our cells, then the corpus table's, whose names give way where the two clash."""
+        return cells | {
+            f"table_{name}" if name in cells else name: cell for name, cell in self.row.items()
+        }
+
+
+def find_inputs(arguments: Iterable[str], *ours: Path | None) -> list[Input]:
+    """`ours` are the folders of the output and the cache, which a walk passes over."""
+    found: list[Input] = []
+    for given in arguments:
+        path = Path(given)
+        try:
+            if os.path.isdir(given):
+                inside = list(_walk(given, file_ids(ours)))
+                found += inside or [
+                    Input(
+                        given,
+                        path,
+                        path,
+                        error="the folder holds no recordings, pitch tracks or scores.",
+                    )
+                ]
+            elif (rows := corpus_rows(path)) is not None:
+                found += [_listed(given, row) for row in rows]
+            else:
+                found.append(Input(given, path, _stem(Path(path.name))))
+        except InputError as error:
+            found.append(Input(given, path, path, error=error.cause))
+    return _kept_apart(found)
+
+
+def _stem(path: Path) -> Path:
+    name = Path(path.name.removesuffix(".gz")).stem
+    return path.parent / (name if name.strip(".") else "untitled")
+
+
+def _listed(table: str, row: Row) -> Input:
+    folder = Path(table).parent
+    if row.path is None:
+        problem = (
+            f"{row.name} is not there. Paths are relative to the table."
+            if row.name
+            else "the file column is empty."
+        )
+        return Input(table, Path(table), Path(table), error=f"row {row.number}: {problem}")
+    relative = (
+        Path(os.path.relpath(row.path, folder))
+        if row.path.anchor == folder.anchor
+        else Path(row.path.name)
+    )
+    inside = Path(*(part for part in relative.parts if part != ".."))
+    return Input(str(row.path), row.path, _stem(inside), row.columns, Path(table))
+
+
+def _walk(top: str, ours: frozenset[FileId]) -> Iterator[Input]:
+    """Music in a folder and below, without what belongs to a recording or was made from one."""
+    listed: dict[object, Input] = {}
+    seen: set[FileId | None] = set(ours)
+    for folder, folders, names in os.walk(top, followlinks=True):
+        seen.add(file_id(Path(folder)))
+        if folder != top and _is_output(names):
+            folders.clear()
+            continue
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not name.startswith((".", "__MACOSX")) and file_id(Path(folder, name)) not in seen
+        )
+        names = sorted(
+            name
+            for name in names
+            if not name.startswith((".", "~$")) and not _FINDINGS.search(name)
+        )
+        for name in [name for name in names if name.lower() in _TABLE_NAMES][:1]:
+            table = os.path.join(folder, name)
+            try:
+                entries = [
+                    _listed(table, row) for row in corpus_rows(Path(table), required=True) or []
+                ]
+            except InputError as error:
+                entries = [Input(table, Path(table), Path(table), error=error.cause)]
+            yield from (entry for entry in entries if entry.error)
+            listed |= {file_id(entry.path): entry for entry in entries if not entry.error}
+        recordings = {
+            Path(name).stem for name in names if Path(name).suffix.lower() in RECORDING_ENDINGS
+        }
+        recorded = recordings | {stem.split(".")[0] for stem in recordings}
+        transcribed = {
+            name.removesuffix(".contour.csv") for name in names if name.endswith(".contour.csv")
+        }
+        sources = {_stem(Path(name)).name for name in names if not _OUR_ENDINGS.search(name)}
+        for name in names:
+            path, ending = Path(folder, name), Path(name).suffix.lower()
+            entry = listed.pop(file_id(path), None)
+            base = _OUR_ENDINGS.sub("", name)
+            made = (
+                base != name
+                and base in transcribed
+                and (base in sources or ending != ".melograph")
+                and (base in sources or f"{base}.melograph" in names)
+            )
+            companion = ending in TABLE_ENDINGS and bool(
+                {name.split(".")[0], path.stem, base} & recorded
+            )
+            known = ending in RECORDING_ENDINGS | SCORE_ENDINGS | TABLE_ENDINGS | {".melograph"}
+            if entry or (known and not made and not companion and name.lower() not in _TABLE_NAMES):
+                one = Input(
+                    os.path.join(folder, name), path, _stem(path.relative_to(top)), walked=not entry
+                )
+                yield replace(one, row=entry.row, table=entry.table) if entry else one
+    yield from listed.values()  # named by a table, but kept elsewhere
+
+
+def _is_output(names: list[str]) -> bool:
+    """Whether an earlier run wrote to this folder, and nothing of the user's is in it."""
+    records = [name for name in names if name.startswith(WHOLE) and name.endswith(".run.json")]
+    return bool(records) and all(
+        _FINDINGS.search(name)
+        or _OUR_ENDINGS.search(name)
+        or name.endswith((".ly", ".pdf", ".svg", ".png", ".html"))
+        or name.startswith(".")
+        for name in names
+    )
+
+
+def _kept_apart(inputs: list[Input]) -> list[Input]:
+    """Inputs that would share a name get their ending, and then a number."""
+    shared = Counter(str(one.stem).casefold() for one in inputs if not one.error)
+    taken = {WHOLE}
+    apart = []
+    for one in inputs:
+        base = (
+            f"{one.stem}-{one.path.suffix[1:]}"
+            if shared[str(one.stem).casefold()] > 1
+            else str(one.stem)
+        )
+        stem, number = base, 1
+        while stem.casefold() in taken or (stem != str(one.stem) and stem.casefold() in shared):
+            number += 1
+            stem = f"{base}-{number}"
+        taken.add(stem.casefold())
+        apart.append(one if one.error else replace(one, stem=Path(stem)))
+    return apart
+
+
+def input_ids(inputs: list[Input]) -> frozenset[FileId]:
+    """The inputs and their tables, which nothing may be written over."""
+    return file_ids(path for one in inputs for path in (one.path, one.table))
+
+
+def groups_by(column: str, inputs: list[Input]) -> dict[str, str]:
+    """Each input's value in a column of the corpus table; empty where it has none."""
+    name, known = column_name(column), sorted({name for one in inputs for name in one.row})
+    if name not in known:
+        have = f"Its columns are {', '.join(known)}." if known else "Give one as the input."
+        raise OptionError(f"--group-by needs a corpus table with a column {column!r}. {have}")
+    return {one.given: one.row.get(name, "") for one in inputs}

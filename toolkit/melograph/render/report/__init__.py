@@ -1,1 +1,0 @@
-"""Static pages that open from disk."""

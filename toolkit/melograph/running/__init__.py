@@ -1,0 +1,1 @@
+"""One piece of work over many inputs: workers, outputs and the run's record."""

@@ -1,0 +1,177 @@
+"""One piece of work done for many inputs. A bad input fails alone."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from melograph.loading.cache import digest, entry_of
+from melograph.loading.inputs import Input, input_ids
+from melograph.loading.loader import load_each
+from melograph.model.cores import core_count
+from melograph.model.errors import InputError, MelographError, UnrelatedFileError
+from melograph.model.folders import house_libraries
+from melograph.model.settings import Settings
+from melograph.model.transcription import Transcription
+from melograph.readers.kinds import RECORDING_ENDINGS
+from melograph.running.outputs import ANY_DISK, FileId, Outputs, file_ids
+from melograph.running.workers import Cluster, in_processes
+
+Work = Callable[[Input, Transcription, Outputs], dict[str, Any]]
+WORKERS_REPAY_S = 6.0
+
+
+@dataclass
+class Outcome:
+    """What became of one input. A file of several tunes has a result or a failure for each."""
+
+    input: Input
+    results: list[dict[str, Any]] = field(default_factory=list)
+    failures: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    sha256: str = ""
+
+    def fail(self, cause: str, tune: int | None = None) -> None:
+        self.failures.append(
+            {"input": self.input.given, "error": cause} | ({} if tune is None else {"tune": tune})
+        )
+
+
+@dataclass(frozen=True)
+class Batch:
+    settings: Settings
+    folder: Path = Path()
+    cache: Path | None = None
+    jobs: int | None = None
+    protected: frozenset[FileId] = frozenset()
+    hashing: bool = False
+    base: Path = Path()  # what `folder` is relative to
+
+    def run(
+        self, inputs: list[Input], work: Work, cluster: Cluster | None = None
+    ) -> Iterator[Outcome]:
+        """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
+        others = (self.settings.pitch_track, self.settings.corrections)
+        batch = replace(self, protected=self.protected | file_ids(others) | input_ids(inputs))
+        if cluster:
+            placed = [
+                replace(one, path=one.path.absolute(), table=one.table and one.table.absolute())
+                for one in inputs
+            ]
+            yield from cluster.map(partial(batch._anywhere()._one, work=work), placed, _died)
+            return
+        # Starting workers takes seconds, which neither a few inputs nor cached ones repay.
+        jobs, done, began = (
+            min(self.jobs or min(core_count(), len(inputs) // 4), len(inputs)),
+            0,
+            0.0,
+        )
+        while done < len(inputs) and (jobs <= 1 or self._is_cached(inputs[done])):
+            yield batch._one(inputs[done], work)
+            done, began = done + 1, began or time.monotonic()  # the first pays for the imports
+            if (
+                jobs > 1
+                and (time.monotonic() - began) / done * (len(inputs) - done) > WORKERS_REPAY_S
+            ):
+                break
+        yield from in_processes(partial(batch._one, work=work), inputs[done:], max(jobs, 1), _died)
+
+    def _is_cached(self, one: Input) -> bool:
+        with suppress(OSError):
+            return bool(
+                one.error or (self.cache and entry_of(self.cache, one.path, self.settings).exists())
+            )
+        return False
+
+    def _anywhere(self) -> Batch:
+        """For a worker in another folder, on a machine that numbers the disks otherwise."""
+        paths: dict[str, Any] = {
+            name: getattr(self.settings, name) for name in ("pitch_track", "corrections")
+        }
+        return replace(
+            self,
+            settings=replace(
+                self.settings,
+                **{name: path and os.path.abspath(path) for name, path in paths.items()},
+            ),
+            cache=self.cache and self.cache.absolute(),
+            protected=frozenset((ANY_DISK, inode) for _, inode in self.protected),
+            base=Path.cwd(),
+        )
+
+    def _one(self, one: Input, work: Work) -> Outcome:
+        if self.cache:
+            house_libraries(self.cache)  # on a cluster's node, too
+        outcome = Outcome(one)
+        if one.error:
+            outcome.fail(one.error)
+            return outcome
+        try:
+            if self.hashing and one.path.is_file():
+                outcome.sha256 = digest(one.path)
+            for label, tune, load in load_each(one.path, self.settings, self.cache):
+                outputs = Outputs(
+                    self.folder / f"{one.stem}{label}", self.protected, base=self.base
+                )
+                try:
+                    transcription = load()
+                    found = work(one, transcription, outputs)
+                except UnrelatedFileError:
+                    raise
+                except Exception as error:
+                    outcome.fail(f"tune {tune}: " * bool(label) + _cause(error, one), tune)
+                    continue
+                warnings = [*transcription.warnings, *outputs.warnings]
+                outcome.warnings += [
+                    f"tune {tune}: " * bool(label) + warning for warning in warnings
+                ]
+                numbered = {} if transcription.tune is None else {"tune": transcription.tune}
+                outcome.results.append(
+                    {
+                        "input": one.given,
+                        **numbered,
+                        **found,
+                        "files": outputs.files,
+                        "warnings": warnings,
+                    }
+                )
+        except Exception as error:
+            named_as_sound = one.path.suffix.lower() in RECORDING_ENDINGS
+            if one.walked and isinstance(error, UnrelatedFileError) and not named_as_sound:
+                outcome.warnings.append(f"passed over: {error.cause}")
+            else:
+                outcome.fail(_cause(error, one))
+        return outcome
+
+
+def _died(one: Input) -> Outcome:
+    outcome = Outcome(one)
+    outcome.fail("the worker died on it, perhaps for lack of memory. Try it alone.")
+    return outcome
+
+
+def _cause(error: Exception, one: Input) -> str:
+    if isinstance(error, InputError) and Path(error.path) == one.path:
+        return error.cause
+    if isinstance(error, MelographError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.strerror or error}."
+    if os.environ.get("MELOGRAPH_DEBUG"):
+        raise error
+    return " ".join(
+        f"Melograph has a fault here ({error!r}). Please report it; "
+        "MELOGRAPH_DEBUG=1 shows where.".split()
+    )
+
+
+def keep_transcription(
+    one: Input, transcription: Transcription, outputs: Outputs
+) -> dict[str, Any]:
+    return {"transcription": transcription}
