@@ -21,11 +21,14 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from itertools import islice, pairwise
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import mido
+import numpy as np
 import verovio
 from music21 import common
 
@@ -44,10 +47,11 @@ from melograph.readers.text import decode
 from melograph.readers.xml import parse_mxl, parse_xml
 
 SAMPLE = 100
+SEED = 1  # the readers were put right on the sample of seed 0
 NEAR_S = 0.03
 LARGEST_BYTES = 1_000_000  # unpacked; a quartet takes MuseScore half a minute
 Struck = set[tuple[int, float]]  # keys and onsets; a unison counts once
-Pair = tuple[str, Path, Struck]  # a name, the file for us, and what the other program plays
+Pair = tuple[str, Path, list[Struck]]  # a name, the file for us, and what other programs play
 _UNPLAYED = ("ornaments", "fermata", "arpeggiate", "glissando", "slide", "harmony", "articulations")
 
 
@@ -145,9 +149,11 @@ def plain_musicxml(chance: random.Random) -> Iterator[tuple[str, str]]:
                 return
 
 
-def musicxml_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
+@cache
+def played_twice(folder: Path, seed: int) -> list[tuple[str, Path, Struck, Struck]]:
+    """Each MusicXML score as MuseScore plays it, and as Verovio plays the MEI it makes of it."""
     names = {}
-    for number, (name, text) in enumerate(plain_musicxml(chance)):
+    for number, (name, text) in enumerate(plain_musicxml(random.Random(seed))):
         names[path := folder / f"{number}.musicxml"] = name
         path.write_text(text, "utf-8")
     waiting = list(names)
@@ -162,9 +168,19 @@ def musicxml_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
             check=False,
         )
         waiting = [path for path in waiting if not path.with_suffix(".mid").exists()][1:]
+    played = []
     for path, name in names.items():
-        if path.with_suffix(".mid").exists():
-            yield name, path, played_by_mido(mido.MidiFile(path.with_suffix(".mid"), clip=True))
+        with ProcessPoolExecutor(1) as apart, suppress(BrokenExecutor):  # Verovio crashes on a few
+            mei, second = apart.submit(as_mei, path.read_text("utf-8")).result()
+            path.with_suffix(".mei").write_text(mei, "utf-8")
+        midi, converted = path.with_suffix(".mid"), path.with_suffix(".mei").exists()
+        first = played_by_mido(mido.MidiFile(midi, clip=True)) if midi.exists() else set()
+        played.append((name, path, first, second if converted else set()))
+    return played
+
+
+def musicxml_pairs(folder: Path, seed: int) -> Iterator[Pair]:
+    return ((name, path, both) for name, path, *both in played_twice(folder, seed) if both[0])
 
 
 def by_verovio(text: str) -> verovio.toolkit:
@@ -194,32 +210,27 @@ def plain_kern(chance: random.Random) -> Iterator[tuple[str, str]]:
         yield f"{path.parent.name}/{path.name}", "\n".join(lines)
 
 
-def kern_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
-    for name, text in plain_kern(chance):
+def kern_pairs(folder: Path, seed: int) -> Iterator[Pair]:
+    for name, text in plain_kern(random.Random(seed)):
         (folder / "score.krn").write_text(text, "utf-8")
-        yield name, folder / "score.krn", played_by_verovio(text)
+        yield name, folder / "score.krn", [played_by_verovio(text)]
 
 
 def as_mei(text: str) -> tuple[str, Struck]:
     return (mei := by_verovio(text).getMEI()), played_by_verovio(mei)
 
 
-def mei_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
-    """The corpus has no MEI, so Verovio makes it from MusicXML, in a process that may crash."""
-    for name, text in islice(plain_musicxml(chance), SAMPLE // 2):
-        with ProcessPoolExecutor(1) as apart:
-            try:
-                mei, struck = apart.submit(as_mei, text).result()
-            except BrokenExecutor:
-                continue
-        (folder / "score.mei").write_text(mei, "utf-8")
-        yield name, folder / "score.mei", struck
+def mei_pairs(folder: Path, seed: int) -> Iterator[Pair]:
+    """The corpus has no MEI, so it is Verovio's. MuseScore plays the score that it was made of."""
+    for name, path, *both in played_twice(folder, seed):
+        if both[1]:
+            yield name, path.with_suffix(".mei"), both[::-1]
 
 
-def abc_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
+def abc_pairs(folder: Path, seed: int) -> Iterator[Pair]:
     """Tunes that abc2midi plays without complaint; and without swinging them as hornpipes."""
     tunes = [tune for book in BOOKS.values() if book.is_dir() for tune in tunes_of(book)]
-    chance.shuffle(tunes)
+    random.Random(seed).shuffle(tunes)
     path, played, count = folder / "tune.abc", folder / "tune.mid", 0
     for name, text in tunes:
         text = re.sub(r"(?m)^R:.*\n", "", without_ornaments(text))
@@ -231,57 +242,54 @@ def abc_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
         command = ["abc2midi", path, "-NGRA", "-NGUI", "-NFER", "-o", played]
         said = subprocess.run(command, capture_output=True, check=False).stdout
         if played.exists() and not re.search(rb"Error|Warning", said):
-            yield name, path, played_by_mido(mido.MidiFile(played, clip=True))
+            yield name, path, [played_by_mido(mido.MidiFile(played, clip=True))]
             if (count := count + 1) == 5 * SAMPLE:
                 return
 
 
-def midi_pairs(folder: Path, chance: random.Random) -> Iterator[Pair]:
+def midi_pairs(folder: Path, seed: int) -> Iterator[Pair]:
     paths = sorted([*common.getSourceFilePath().rglob("*.mid"), *data.DATA.rglob("*.mid")])
     for path in paths:
-        yield path.name, path, played_by_mido(mido.MidiFile(path, clip=True))
+        yield path.name, path, [played_by_mido(mido.MidiFile(path, clip=True))]
 
 
 READERS = {
-    "MusicXML": ("MuseScore 3", musicxml_pairs),
-    "kern": ("Verovio", kern_pairs),
-    "MEI": ("Verovio", mei_pairs),
-    "ABC": ("abc2midi", abc_pairs),
-    "MIDI": ("mido", midi_pairs),
+    "MusicXML": (musicxml_pairs, "MuseScore 3", "the nearer of that and Verovio"),
+    "MEI": (mei_pairs, "Verovio", "the nearer of that and MuseScore 3"),
+    "kern": (kern_pairs, "Verovio"),
+    "ABC": (abc_pairs, "abc2midi"),
+    "MIDI": (midi_pairs, "mido"),
 }
 
 
-def compare(name: str, seed: int, show: bool) -> str:
-    other, pairs = READERS[name]
-    scores = same = near = notes = wrong = 0
-    with tempfile.TemporaryDirectory() as folder:
-        for title, path, theirs in pairs(Path(folder), random.Random(seed)):
-            try:
-                own = ours(path)
-            except MelographError:
-                own = set()
-            extra, missing = unmatched(own, theirs), unmatched(theirs, own)
-            scores, same = scores + 1, same + (not extra and not missing)
-            near += len(extra) + len(missing) <= 0.02 * (len(own) + len(theirs))
-            notes, wrong = notes + len(own) + len(theirs), wrong + len(extra) + len(missing)
-            if show and (extra or missing):
-                print(
-                    title,
-                    len(own),
-                    len(theirs),
-                    f"only ours, {len(extra)}:",
-                    extra[:3],
-                    f"only theirs, {len(missing)}:",
-                    missing[:3],
-                    file=sys.stderr,
-                )
-    shares = f"{same / scores:.0%} | {near / scores:.0%} | {1 - wrong / notes:.1%}"
-    return f"| {name} | {other} | {scores} | {shares} |"
+def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
+    pairs, *others = READERS[name]
+    counts = []  # by score and other program: the notes without a partner, and all notes
+    for title, path, playings in pairs(folder, seed):
+        try:
+            own = ours(path)
+        except MelographError:
+            own = set()
+        lone = [sorted(unmatched(own, one) + unmatched(one, own)) for one in playings]
+        counts.append(
+            [(len(its), len(own) + len(one)) for its, one in zip(lone, playings, strict=True)]
+        )
+        if show and all(lone):
+            print(name, title, len(own), counts[-1], [its[0] for its in lone], file=sys.stderr)
+    for place, other in enumerate(others, 1):
+        wrong, notes = np.array(
+            [min(own[:place], key=lambda one: one[0] / one[1]) for own in counts]
+        ).T
+        scores = f"{np.mean(wrong == 0):.0%} | {np.mean(wrong <= 0.02 * notes):.0%}"
+        yield f"| {name} | {other} | {len(counts)} | {scores} | {1 - wrong.sum() / notes.sum():.1%} |"
 
 
 if __name__ == "__main__":
-    given = next((int(one[7:]) for one in sys.argv if one.startswith("--seed=")), 0)
-    print("| Format | second reader | scores | same in every note | in 98% of notes | all notes |")
+    given = next((int(one[7:]) for one in sys.argv if one.startswith("--seed=")), SEED)
+    print("| Format | beside | scores | same in every note | in 98% of notes | all notes |")
     print("|---|---|---|---|---|---|")
-    for chosen in [one for one in sys.argv[1:] if one in READERS] or READERS:
-        print(compare(chosen, given, "--show" in sys.argv), flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        for chosen in [one for one in sys.argv[1:] if one in READERS] or READERS:
+            print(
+                *compare(chosen, Path(scratch), given, "--show" in sys.argv), sep="\n", flush=True
+            )

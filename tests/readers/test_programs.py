@@ -155,7 +155,7 @@ def test_overlapping_findings_and_any_words_come_back(tmp_path, write):
 def test_findings_open_beside_the_recording_and_edits_are_kept(tmp_path):
     take, out = record(tmp_path / "a take.wav", tone(rows(TUNE))), tmp_path / "out"
     (match, *_) = melograph.search("D4 E F# G A B", take, output=out, to="eaf,textgrid,svl")
-    assert 'RELATIVE_MEDIA_URL="../a%20take.wav"' in (out / "a take.matches.eaf").read_text()
+    assert 'RELATIVE_MEDIA_URL="../a take.wav"' in (out / "a take.matches.eaf").read_text()
     assert f'frame="{round(22050 * match.start_s)}"' in (out / "a take.matches.svl").read_text()
     edited = out / "a take.matches.TextGrid"
     edited.write_text(edited.read_text().replace("<exists>", "<exists> "))  # as Praat saves it

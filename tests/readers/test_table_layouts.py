@@ -105,6 +105,11 @@ def test_spans(tmp_path, name):
     assert spans_in(tmp_path, SPANS[name]) == ([(1.2, 3.6), (8.4, 9.6)], [])
 
 
+def test_a_missing_start_is_reported_and_no_other_column_takes_its_place(tmp_path):
+    with pytest.raises(melograph.InputError, match="line 2 has no start"):
+        spans_in(tmp_path, "TIME,VALUE,DURATION,LABEL\n#REF!,1,2.4,rise\n8.4,2,1.2,rise\n")
+
+
 def test_whole_numbers_are_seconds_unless_they_cannot_be(tmp_path):
     assert spans_in(tmp_path, "start_s,end_s,label\n10,2500,rise\n") == ([(10, 2500)], [])
     for text, span, unit in (

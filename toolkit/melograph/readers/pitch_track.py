@@ -46,11 +46,9 @@ def read_pitch_table(
         rows = rows[:-1]
     wrong = ~((rows[:, 0] >= 0) & (rows[:, 1] > rows[:, 0]))
     if wrong.any():
-        raise InputError(
-            path,
-            f"note {wrong.argmax() + 1}, at {rows[wrong.argmax(), 0]:g} s, "
-            "has no start or no length. Correct or delete it.",
-        )
+        onset_s = rows[wrong.argmax(), 0]
+        fault = f", at {onset_s:g} s, has no length" if onset_s >= 0 else " has no start"
+        raise InputError(path, f"note {wrong.argmax() + 1}{fault}. Correct or delete it.")
     return Notes._of(rows)._with_top_line()
 
 

@@ -101,7 +101,9 @@ def _of_table(
     header = _header([row for line, row in rows.items() if line < min(data)], width)
     for line, row in rows.items():
         damaged = len(row) == width > 1 and any(cell and number(cell) is not None for cell in row)
-        damaged &= line > min(data) or (sum(map(bool, row)) > 1 and not is_units(row))
+        damaged &= line > min(data) or (
+            sum(map(bool, row)) > 1 and any(map(_is_time, row)) and not is_units(row)
+        )
         inside = min(data) < line < max(data) and row[0].casefold() != header[0]
         if line not in data and row[0] != "\\" and (damaged or inside):
             raise InputError(path, f"line {line} lacks a start or an end. Correct or delete it.")
@@ -138,7 +140,10 @@ def _of_table(
 
 def _header(above: list[list[str]], width: int) -> list[str]:
     """The last row of several words, with the units of a row under it."""
-    rows = [row + [""] * width for row in above if sum(map(bool, row)) > 1 or is_units(row)]
+    worded = (
+        row for row in above if sum(number(cell) is None for cell in row) > 1 or is_units(row)
+    )
+    rows = [row + [""] * width for row in worded]
     rows = rows[-2:] if len(rows) > 1 and is_units(rows[-1]) else rows[-1:]
     return [" ".join(row[at] for row in rows).strip().casefold() for at in range(width)]
 

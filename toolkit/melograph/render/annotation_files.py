@@ -7,7 +7,6 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from melograph.notation.text import printable
@@ -124,9 +123,8 @@ def _link(media: Element, recording: Path, folder: Path) -> None:
     media.set("MIME_TYPE", "audio/x-wav" if recording.suffix.lower() == ".wav" else f"{family}/*")
     with suppress(ValueError):  # on another drive
         relative = os.path.relpath(recording, folder).replace(os.sep, "/")
-        media.set(
-            "RELATIVE_MEDIA_URL", "./" * (relative[:3] != "../") + quote(os.fsencode(relative))
-        )
+        # Spaces stay as they are, as in the files that ELAN saves.
+        media.set("RELATIVE_MEDIA_URL", "./" * (relative[:3] != "../") + printable(relative))
 
 
 def svl_of(tiers: Tiers, rate_hz: int, pitches_hz: Sequence[float] | None = None) -> str:

@@ -143,9 +143,10 @@ class _PartReader:
             else:
                 self.signs.read(child, clock.at_q, self.divisions)
             bar.length_q = max(bar.length_q, clock.at_q)
-        silent = all(note.find("rest") is not None for note in element.findall("note"))
+        notes = element.findall("note")
         whole = bar.length_q == 4 and element.findtext("note/type", "whole") == "whole"
-        if bar.meter and silent and (whole or bar.length_q > bar.meter.bar_q):
+        doubled = bar.meter and len(notes) > 1 and bar.length_q > bar.meter.bar_q
+        if bar.meter and (whole or doubled) and all(one.find("rest") is not None for one in notes):
             bar.length_q = Fraction(0)  # a whole rest stands for a bar of any length
         for event in measure.events:  # a chord's later notes may claim more time than its first
             event.duration_q = min(event.duration_q, bar.length_q - event.offset_q)

@@ -60,7 +60,10 @@ def _numeric(
         again = found and any(
             np.allclose(values, found[-1].values * by, atol=0.002) for by in (1, 1000)
         )
-        if np.isfinite(values).mean() > 0.5 and (not again or roles[at] != found[-1].role):
+        filled = np.isfinite(values).mean() >= 0.5 or (
+            roles[at] and not TIMECODE.match(columns[at][0])
+        )
+        if filled and (not again or roles[at] != found[-1].role):
             found.append(_Column(roles[at], header[at], values, ":" in columns[at][0]))
     codes = {at: [TIMECODE.fullmatch(cell) for cell in columns[at]] for at in timed}
     codes = {at: own for at, own in codes.items() if any(own)}
