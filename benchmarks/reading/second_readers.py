@@ -281,7 +281,8 @@ def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
             [min(own[:place], key=lambda one: one[0] / one[1]) for own in counts]
         ).T
         scores = f"{np.mean(wrong == 0):.0%} | {np.mean(wrong <= 0.02 * notes):.0%}"
-        yield f"| {name} | {other} | {len(counts)} | {scores} | {1 - wrong.sum() / notes.sum():.1%} |"
+        agreed = 1 - wrong.sum() / notes.sum()
+        yield f"| {name} | {other} | {len(counts)} | {scores} | {agreed:.1%} |"
 
 
 if __name__ == "__main__":

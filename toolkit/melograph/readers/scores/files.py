@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
@@ -25,14 +26,15 @@ def read_score(path: Path, kind: str) -> list[Part]:
     try:
         if kind == "kern":
             return read_kern(decode(read_bytes(path, limits.SCORE_BYTES)))
-        root = _tree(path, kind)
+        warnings: list[str] = []
+        root = _tree(path, kind, warnings)
         if sum(1 for _ in root.iter("note")) > limits.UNFOLDED_NOTES:
             raise TooLongError
         if kind == "mei":
             return read_mei(root)
         if root.tag not in ("score-partwise", "score-timewise"):
             raise UnrelatedFileError(path, "this XML is not a score.")
-        return read_musicxml(root)
+        return [replace(one, warnings=(*warnings, *one.warnings)) for one in read_musicxml(root)]
     except (MelographError, OSError):
         raise
     except Exception as error:  # a score can be wrong in more ways than a parser foresees
@@ -42,11 +44,11 @@ def read_score(path: Path, kind: str) -> list[Part]:
         ) from error
 
 
-def _tree(path: Path, kind: str) -> Element:
+def _tree(path: Path, kind: str, warnings: list[str]) -> Element:
     if kind == "mxl":
         return parse_mxl(path)
     if kind == "musescore":
-        return parse_xml(path, musicxml_from_musescore(path))
+        return parse_xml(path, musicxml_from_musescore(path, warnings))
     return parse_xml(path, read_bytes(path, limits.SCORE_BYTES))
 
 

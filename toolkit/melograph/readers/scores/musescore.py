@@ -33,16 +33,20 @@ def musescore_program() -> str | None:
     return next(filter(None, map(shutil.which, [place.format(4), *_NAMES, place.format(3)])), None)
 
 
-def musicxml_from_musescore(path: Path) -> bytes:
+def musicxml_from_musescore(path: Path, warnings: list[str]) -> bytes:
     if not (program := musescore_program()):
         raise UnrelatedFileError(path, "this is MuseScore's own format. Export it as MusicXML.")
     score = _score(path)
-    version = parse_xml(path, score).get("version", "unknown")  # which also refuses entities
+    root = parse_xml(path, score)  # which also refuses entities
+    version = root.get("version", "unknown")
+    if any(float(one.text or 0) for one in root.findall(".//Note/tuning")):
+        warnings.append("MuseScore does not export the tuning of single notes, only accidentals.")
     with tempfile.TemporaryDirectory() as folder:
         # Only the music is handed over, under a name that cannot be taken for an option.
         source, target = Path(folder, "score.mscx"), Path(folder, "score.musicxml")
         source.write_bytes(score)
-        headless = {"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
+        blind = sys.platform == "linux" and not os.environ.get("DISPLAY")
+        headless = {"QT_QPA_PLATFORM": "offscreen"} if blind else {}
         try:
             subprocess.run(
                 [program, "-o", str(target), str(source)],
