@@ -11,6 +11,7 @@ import numpy as np
 from melograph.model.errors import InputError, UnrelatedFileError
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, hz_to_midi
+from melograph.readers.tables.note_layout import LONGEST_S, NoteLayout, note_layout
 from melograph.readers.tables.number_table import NumberTable
 
 # Tried in this order, so that "end time" is an offset and "pitch confidence" no pitch.
@@ -83,53 +84,44 @@ class Columns:
                 not even,
             )
 
-        rising = [
-            column
-            for column in self._free
-            if np.isfinite(self._values[:, column]).sum() >= max(0.9 * len(self._values) - 1, 1)
-            and (len(self._values) < 2 or len(steps := self._steps(column)))
-            and (
-                len(self._values) < 2 or (np.mean(steps >= 0) > 0.999 and np.mean(steps > 0) > 0.2)
+        def rises(column: int) -> bool:
+            steps, count = self._steps(column), len(self._values)
+            filled = np.isfinite(self._values[:, column]).sum() >= 0.9 * count - 1
+            return count < 2 or bool(
+                filled and len(steps) and np.mean(steps >= 0) > 0.999 and np.mean(steps > 0) > 0.2
             )
-        ]
-        # Of a start and an end the start is lower; a level that happens to rise does so by little.
-        spans = {column: self._steps(column).sum() for column in rising}
-        usual = max((spans[one] for one in rising if not doubts(one)[0]), default=0)
-        return sorted(
-            rising,
-            key=lambda one: (
-                doubts(one)[0],
-                spans[one] < min(usual / 20, 0.5),
-                np.nanmin(self._values[:, one]) if self._are_edges(one, rising) else np.inf,
-                doubts(one),
-                one,
-            ),
+
+        return sorted(filter(rises, self._free), key=doubts)
+
+    def _note_layout(self, rising: list[int]) -> NoteLayout | None:
+        if self._named("offset", "duration") or (self._settings.hop_s and not self._named("time")):
+            return None
+        starts = self._named("time")[:1] or rising
+        unit = self._unit(starts[0]) if starts else None
+        elsewhere = self._named("pitch", "midi") or self._named_midi is not None
+        pitches = None if elsewhere else list(filter(self._pitch_like, self._free))
+        return note_layout(
+            self._values * (0.001 if unit == "ms" else 1), starts, self._free, pitches
         )
 
-    def _are_edges(self, column: int, rising: list[int]) -> bool:
-        """Whether it keeps close to another rising column, as starts do to ends."""
-        own = self._values[:, column]
-        return any(
-            abs(self._steps(other).sum() - self._steps(column).sum())
-            < 0.5 * self._steps(column).sum()
-            and np.nanmedian(abs(self._values[:, other] - own)) < 0.7 * self._steps(column).sum()
-            for other in rising
-            if other != column
-        )
+    def _unit(self, column: int) -> str | None:
+        own = re.search(r"\b(?:(ms|msec|milli\w*)|s|se[ckg]\w*)\b", self._names[column])
+        return self._settings.time_unit or (None if not own else "ms" if own[1] else "s")
 
     def _time(self) -> Floats:
         hop_s, unit = self._settings.hop_s, self._settings.time_unit
         rising = self._rising()
+        if layout := self._note_layout(rising):
+            self._roles[layout.start] = "time"
+            self._roles[layout.end] = "duration" if layout.is_duration else "offset"
+            self._free = [one for one in self._free if not self._roles[one]]
         counters = [
-            column
-            for column in rising
-            if len(self._values) > 1
-            and (self._steps(column) == 1).all()
-            # Notes may also begin on every second, or climb by semitones.
-            and not (
-                self._are_edges(column, rising)
-                and len(self._free) - (self._named_midi is None) == 2
-            )
+            one
+            for one in rising
+            if one in self._free
+            and len(self._values) > 1
+            and (self._steps(one) == 1).all()
+            and not layout
         ]
         self._free = [column for column in self._free if column not in counters]
         frames = [
@@ -162,18 +154,8 @@ class Columns:
         if re.search(r"\b(samples|frames)\b", name):
             return self._from_samples(column)
         step = np.median(abs(steps)) if len(steps) else 0
-        if unit is None and re.search(r"\b(ms|msec|milli\w*)\b", name):
-            unit = "ms"
-        elif unit is None and re.search(r"\b(s|se[ckg]\w*)\b", name):
-            unit = "s"
-        # Long notes are seconds apart, but so seem the many, even rows of a track in milliseconds.
-        notes = self._named("offset", "duration") or self._named_midi is not None
-        few = (
-            len(self._free) > 1
-            and len(steps)
-            and (len(steps) < 30 or np.mean(abs(steps - step) < 0.1 * step) < 0.8)
-        )
-        if unit is None and step >= (20 if notes else 5 if few else 1):
+        unit = self._unit(column)
+        if unit is None and step >= (LONGEST_S if self._named("offset", "duration") else 1):
             if hop_s:
                 return self._values[:, column] / step * hop_s
             raise InputError(
@@ -200,44 +182,11 @@ class Columns:
     def _offset(self) -> Floats | None:
         """None for a pitch track."""
         for column in self._named("offset", "duration"):
-            own = re.search(r"\b(?:(ms|msec|milli\w*)|s|se[ckg]\w*)\b", self._names[column])
-            scale = self._scale if not own or self._settings.time_unit else 0.001 if own[1] else 1
+            scale = {"ms": 0.001, "s": 1, None: self._scale}[self._unit(column)]
             return self._values[:, column] * scale + self.time_s * (
                 self._roles[column] == "duration"
             )
-        starts_s = np.unique(self.time_s[np.isfinite(self.time_s)])
-        if len(starts_s) > 1 and np.median(np.diff(starts_s)) < 0.06:
-            return None
-        gap_s = np.append(starts_s, np.inf)[
-            np.searchsorted(starts_s, self.time_s, "right").clip(0, len(starts_s))
-        ]
-        gap_s -= self.time_s
-        pitches = len(self._named("pitch", "midi")) + (self._named_midi is not None)
-        fits: list[tuple[float, int, Floats]] = []
-        for column in self._free if len(self._free) + pitches > 1 else []:
-            values_s: Floats = self._values[:, column] * self._scale
-            for offset_s in (values_s, values_s + self.time_s):
-                known = np.isfinite(offset_s - self.time_s)
-                length_s, room_s = (offset_s - self.time_s)[known], gap_s[known]
-                if not known.any() or np.mean(length_s > 0) < 0.95 or np.median(length_s) >= 20:
-                    continue
-                # Notes mostly fill the time to the next, which a column of levels does not.
-                filled = (length_s / room_s)[np.isfinite(room_s) & (length_s > 0)]
-                misfit = float(np.median(abs(np.log(filled)))) if len(filled) else 0
-                held = (
-                    offset_s is values_s and len(starts_s) > 2 and misfit < 2
-                )  # under other notes
-                if held or np.mean(length_s < room_s + 0.02) >= 0.6:
-                    fits.append((misfit + self._head_start(column), column, offset_s))
-        if not fits:
-            return None
-        _, column, offset_s = min(fits, key=lambda fit: fit[:2])
-        self._free.remove(column)
-        return offset_s
-
-    def _head_start(self, column: int) -> float:
-        """Programs write the length before the level, which may fit the gaps as well by chance."""
-        return 1.5 * self._free.index(column)
+        return None
 
     def _pitch(self) -> Floats:
         named = sorted(
