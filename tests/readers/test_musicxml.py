@@ -183,6 +183,11 @@ def test_signs_over_one_part_hold_for_all(tmp_path):
     assert said(read(tmp_path, score(top, [E, F]), part="2")) == "64@0 65@1 64@2.5"
 
 
+def test_an_additive_metre_keeps_its_groups(tmp_path):
+    text = score([note("C4", 5)]).replace("<beats>2", "<beats>2+3")
+    assert read(tmp_path, text).meter == "2+3/4"
+
+
 def test_rounded_triplets(tmp_path):
     ratio = (
         "<type>eighth</type><time-modification><actual-notes>3</actual-notes>"

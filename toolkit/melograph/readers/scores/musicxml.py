@@ -164,6 +164,9 @@ class _PartReader:
                 Fraction(4 * count, unit) for count, unit in zip(counts, units, strict=False)
             )
             self.meter = meter_of(sum(lengths_q, Fraction(0)), max(units, default=0))
+            groups = tuple(map(int, re.findall(r"[1-9]\d*", time.findtext("beats", ""))))
+            if self.meter and len(groups) > 1 == len(units):
+                self.meter = replace(self.meter, groups=groups)
         for transpose in attributes.findall("transpose"):
             self.pitches.transpose(transpose)
         for key in attributes.findall("key"):

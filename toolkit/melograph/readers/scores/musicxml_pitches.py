@@ -117,10 +117,12 @@ class Pitches:
         if not 0 <= line[2] <= 9 or abs(alter) > 12:
             raise ValueError(f"bar {self._bar.number} has a note outside the range of music")
         ends = [one.get("type") for path in ("tie", "notations/tied") for one in note.findall(path)]
-        if "stop" in ends and not alter and self._tied.get(line, 0) % 1:
-            alter = self._tied[line]
-        tied = "start" in ends or "continue" in ends
-        self._tied[line] = alter if tied else 0
+        carried = self._tied.pop(line, None)
+        bare = note.find("pitch/alter") is None and note.find("accidental") is None
+        if "stop" in ends and bare and carried is not None:
+            alter = carried
+        if tied := "start" in ends or "continue" in ends:
+            self._tied[line] = alter
         semitones = self._shifts.get(staff, self._shifts[0])[0]
         return transposed(Head(step, alter + semitones % 1, line[2], tied), int(semitones // 1))
 
