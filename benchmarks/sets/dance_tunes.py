@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from music21 import common
@@ -14,6 +14,7 @@ from benchmarks import data
 from melograph.model.errors import MelographError
 from melograph.model.units import Floats
 from melograph.notation.perform import play
+from melograph.notation.unfold import play_order
 from melograph.readers.scores.abc import AbcTune, read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 
@@ -52,6 +53,8 @@ def _kind(named: str, meter: str, notes_a_bar: float) -> str | None:
 def _cut(tune: AbcTune) -> DanceTune | None:
     """None unless it is two to six parts of eight bars (or four, in a slip jig)."""
     sheet = read_tune(tune)[0].sheet
+    if not any(line.startswith("P:") for line in tune.lines):  # once round: a D.C. begins the next
+        sheet.order = play_order([replace(bar, marks=[]) for bar in sheet.bars])
     meter, played = sheet.bars[0].meter, play(sheet)
     if not meter or len(played) < 40 or any(bar.meter != meter for bar in sheet.bars):
         return None
