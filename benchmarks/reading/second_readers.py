@@ -22,6 +22,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
+from difflib import SequenceMatcher
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -100,6 +101,22 @@ def unmatched(notes: Struck, others: Struck) -> list[tuple[float, int]]:
             for one in slots[key, round(time_s - first_s) + step]
         )
     )
+
+
+def unaligned(notes: Struck, others: Struck) -> int:
+    """As `unmatched`, both ways, but a bar too long or a jump not made shifts nothing after it."""
+
+    def steps(struck: Struck) -> list[tuple[int, int]]:
+        """Each key, with the time since the onset before, in steps of NEAR_S."""
+        times_s = sorted({time_s for _, time_s in struck})
+        since_s = {later: later - earlier for earlier, later in pairwise(times_s)}
+        ordered = sorted(struck, key=lambda note: note[::-1])
+        return [(key, round(since_s.get(time_s, 0) / NEAR_S + 0.21)) for key, time_s in ordered]
+
+    blocks = SequenceMatcher(
+        None, steps(notes), steps(others), autojunk=False
+    ).get_matching_blocks()
+    return len(notes) + len(others) - 2 * sum(block.size for block in blocks)
 
 
 def across_folders(paths: list[Path], chance: random.Random) -> list[Path]:
@@ -264,7 +281,7 @@ READERS = {
 
 def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
     pairs, *others = READERS[name]
-    counts = []  # by score and other program: the notes without a partner, and all notes
+    counts = []  # by score and other program: notes without a partner, all, those even if realigned
     for title, path, playings in pairs(folder, seed):
         try:
             own = ours(path)
@@ -272,23 +289,28 @@ def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
             own = set()
         lone = [sorted(unmatched(own, one) + unmatched(one, own)) for one in playings]
         counts.append(
-            [(len(its), len(own) + len(one)) for its, one in zip(lone, playings, strict=True)]
+            [
+                (len(its), len(own) + len(one), min(len(its), unaligned(own, one)) if its else 0)
+                for its, one in zip(lone, playings, strict=True)
+            ]
         )
         if show and all(lone):
             print(name, title, len(own), counts[-1], [its[0] for its in lone], file=sys.stderr)
     for place, other in enumerate(others, 1):
-        wrong, notes = np.array(
+        wrong, notes, left = np.array(
             [min(own[:place], key=lambda one: one[0] / one[1]) for own in counts]
         ).T
         scores = f"{np.mean(wrong == 0):.0%} | {np.mean(wrong <= 0.02 * notes):.0%}"
-        agreed = 1 - wrong.sum() / notes.sum()
-        yield f"| {name} | {other} | {len(counts)} | {scores} | {agreed:.1%} |"
+        agreed = " | ".join(f"{1 - one.sum() / notes.sum():.1%}" for one in (wrong, left))
+        yield f"| {name} | {other} | {len(counts)} | {scores} | {agreed} |"
 
 
 if __name__ == "__main__":
     given = next((int(one[7:]) for one in sys.argv if one.startswith("--seed=")), SEED)
-    print("| Format | beside | scores | same in every note | in 98% of notes | all notes |")
-    print("|---|---|---|---|---|---|")
+    print(
+        "| Format | beside | scores | same in every note | in 98% of notes | all notes | realigned |"
+    )
+    print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for chosen in [one for one in sys.argv[1:] if one in READERS] or READERS:
             print(

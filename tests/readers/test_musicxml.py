@@ -167,6 +167,12 @@ def test_what_is_not_understood_is_named(tmp_path, bars, cause):
     assert warned(read(tmp_path, score(bars)), cause)
 
 
+def test_a_first_ending_that_is_numbered_two(tmp_path):
+    second = '<barline location="left"><ending number="2" type="start"/></barline>'
+    found = read(tmp_path, score([C, second + D + CLOSE, second + E]))
+    assert (pitches(found), warned(found, "has no first")) == ([60, 62, 60, 64], True)
+
+
 def test_two_staves(tmp_path):
     upper = note("E5", 1, more=on(1, 1)) + note("G3", 1, more=on(2, 1))  # it crosses over
     piano = [upper + BACK + note("C3", 2, more=on(2, 5)), note("D5", 2, more=on(1, 1))]

@@ -102,6 +102,8 @@ def _doubts(bars: list[Bar]) -> list[str]:
                 warnings.append(f"{where} sign at which to leave for the coda, so all is played.")
             if "al fine" in text and "fine" not in seen:
                 warnings.append(f"{where} Fine before it, so the music is played to its end.")
+            if bar is not bars[-1] and text == "d.c." and not {"fine", "to coda"} & set(seen):
+                warnings.append(f"{where} Fine or coda sign, so all before it is played again.")
     if seen.count("segno") > 1 and not any(text.startswith(RETURNS) for text in seen):
         warnings.append("it has several segnos and no D.S., so no jump to them is made.")
     return warnings

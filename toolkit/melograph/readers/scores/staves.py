@@ -68,14 +68,18 @@ def _part(staff: Staff, title: str, doubts: Doubts, order: list[int] | None) -> 
 def signed_order(bars: list[Bar]) -> tuple[list[int], list[str]]:
     """The order that the signs give, and a warning if it never comes to some notes."""
     warnings = []
-    for index in set(range(1, len(bars))) - set(play_order(bars)):
-        if bars[index - 1].plays and not bars[index - 1].endings and 2 in bars[index].endings:
-            warnings.append(
-                f"the second ending in bar {bars[index].number} has no first, "
-                "and is played after the repeat."
-            )
-            for bar in takewhile(lambda bar: bar.endings, bars[index:]):
-                bar.endings = []
+    for index, bar in enumerate(bars):
+        if not index or bars[index - 1].endings or not bar.endings or 1 in bar.endings:
+            continue
+        warnings.append(f"the ending in bar {bar.number} has no first ending before it.")
+        group = list(takewhile(lambda bar: bar.endings, bars[index:]))
+        closing = next((place for place, one in enumerate(group) if one.plays), None)
+        if bars[index - 1].plays and (closing is None or closing + 1 == len(group)):
+            for one in group:  # they simply follow the repeat
+                one.endings = []
+        elif closing is not None and closing + 1 < len(group):
+            for one in group[: closing + 1]:  # it leads back, so it is the first
+                one.endings = [1]
     order = play_order(bars)
     if missed := sorted(
         index for index in set(range(len(bars))) - set(order) if bars[index].events
