@@ -281,7 +281,7 @@ READERS = {
 
 def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
     pairs, *others = READERS[name]
-    counts = []  # by score and other program: notes without a partner, all, those even if realigned
+    counts = []  # by score and program: notes without a partner, all, and lone if realigned
     for title, path, playings in pairs(folder, seed):
         try:
             own = ours(path)
