@@ -52,7 +52,8 @@ def real_dances() -> Iterator[Performance]:
 def real_scores() -> Iterator[Performance]:
     """Not the sung patterns: the singers that are tested on sing the same songs."""
     for kind, path, notes, line in followed():
-        if kind != "sung patterns":
+        pace = np.log(np.diff(notes[:, 0]) / np.diff(line.onset_q))
+        if kind == "PJS" or (kind == "violin" and np.percentile(pace, 99) < np.median(pace) + 1):
             first_q = np.append(line.onset_q[line.accent == 1], 0)[0] % 4 - 8
             onset_q = line.onset_q - first_q
             grid_q, (slope, start_s) = (
@@ -142,7 +143,8 @@ def _grids(rng: Generator, one: Performance, cues: Cues, rivals: bool) -> list[F
     manner = (tracking.STRICT, tracking.LOOSE)[rng.integers(2)]
     grid = tracking.track(cues, tracking.gains_of(cues, parts - 2), period, manner)
     turns = [grid, *(tracking.shifted(grid, turn / parts) for turn in range(1, parts))]
-    return [max(turns, key=lambda turn: np.sum(truth_of(one, turn)[:, 0] == judge.BEAT))]
+    turns += tracking.counted_grids(cues) if rng.random() < 0.5 else []
+    return [max(turns, key=lambda turn: np.mean(truth_of(one, turn)[:, 0] == judge.BEAT))]
 
 
 def examples(

@@ -27,6 +27,7 @@ class PulseNetwork(nn.Module):
             nn.Conv1d(width, width, 3, padding=reach, dilation=reach) for reach in (1, 2, 3, 4)
         )
         self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(5))
+        self.dropout = nn.Dropout(0.12)
         self.overall = nn.Linear(width, width)
         self.far = nn.LSTM(width, 64, batch_first=True, bidirectional=True)
         self.last = nn.Sequential(
@@ -37,10 +38,10 @@ class PulseNetwork(nn.Module):
         rows = self.first(pulses)
         for number, (layer, norm) in enumerate(zip(self.near, self.norms, strict=False)):
             change = layer(norm(rows).transpose(1, 2)).transpose(1, 2).relu()
-            rows = rows + change
+            rows = rows + self.dropout(change)
             if number == 1:  # what holds for the whole stretch, such as how exact the timing is
                 rows = rows + self.overall(change.mean(1, keepdim=True))
-        rows = self.norms[-1](rows)
+        rows = self.dropout(self.norms[-1](rows))
         grid, place, slots = self.last(torch.cat([rows, self.far(rows)[0]], 2)).split(HEADS, 2)
         return torch.cat([grid.log_softmax(2), place.log_softmax(2), slots], 2)
 
@@ -96,4 +97,4 @@ def main(steps: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 12000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 10000)

@@ -91,6 +91,12 @@ def perform(rng: Generator, melody: Melody, length_s: float, *, free: bool = Fal
         np.interp(_swung(rng, melody, place), np.arange(count + 1), grid_s)
         for place in (rows[:, 0], rows[:, :2].sum(axis=1))
     )
+    if melody.style == "running" and rng.random() < 0.7:  # lingering, most of all on a downbeat
+        stressed = 0.03 + 0.08 * (rows[:, 0] % 1 == 0) + 0.4 * (rows[:, 0] % beats == 0)
+        more_s = rng.uniform(0.1, 0.8, len(rows)) * (offset_s - onset_s)
+        late_s = np.r_[0, np.cumsum(more_s * (rng.random(len(rows)) < stressed * rng.random()))]
+        grid_s = grid_s + np.interp(grid_s, onset_s, late_s[:-1])
+        onset_s, offset_s = onset_s + late_s[:-1], offset_s + late_s[1:]
     if free:
         spans_s = np.diff(onset_s, append=offset_s[-1])
         loose_s = spans_s * np.exp(rng.normal(0, rng.uniform(0.27, 0.6), len(rows)))

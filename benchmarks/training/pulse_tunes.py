@@ -15,7 +15,7 @@ from numpy.random import Generator
 from benchmarks import data
 from melograph.model.errors import MelographError
 from melograph.model.rhythm import Meter
-from melograph.model.units import Floats
+from melograph.model.units import Floats, Ints
 from melograph.notation.perform import play
 from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
@@ -113,7 +113,7 @@ def syncopated(rng: Generator, melody: Melody) -> Melody:
 
 def running(rng: Generator, melody: Melody) -> Melody:
     """As in a baroque double: each beat is broken into steps and chord tones."""
-    count = 3 if melody.meter.compound else rng.choice([2, 3, 4, 4])
+    count = 3 if melody.meter.compound else rng.choice([2, 2, 3, 3, 4, 4])
     meter = melody.meter
     if count == 3 and not meter.compound:
         meter = Meter(3 * min(meter.beats, 4), 8)
@@ -126,8 +126,38 @@ def running(rng: Generator, melody: Melody) -> Melody:
     beat = np.floor(onset + 1e-6).astype(int)
     chosen = rng.integers(4, size=len(onset))[beat // (meter.beats * rng.choice([1, 2, 4]))]
     steps = figures[chosen, beat % meter.beats % 4, np.rint(onset * count).astype(int) % count]
-    midi = scale[(np.searchsorted(scale, frame) + steps).clip(0, len(scale) - 1)]
-    return Melody("running", meter, np.c_[onset, np.full(len(onset), 1 / count), midi])
+    degree = np.searchsorted(scale, frame) + steps
+    if rng.random() < 0.6:
+        degree = _broken_chords(rng, onset, degree, meter.beats)
+    rows = np.c_[onset, np.full(len(onset), 1 / count), scale[degree.clip(0, len(scale) - 1)]]
+    # Some beats keep a long note, most often a bar's first.
+    plain = rng.random(beat.max() + 1)[beat] < rng.choice([0, 0.05, 0.3]) * (
+        1 + (beat % meter.beats == 0)
+    )
+    rows = rows[~plain | np.isclose(onset, beat)]
+    return _with_onsets(Melody("running", meter, rows), rows[:, 0], rows[:, 0] + 1)
+
+
+def _broken_chords(rng: Generator, onset: Floats, degree: Ints, beats: int) -> Ints:
+    """One triad to a bar or to half of one, often from its bass, with runs between its notes."""
+    span = beats / 2 if beats == 4 and rng.random() < 0.5 else beats
+    harmony, line = np.floor(onset / span + 1e-6), degree.copy()
+    figure, bass = rng.integers(0, 2, 0), rng.random()
+    for number in np.unique(harmony):
+        own = np.flatnonzero(harmony == number)
+        if len(figure) != len(own) or rng.random() < 0.55:
+            moves = np.repeat(rng.choice([-1, 1], len(own)), rng.integers(1, 5))[: len(own)]
+            leaps = np.repeat(rng.random(len(own)) < 0.6, rng.integers(2, 5))[: len(own)]
+            figure, at = np.zeros(len(own), int), 0
+            for place in range(1, len(own)):
+                way = -np.sign(at) if abs(at) > 6 else moves[place]
+                at += way
+                while leaps[place] and at % 7 not in (0, 2, 4):
+                    at += way
+                figure[place] = at
+            figure[0] -= 7 * (rng.random() < bass)
+        line[own] = degree[own[0]] - rng.choice([0, 2, 4]) + figure
+    return line
 
 
 def uneven(rng: Generator, melody: Melody) -> Melody:
@@ -164,7 +194,7 @@ def ostinato(rng: Generator, melody: Melody) -> Melody:
 
 
 def draw_melody(rng: Generator, songs: list[Melody], dances: list[Melody]) -> Melody:
-    way = rng.choice(6, p=[0.42, 0.17, 0.19, 0.08, 0.05, 0.09])
+    way = rng.choice(6, p=[0.37, 0.16, 0.2, 0.14, 0.04, 0.09])
     while True:
         source = dances if way == 1 or (way in (3, 4) and rng.random() < 0.3) else songs
         melody = source[rng.integers(len(source))]

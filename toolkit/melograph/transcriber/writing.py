@@ -25,7 +25,7 @@ from melograph.transcriber.intonation.centre import modal_centre, tonic_of_key
 from melograph.transcriber.intonation.keys import find_keys
 from melograph.transcriber.intonation.pitches import choices_for, likeliest, with_twins
 from melograph.transcriber.intonation.reference import Sung, Template, folded, nearness
-from melograph.transcriber.intonation.scale import adapted, degrees_of, tune, with_strays
+from melograph.transcriber.intonation.scale import adapted, tune, with_strays
 from melograph.transcriber.pulse.cues import material_of
 from melograph.transcriber.pulse.paper import published_rhythm
 from melograph.transcriber.pulse.returns import TURNS
@@ -122,7 +122,11 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
     weights = np.minimum(aimed.duration_s, 1) * (0.05 + (aimed.duration_s >= MEASURED_S)) + 1e-6
     performed = notes.midi[main] - reference
     bias = 0 if centre else _peak(performed - written[main], weights)
-    degrees = centre.degrees if centre else degrees_of(performed[span] - bias, weights[span])
+    places = (
+        centre.degrees.places
+        if centre
+        else _measured(performed[span] - bias, written[main][span], weights[span])
+    )
     reference = reference + bias
     return replace(
         music,
@@ -139,7 +143,7 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
             reference_cents=100 * (each + bias),
             confidence=_confidence(sure, aims, is_main | ~notes.in_melody),
             keys=tuple((int(rhythm.bar[main[first]]), key) for first, key in keys),
-            scale_cents=_above(degrees.places, key),
+            scale_cents=_above(places, key),
         ),
     )
 
@@ -168,6 +172,18 @@ def _peak(away: Floats, weights: Floats) -> float:
         near = weights * np.exp(-0.5 * ((away - peak) / width) ** 2) + 1e-12
         peak = float(np.average(away, weights=near))
     return peak
+
+
+def _measured(performed: Floats, written: Floats, weights: Floats) -> Floats:
+    """Where each written degree was performed."""
+    degrees = [written % 12 == degree for degree in np.unique(written % 12)]
+    return np.array(
+        [
+            written[on][0] + _peak((performed - written)[on], weights[on])
+            for on in degrees
+            if weights[on].sum() >= 0.015 * weights.sum()
+        ]
+    )
 
 
 def _profile(key: Key) -> Template:

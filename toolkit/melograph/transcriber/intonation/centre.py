@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.model.key import FLAMENCO, MODAL, MODES, Key
+from melograph.model.key import FLAMENCO, MODAL, Key
 from melograph.model.performance import Notes
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
@@ -16,7 +16,7 @@ from melograph.transcriber.intonation.scale import Tuned, degrees_of
 from melograph.transcriber.tonality import estimate_key, key_scores
 from melograph.transcriber.tonic import dwelt_on, in_range, melody_line, steady
 
-QUARTER_TONE, TEMPERED = 0.35, 0.28  # semitones from the nearest: written as one, and named at all
+QUARTER_TONE = 0.35  # a degree so far from the nearest semitone is written as one
 UNCLEAR = 0.3  # a line whose notes fit the semitones worse than this is all ornament
 LONG_S, SLOW_S, HELD_SHARE = 20.0, 150.0, 0.1  # of melody; and the share in notes of 0.8 s or more
 STRONG_DRONE = 0.5  # the share of the frames in which it is heard
@@ -66,8 +66,6 @@ def modal_centre(
         np.r_[0, above[kept]],
         np.r_[degrees.shares[~kept].sum() + 0.02, degrees.shares[kept]],
     )
-    if not (given or dwelling) and _has_a_name(above, shares):
-        return None
     off = abs(above - np.rint(above)) >= QUARTER_TONE
     written = np.where(off & bool(tuned.own), np.floor(above) + 0.5, np.rint(above)) % 12
     key = Key.modal(pitch_class, tuple(dict.fromkeys(written[np.argsort(-shares)].tolist())))
@@ -96,7 +94,9 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
     long = sung * HOP_S > LONG_S and (ornamented or bool(tuned.own))
     if long or (slow and not music.rhythm.meter):
         return dwelt_on(line, histogram)
-    if histogram is not None and (ornamented or histogram.max() > STRONG_DRONE):
+    if histogram is not None and (
+        tuned.clearness < 1.5 * UNCLEAR or histogram.max() > STRONG_DRONE
+    ):
         tonic = dwelt_on(line, histogram)
         return tonic if "drone" in tonic.basis and tonic.confidence > SURE else None
     return None
@@ -119,16 +119,6 @@ def _resting(degrees: Template, main: Notes, midi: Floats) -> float:
     closing = on[-4:][main.duration_s[-4:] >= 0.4 * main.duration_s[-4:].max()][-1]
     scores = np.log(degrees.shares) + np.log(ends @ on / ends.sum() + 0.15) + 1.2 * closing
     return float(degrees.places[scores.argmax()])
-
-
-def _has_a_name(above: Floats, shares: Floats) -> bool:
-    """All degrees are tempered, and they are those of a mode on one of them."""
-    away = above - np.rint(above)
-    if abs(away - np.average(away, weights=shares)).max() > TEMPERED:
-        return False
-    used = set(np.rint(above[shares > 0.04]).astype(int) % 12)
-    keys = [Key.on(0, mode) for mode in MODES]
-    return any(used <= key.scale | ({11} if key.mode == "minor" else set()) for key in keys)
 
 
 def tonic_of_key(key: Key, tuned: Notes, reference: Floats, given: bool) -> Tonic:

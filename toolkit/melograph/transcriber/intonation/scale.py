@@ -25,6 +25,9 @@ from melograph.transcriber.intonation.reference import (
 DIATONIC = np.array([19, 0.3, 16, 0.3, 19, 8.5, 0.8, 18, 0.6, 11, 0.6, 6])
 PRIOR_NOTES = 40  # what those shares count for, against the performance's own
 LEAST_SHARE = 0.03  # of the time, for a degree
+MAIN_SHARE = 0.05  # of a degree that counts for the name
+TEMPERED = 0.155  # the root mean square, in semitones, by which a Western scale may be out
+WESTERN_SCALES = np.array([[0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 11]])
 STRAY_SHARE = 0.004  # on each semitone outside a scale
 OWN_COST, OWN_COST_A_NOTE = 2.8, 0.12  # in log likelihood: for each own degree, and each note
 SLOW = tuple(habit for habit in HABITS if habit.drift < 0.05)
@@ -90,9 +93,17 @@ def tune(sung: Sung, weights: Floats, *, fixed: bool = False) -> Tuned:
     own_fit, own_habit = likeliest_habit(sung, whole, SLOW)
     cost = OWN_COST * len(own.places) + OWN_COST_A_NOTE * min(len(sung.midi), SAMPLE)
     clearness = fit / min(len(sung.midi), SAMPLE) + np.log(12)
-    if own_fit - cost > fit and not fixed:
+    if own_fit - cost > fit and not fixed and not _is_western(own):
         return Tuned(own_drift, own_habit, own, clearness)
     return Tuned(reference, habit, None, clearness)
+
+
+def _is_western(scale: Template) -> bool:
+    """Its main degrees are those of a mode or a harmonic minor, as near as a flute plays them."""
+    main, shares = (column[scale.shares > MAIN_SHARE] for column in scale)
+    origins = np.arange(2 * BINS)[:, None, None] / 20
+    away = [abs(folded(main[:, None] - origins - one)).min(axis=2) for one in WESTERN_SCALES]
+    return bool(np.min(np.square(away) @ shares) <= TEMPERED**2 * shares.sum())
 
 
 def _gradual(sung: Sung, weights: Floats) -> Floats:

@@ -86,12 +86,13 @@ def cues_of(material: Material, start_s: float, end_s: float) -> Cues:
     # Turned so that the likeliest major scale begins on the first class.
     turn = np.argmax([np.roll(_SCALE, up) @ spread for up in range(12)])
     curves[:, TONES:] = np.roll(curves[:, TONES:], -turn, axis=1)
+    strokes = 2 * (curves[:, ATTACK] - 2.5).clip(0, 3)  # a drum outweighs the notes around it
     return Cues(
         start_s,
         onset,
         length,
         np.convolve(rested, np.ones(60))[:count] > 0,
-        (0.7 * curves[:, CHANGE] + 0.3 * curves[:, ATTACK]).clip(-2, 3.5),
+        (0.7 * curves[:, CHANGE] + 0.3 * curves[:, ATTACK]).clip(-2, 3.5) + strokes,
         np.cumsum(np.pad(curves, ((1, 0), (0, 0))), axis=0),
         material.sound is not None,
         material.alone,

@@ -7,20 +7,25 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from melograph.model.cores import on_all_cores
+from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.counting import Count, kindred_places
 from melograph.transcriber.pulse.cues import SOUNDING, Cues, Material, cues_of
-from melograph.transcriber.pulse.judge import BEAT, OFFBEAT, OTHER_LEVEL, judge
+from melograph.transcriber.pulse.judge import BEAT, FREE, OFFBEAT, OTHER_LEVEL, judge
 from melograph.transcriber.pulse.tracking import propose, shifted
 
 TICK_S = 1.0  # grids are compared on this clock
 WINDOW, OVERLAP = 24, 3  # ticks that are tracked at once, and heard beyond them
 NEAR_MISS = 0.25  # what a grid counts for that has the pulse, but at another level or phase
-FREE_CHANCE = 0.3  # a grid must be likelier than this to be written
+# A grid must be likelier than this to be written, and more so where the music sounds free.
+FREE_CHANCE, FREE_WEIGHT = 0.1, 0.6
 # In log probability over a tick: to slip off the beat, to change tempo, to leave or find a pulse.
-SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 7.0, 5.0
+SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 10.0, 5.0
+LEVEL_COST = 40.0  # to halve or double the note values, where the music itself goes on as it was
+STROKE = 4.5  # times the mean force of attack
 MUSIC_S = 2.5  # a longer silence says nothing of the beat, and lets anything follow
 
 
@@ -28,6 +33,7 @@ MUSIC_S = 2.5  # a longer silence says nothing of the beat, and lets anything fo
 class _Rival:
     grid_s: Floats
     scores: Floats  # for each tick of its window
+    free: Floats  # and the chance that the music is free there
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,22 @@ def find_grids(material: Material, count: Count | None, *, insist: bool) -> list
     ticks_s = start_s + TICK_S * (np.arange(max(round((end_s - start_s) / TICK_S), 1)) + 0.5)
     parts = np.array_split(ticks_s, max(round(len(ticks_s) / WINDOW), 1))
     windows = on_all_cores(lambda part: _weigh(material, part, count), parts)
-    return list(_joined(windows, _best_path(windows, insist)))
+    return [_on_strokes(material, one) for one in _joined(windows, _best_path(windows, insist))]
+
+
+def _on_strokes(material: Material, grid_s: Floats) -> Floats:
+    """Where a drum or a clap marks nearly every pulse, the pulse is on the stroke."""
+    if not (sound := material.sound) or len(grid_s) < 8:
+        return grid_s
+    frames = np.rint((grid_s - sound.start_s) / CHROMA_HOP_S).astype(int)[:, None]
+    near, around = (
+        sound.attacks[(frames + np.arange(-reach, reach + 1)).clip(0, len(sound.attacks) - 1)]
+        for reach in (int(min(5, 0.2 * np.diff(grid_s).min() / CHROMA_HOP_S)), 50)
+    )
+    struck = near.max(axis=1) > STROKE * around.mean(axis=1, dtype=float)
+    struck &= uniform_filter1d(struck * 1.0, 15) > 0.7
+    peaks = frames[:, 0] + near.argmax(axis=1) - near.shape[1] // 2
+    return np.where(struck, sound.start_s + peaks * CHROMA_HOP_S, grid_s)
 
 
 def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> _Window:
@@ -80,7 +101,9 @@ def _judged(
     if count and count.meter:
         chance = _suits(count, kinds[:, BEAT], near, np.exp(verdict.place), np.diff(grid_s))
     scores = np.interp(ticks_s, middles_s, np.log(chance + 0.003))
-    return _Rival(grid_s, scores), float(kinds[:, OFFBEAT].mean())
+    return _Rival(grid_s, scores, np.interp(ticks_s, middles_s, kinds[:, FREE])), float(
+        kinds[:, OFFBEAT].mean()
+    )
 
 
 def _suits(count: Count, beat: Floats, near: Floats, places: Floats, spans_s: Floats) -> Floats:
@@ -97,10 +120,9 @@ def _best_path(windows: list[_Window], insist: bool) -> Ints:
     total, links = np.zeros(1), list[Ints]()
     before = np.full(1, np.nan), np.full(1, np.nan)
     for window in windows:
-        free = -50.0 if insist else np.log(FREE_CHANCE)
-        scores = np.array(
-            [*(one.scores for one in window.rivals), np.full(len(window.heard), free)]
-        )
+        free = sum((one.free / len(window.rivals) for one in window.rivals), 0 * window.heard)
+        free = np.log(FREE_CHANCE + FREE_WEIGHT * free) - 50 * insist
+        scores = np.array([*(one.scores for one in window.rivals), free])
         early, late = (_beats_at(window, window.ticks_s + side * TICK_S) for side in (-0.5, 0.5))
         for tick, heard in enumerate(window.heard):
             costs = _switch_costs(*before, early[0][tick], early[1][tick]) * (0.2 + 0.8 * heard)
@@ -128,6 +150,7 @@ def _switch_costs(old: Floats, old_s: Floats, new: Floats, new_s: Floats) -> Flo
     apart = abs((new - old[:, None] + 0.5) % 1 - 0.5)
     faster = abs(np.log(new_s / old_s[:, None]))
     costs = np.where(faster < 0.15, SLIP_COST * np.minimum(apart / 0.2, 1), CHANGE_COST)
+    costs[abs(faster[..., None] - np.log([2, 3, 4])).min(axis=2) < 0.05] = LEVEL_COST
     costs += 0.3 * ((apart > 1e-9) | (faster > 1e-9))
     costs[-1], costs[:, -1] = FREE_COST, FREE_COST
     costs[-1, -1] = 0

@@ -95,8 +95,8 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
     grid_s, swung = barred.grid_s, False
     starts_s, ends_s = notes.onset_s.copy(), notes.offset_s.copy()
     if len(line):
-        placed = place_notes(barred, line.onset_s, line.midi, start_odds[top], alone)
-        grid_s, swung, starts = placed.grid_s, placed.swung, np.flatnonzero(placed.ticks >= 0)
+        placed = place_notes(barred, line.onset_s, line.midi, start_odds[top])
+        swung, starts = placed.swung, np.flatnonzero(placed.ticks >= 0)
         hosts, host_ends_s = _hosts(line, starts)
         ticks[top[hosts]], ends_s[top[hosts]] = placed.ticks[starts], host_ends_s
         starts_s[top[hosts]] = line.onset_s[starts]

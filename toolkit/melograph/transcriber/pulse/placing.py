@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.ndimage import gaussian_filter1d
 
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.barring import Barred
@@ -25,7 +24,6 @@ SWING = 0.585  # the share of a pulse from which its first eighth is heard as sw
 @dataclass(frozen=True)
 class Placed:
     ticks: Ints  # of each note from the grid's first pulse, or `UNPLACED`
-    grid_s: Floats  # drawn towards the notes
     swung: bool
     twins: Ints  # for each note, the same one in other turns of its phrase, or -1
 
@@ -38,9 +36,7 @@ def divisions(count: Count, pulse_s: float) -> Ints:
     return np.unique([tick for step in steps for tick in range(0, TICKS, step)])
 
 
-def place_notes(
-    barred: Barred, onset_s: Floats, midi: Floats, start_odds: Floats, alone: bool
-) -> Placed:
+def place_notes(barred: Barred, onset_s: Floats, midi: Floats, start_odds: Floats) -> Placed:
     """`start_odds` are the log odds that each onset is that of a written note."""
     grid_s, pulses = barred.grid_s, np.arange(len(barred.grid_s))
     pulse_s = float(np.median(np.diff(grid_s)))
@@ -78,11 +74,8 @@ def place_notes(
         late, spread_s = _manner(found, position[placed] - found / TICKS, pulse_s)
     written = np.full(len(onset_s), UNPLACED)
     written[placed] = found
-    if alone and len(placed):
-        error_s = (heard[placed] - found / TICKS - late[found % TICKS]) * pulse_s
-        grid_s = grid_s + _smoothed(np.rint(found / TICKS).astype(int), error_s, len(grid_s))
     swung = not barred.count.in_threes and 0.5 + late[TICKS // 2] - late[0] > SWING
-    return Placed(written, grid_s, bool(swung), twins)
+    return Placed(written, bool(swung), twins)
 
 
 def _manner(ticks: Ints, error: Floats, pulse_s: float) -> tuple[Floats, float]:
@@ -91,14 +84,6 @@ def _manner(ticks: Ints, error: Floats, pulse_s: float) -> tuple[Floats, float]:
     late = np.bincount(tick, error, TICKS) / (np.bincount(tick, minlength=TICKS) + 6)
     left_s = (error - late[tick]) * pulse_s
     return late, float(np.sqrt((1.5 * left_s @ left_s + 0.03**2) / (len(left_s) + 1)) + 0.003)
-
-
-def _smoothed(pulse: Ints, error_s: Floats, count: int) -> Floats:
-    total, notes = (
-        gaussian_filter1d(np.bincount(pulse, weights, count)[:count], 0.8, mode="constant")
-        for weights in (error_s, np.ones(len(pulse)))
-    )
-    return (total / (notes + 0.3)).clip(-0.05, 0.05)
 
 
 @njit(cache=True, nogil=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from scipy.ndimage import median_filter
 
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.pulse.cues import Cues
@@ -21,7 +22,7 @@ FEELS = (
     {0: 0.36, 0.35: 0.26, 0.675: 0.33, 0.5: 0.03, 0.83: 0.02},
     {0: 0.48, 0.6: 0.46, 0.3: 0.03, 0.8: 0.03},
 )
-SWUNG = 2
+RUNNING = 0.6  # the share of notes that must be of one length, to be counted
 LONG = (0.42, 0.8)  # of a pulse: longer notes than these start on it more often
 SOUND_WEIGHT = {True: 0.2, False: 0.55}  # beside a melody alone, the sound says little more
 
@@ -192,7 +193,39 @@ def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
                 grid = track(cues, gains, period, manner)
                 if not any(len(one) == len(grid) and abs(one - grid).max() < 0.03 for one in grids):
                     grids.append(grid)
-    return grids
+    counted = counted_grids(cues)
+    return grids + [
+        one for one in counted if not near_s or abs(np.median(np.diff(one)) / near_s - 1) < 0.15
+    ]
+
+
+def counted_grids(cues: Cues) -> list[Floats]:
+    """Where the notes run evenly, a grid on every second, third or fourth, from each in turn.
+
+    A player who lingers on a note loses the clock, but not the count.
+    """
+    spans = np.diff(cues.onset)
+    if len(spans) < 12:
+        return []
+    usual = median_filter(spans, 13, mode="mirror").clip(
+        0.8 * np.median(spans), 1.25 * np.median(spans)
+    )
+    if np.mean(abs(np.log(spans / usual + 1e-9)) < 0.3) < RUNNING:
+        return []
+    counts, kept = [0.0], [cues.onset[0]]
+    for onset, step in zip(cues.onset[1:], usual, strict=True):
+        if (steps := (onset - kept[-1]) / step) > 0.55:
+            counts.append(counts[-1] + max(np.floor(steps + 0.27), 1))
+            kept.append(onset)
+    lead, tail = kept[0] // usual[0] + 5, (len(cues.attack) - kept[-1]) // usual[-1] + 5
+    places = np.r_[-lead, counts, counts[-1] + tail]
+    frames = np.r_[kept[0] - lead * usual[0], kept, kept[-1] + tail * usual[-1]]
+    return [
+        cues.start_s + HOP_S * np.interp(np.arange(turn - lead, places[-1], size), places, frames)
+        for size in (2, 3, 4)
+        if 24 < size * np.median(spans) < PERIODS[-1]
+        for turn in range(size)
+    ]
 
 
 def _likely_periods(cues: Cues, gains: Floats, feel: int) -> list[float]:
