@@ -64,22 +64,27 @@ def _log_density(semitones: Floats, profile: tuple[float, ...] | Floats, spread:
     return np.log(np.exp(-0.5 * (away / spread) ** 2) @ np.divide(profile, np.sum(profile)) + 1e-9)
 
 
-def estimate_key(notes: Notes, tuning_cents: float, *, sharps: int | None = None) -> Key:
+def estimate_key(
+    notes: Notes, tuning_cents: float, *, sharps: int | None = None, trust: float = 1
+) -> Key:
     """The likeliest tonic and mode, given the time on each degree and the last note.
 
     With `sharps`, only the modes of that signature are considered.
     """
     if not len(notes):
         return Key()
-    scores = key_scores(notes, tuning_cents, sharps)
+    scores = key_scores(notes, tuning_cents, sharps, trust)
     tonic, mode = max(scores, key=lambda choice: scores[choice])
     return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
 
 
 def key_scores(
-    notes: Notes, tuning_cents: float = 0, sharps: int | None = None
+    notes: Notes, tuning_cents: float = 0, sharps: int | None = None, trust: float = 1
 ) -> dict[tuple[int, str], float]:
-    """The log probability of each tonic and mode, but for a constant."""
+    """The log probability of each tonic and mode, but for a constant.
+
+    `trust` is what one note counts for, from 0 to 1.
+    """
     tuned, weights = notes.midi - tuning_cents / 100, _weights(notes)
     spread = float(np.clip(1.2 * np.sqrt(weights @ (tuned - np.rint(tuned)) ** 2), 0.12, 0.35))
     histogram = np.bincount(np.rint(tuned * 10).astype(int) % 120, weights, 120)
@@ -91,7 +96,7 @@ def key_scores(
         fit = _log_density(np.arange(120) / 10, profile, spread)
         for tonic in range(12) if sharps is None else [Key(sharps, mode).tonic_class]:
             scores[tonic, mode] = (
-                min(len(notes), INDEPENDENT_NOTES) * histogram @ np.roll(fit, 10 * tonic)
+                min(trust * len(notes), INDEPENDENT_NOTES) * histogram @ np.roll(fit, 10 * tonic)
                 + _log_density(final - tonic, FINAL, 0.3)[0]
                 + np.log(PRIORS[mode])
             )

@@ -97,7 +97,7 @@ def _spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -
             )
             > 0
         )
-        keys = find_keys(line, spread[main], rhythm.bar[main], opens)
+        keys = find_keys(line, spread[main], rhythm.bar[main], opens, tuned.clearness)
 
     each = np.interp(np.arange(len(notes)), main, reference)
     midi, spread = with_twins(aims.midi - each, spread, twins)

@@ -17,7 +17,9 @@ CHANGE_COST, SECTION_COST = 24.0, 9.0
 PHRASE_NOTES = 30  # a key holds for at least so many
 
 
-def find_keys(notes: Notes, spread: Floats, bar: Ints, opens: Bools) -> list[tuple[int, Key]]:
+def find_keys(
+    notes: Notes, spread: Floats, bar: Ints, opens: Bools, clearness: float
+) -> list[tuple[int, Key]]:
     """Each key with its first note, which is the first of a bar. The pitches are already tuned,
     and `opens` marks the notes that begin a section."""
     firsts = np.flatnonzero(np.diff(bar, prepend=bar[0] - 1))
@@ -39,7 +41,8 @@ def find_keys(notes: Notes, spread: Floats, bar: Ints, opens: Bools) -> list[tup
             starts.append(int(firsts[number]))
         state = links[number, state]
     keys: list[tuple[int, Key]] = []
+    trust = float(np.clip(clearness, 0.25, 1))  # or a rare mode would explain any stray singing
     for first, stop in pairwise([0, *starts[::-1]]):
-        key = estimate_key(notes._taken(slice(first, stop)), 0)
+        key = estimate_key(notes._taken(slice(first, stop)), 0, trust=trust)
         keys += [(first, key)] * (not keys or keys[-1][1] != key)
     return keys
