@@ -75,7 +75,7 @@ def hear(folder, samples, **options):
 def written(notes, **options):
     """The transcription of notes that are already known."""
     found = from_notes(Notes._of(notes)._with_top_line(), "notes", Settings(**options))
-    return melograph.load(found, title=options.get("title", "Test"))
+    return melograph.load(found, title=options.get("title", "Test"), detail=options.get("detail"))
 
 
 def abc(folder, body, header="L:1/4\nK:C", **options):

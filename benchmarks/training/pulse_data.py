@@ -15,7 +15,7 @@ from scipy.ndimage import uniform_filter1d
 
 import melograph
 from benchmarks import data
-from benchmarks.training.pulse_player import Performance, perform
+from benchmarks.training.pulse_player import Performance, perform, two_sections
 from benchmarks.training.pulse_tunes import Melody, draw_melody, folk_melodies
 from benchmarks.training.score_following import followed
 from benchmarks.transcription.written_sets import TUNE_METERS, arias, dances
@@ -28,7 +28,7 @@ from melograph.transcriber.pulse.evidence import Evidence
 
 FOLDER = data.SCRATCH / "pulse"
 UNKNOWN = -1
-SYNTHETIC, REAL = 2000, 350  # performances in a round
+SYNTHETIC, JOINED, REAL = 2000, 100, 350  # performances in a round
 MOST_PULSES = 96
 
 
@@ -89,6 +89,11 @@ def _faster(one: Performance, factor: float) -> Performance:
 
 def truth_of(one: Performance, grid_s: Floats) -> Floats:
     """For each pulse: what the grid is, its place in the bar, and its written onsets."""
+    if one.then:
+        later = grid_s[:-1, None] > one.then[0] - 0.1
+        return np.where(
+            later, truth_of(one.then[1], grid_s), truth_of(replace(one, then=None), grid_s)
+        )
     truth = np.full((len(grid_s) - 1, 2 + judge.SLOTS), UNKNOWN)
     playing = (grid_s[1:] > one.material.onset_s[0]) & (grid_s[:-1] < one.material.offset_s[-1])
     if one.meter is None:
@@ -141,7 +146,9 @@ def _grids(rng: Generator, one: Performance, cues: Cues, rivals: bool) -> list[F
         return [*chosen, tracking.shifted(best, rng.integers(1, parts) / parts)]
     period = float(np.clip(np.median(np.diff(one.beat_s)) / HOP_S, 14, 130))
     manner = (tracking.STRICT, tracking.LOOSE)[rng.integers(2)]
-    grid = tracking.track(cues, tracking.gains_of(cues, parts - 2), period, manner)
+    grid = tracking.track(
+        cues, tracking.gains_of(cues, 3 if period < 26 else parts - 2), period, manner
+    )
     turns = [grid, *(tracking.shifted(grid, turn / parts) for turn in range(1, parts))]
     turns += tracking.counted_grids(cues) if rng.random() < 0.5 else []
     return [max(turns, key=lambda turn: np.mean(truth_of(one, turn)[:, 0] == judge.BEAT))]
@@ -151,7 +158,7 @@ def examples(
     rng: Generator, one: Performance, length_s: float, rivals: bool
 ) -> Iterator[tuple[Floats, Floats]]:
     first_s, last_s = one.material.onset_s[0], one.material.offset_s[-1]
-    if one.meter:
+    if one.meter and not one.then:
         first_s, last_s = max(first_s, one.beat_s[0]), min(last_s, one.beat_s[-1])
     start_s = first_s - 0.2 + rng.random() * max(last_s - first_s - 1.3 * length_s, 0)
     cues = cues_of(one.material, start_s, min(start_s + 1.3 * length_s, last_s) + 0.3)
@@ -174,6 +181,8 @@ def one_round(
         length_s, rivals = rng.choice([7, 9, 13, 18, 28]), number % 4 == 0
         one = perform(rng, draw_melody(rng, songs, tunes), length_s, free=number % 32 == 0)
         yield from examples(rng, one, 99, rivals)
+    for _ in range(JOINED):
+        yield from examples(rng, two_sections(rng, songs, tunes), 99, True)
     for number in range(REAL):
         kind = real[rng.choice(len(real), p=[0.48, 0.32, 0.04, 0.16])]
         one = _faster(kind[rng.integers(len(kind))], float(np.exp(rng.normal(0, 0.13))))

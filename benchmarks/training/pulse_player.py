@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.training.pulse_tunes import Melody
+from benchmarks.training.pulse_tunes import Melody, draw_melody
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
 from melograph.model.units import Floats
@@ -24,6 +24,7 @@ class Performance:
     beat_s: Floats  # the first is a downbeat
     written: Floats | None = None  # the places, in those beats, of the notes that were heard
     barred: bool = True  # False where only the beats are known
+    then: tuple[float, Performance] | None = None  # a second section, and when it begins
 
 
 def _between(rng: Generator, low: float, high: float) -> float:
@@ -198,3 +199,30 @@ def _sound(
     attacks = gaussian_filter1d(attacks, rng.uniform(0.5, 1))
     attacks += rng.exponential(_between(rng, 0.01, 0.15), count) * (on | backed)
     return Evidence(0, gaussian_filter1d(chroma, rng.uniform(0.6, 2), axis=0), attacks)
+
+
+def two_sections(rng: Generator, songs: list[Melody], tunes: list[Melody]) -> Performance:
+    """So that the network judges each moment, and not the whole stretch at once."""
+    free = rng.choice(4)  # the first, the second or neither
+    first, second = (
+        perform(rng, draw_melody(rng, songs, tunes), rng.uniform(5, 18), free=free == turn)
+        for turn in range(2)
+    )
+    before, after = first.material, second.material
+    end_s = before.offset_s[-1] + rng.choice([0.02, 0.02, 0.5, 1.5])
+    cut, skipped = (round(at_s / CHROMA_HOP_S) for at_s in (end_s, after.onset_s[0]))
+    later_s, sound = (cut - skipped) * CHROMA_HOP_S, None
+    if before.sound and after.sound and cut <= len(before.sound.attacks):
+        chroma = np.r_[before.sound.chroma[:cut], after.sound.chroma[skipped:]]
+        sound = Evidence(
+            0, chroma, np.r_[before.sound.attacks[:cut], after.sound.attacks[skipped:]]
+        )
+    material = Material(
+        np.r_[before.onset_s, after.onset_s + later_s],
+        np.r_[before.offset_s, after.offset_s + later_s],
+        np.r_[before.midi, after.midi],
+        sound,
+        alone=not sound or (before.alone and after.alone),
+    )
+    second = replace(second, material=material, beat_s=second.beat_s + later_s)
+    return replace(first, material=material, then=(end_s, second))

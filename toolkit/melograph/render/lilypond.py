@@ -28,12 +28,14 @@ TITLE_WIDTH, CAPTION_WIDTH = 56, 100  # LilyPond lets a longer line run off the 
 _ORNAMENTS = {"inverted-mordent": "prall"}
 _RELEASES = {"falloff": "\\bendAfter #-3", "doit": "\\bendAfter #3", "slide": "\\glissando"}
 # LilyPond has a sign for a bend after a note, and none for one before it.
-_SCOOP = r"""scoop = \tweak NoteHead.stencil #(lambda (grob)
+_SCOOP = r"""#(define (scooped-head grob)
   (let* ((head (ly:note-head::print grob))
          (curve (make-path-stencil '(moveto -1.5 -1.4 curveto -0.7 -1.4 -0.3 -1 -0.1 -0.5)
                   0.15 1 1 #f)))
     (ly:make-stencil (ly:stencil-expr (ly:stencil-add head curve))
-      (ly:stencil-extent head X) (ly:stencil-extent head Y)))) \etc
+      (ly:stencil-extent head X) (ly:stencil-extent head Y))))
+scoop = #(define-music-function (note) (ly:music?)
+  #{ \tweak NoteHead.stencil #scooped-head #note #})
 """
 _BRACKET = (
     "style = #'line",

@@ -20,6 +20,7 @@ BLOCK, CONTEXT = 64, 20  # pulses
 BREATH_COST, SLIP_COST, CHANGE_COST = 7.0, 16.0, 45.0
 OTHER_HALF = 0.75  # how much the middle of a bar of four speaks for its start
 FAMILIES = tuple(dict.fromkeys(map(family, METERS)))
+SLOW_QUARTER_S = 0.88  # eighths that are slower than this are felt as quarters
 QUICK_QUARTER_S = 0.45  # running eighths that are quicker than this are felt in two
 
 
@@ -56,7 +57,8 @@ def find_bars(material: Material, grid_s: Floats, given: Count | None) -> list[B
             count = Count(meter, meter.beat_q * given.pulse_q)
             place = (place[0] + np.arange(len(place))) % count.pulses
         barred = Barred(count, edges_s, place % count.pulses, slots[own])
-        stretches.append(_evened(barred, held[own]))
+        barred = _evened(barred, held[own])
+        stretches.append(barred if given else _in_quarters(barred))
     return stretches
 
 
@@ -132,6 +134,22 @@ def _as_written(kind: Meter, chance: Floats, slots: Floats, grid_s: Floats) -> M
     running = np.mean(slots[:, SLOTS // 2] > 0) > 0.6 and np.mean(slots[:, SLOTS // 4] > 0) < 0.1
     quick = np.median(np.diff(grid_s)) < QUICK_QUARTER_S
     return Meter(2, 2) if meter == Meter(4, 4) and running and quick else meter
+
+
+def _in_quarters(barred: Barred) -> Barred:
+    """Folk books are mostly in eighths, so the network would count even a hymn in them."""
+    meter, grid_s, slots = barred.count.meter, barred.grid_s, barred.slots
+    slow = np.median(np.diff(grid_s)) > SLOW_QUARTER_S and np.mean(slots[:, SLOTS // 2] > 0) > 0.4
+    if not slow or meter not in (Meter(2, 4), Meter(4, 4)) or np.mean(slots[:, 3] > 0) > 0.3:
+        return barred
+    halves = np.full((2 * len(slots), SLOTS), -9.0)
+    halves[:, ::2] = slots.reshape(-1, SLOTS // 2)
+    return Barred(
+        Count.of(Meter(4, 4)),
+        np.interp(np.arange(2 * len(slots) + 1) / 2, np.arange(len(grid_s)), grid_s),
+        (2 * barred.place[:, None] + (0, 1)).ravel() % 4,
+        halves,
+    )
 
 
 def _evened(barred: Barred, held: Bools) -> Barred:

@@ -11,7 +11,7 @@ from melograph.model.rhythm import Meter
 from melograph.model.units import Bools
 from melograph.transcriber.pulse.judge import PLACES
 
-SLOWEST_PULSE_S = 1.25
+SLOWEST_PULSE_S, QUICKEST_TO_DIVIDE_S = 1.25, 0.44
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class Count:
     @classmethod
     def of(cls, meter: Meter | None, tempo_bpm: float | None = None) -> Count:
         beat_q = pulse_q = meter.beat_q if meter else Fraction(1)
-        while pulse_q >= 2:
-            pulse_q /= 2 if pulse_q != 3 else 3
         beat_s = 60 / tempo_bpm if tempo_bpm else None
+        while pulse_q >= 2 and (not beat_s or beat_s * pulse_q / beat_q > QUICKEST_TO_DIVIDE_S):
+            pulse_q /= 2 if pulse_q != 3 else 3
         while beat_s and beat_s * pulse_q / beat_q > SLOWEST_PULSE_S:
             pulse_q /= 3 if pulse_q.numerator == 3 else 2
         return cls(meter, pulse_q, beat_s and beat_s * float(pulse_q / beat_q))

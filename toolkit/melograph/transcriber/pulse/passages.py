@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from melograph.transcriber.pulse.returns import TURNS
 
 TOGETHER_S = 0.07  # a lower note this near a note of the melody is struck with it
 JOINED_S = 0.1  # a note that follows this closely may go on with the one before
+ROLL_S = 0.4  # the slowest stroke of a roll
 SILENT_BARS = 2  # an accompaniment that plays so long before the melody, or after, gets rests
 SAME_TEMPO = 0.12  # as a share
 
@@ -50,6 +51,21 @@ def _hosts(line: Notes, starts: Ints) -> tuple[Ints, Floats]:
         hosts[number] += np.argmax((alike + 0.1 * np.eye(len(alike))) @ length_s[first:stop])
         ends_s[number] = line.offset_s[stop - 1]
     return hosts, ends_s
+
+
+def _without_rolls(line: Notes, starts: Ints) -> Ints:
+    """A note that is struck again by a flick above and then one below is one rolled note."""
+    hosts, kept, number = _hosts(line, starts)[0], np.ones(len(starts), bool), 0
+    while number + 2 < len(starts):
+        first, _, last = own = hosts[number : number + 3]
+        away = line.midi[first : last + 1] - line.midi[first]
+        ways = [way for way, _ in groupby(np.sign(away[abs(away) > 0.7]))]
+        gaps_s = line.onset_s[first + 1 : last + 1] - line.offset_s[first:last]
+        rolled = ways == [1, -1] and np.ptp(line.midi[own]) < 0.7 and gaps_s.max() < JOINED_S
+        if rolled and np.diff(line.onset_s[own]).max() < ROLL_S:
+            kept[number + 1 : number + 3], number = False, number + 2
+        number += 1
+    return starts[kept]
 
 
 def _with_graces(
@@ -96,7 +112,7 @@ def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) ->
     starts_s, ends_s = notes.onset_s.copy(), notes.offset_s.copy()
     if len(line):
         placed = place_notes(barred, line.onset_s, line.midi, start_odds[top])
-        swung, starts = placed.swung, np.flatnonzero(placed.ticks >= 0)
+        swung, starts = placed.swung, _without_rolls(line, np.flatnonzero(placed.ticks >= 0))
         hosts, host_ends_s = _hosts(line, starts)
         ticks[top[hosts]], ends_s[top[hosts]] = placed.ticks[starts], host_ends_s
         starts_s[top[hosts]] = line.onset_s[starts]

@@ -17,6 +17,8 @@ UNPLACED = -(2**30)
 MOST_SKIPPED = 10
 PRIOR_WEIGHT, START_WEIGHT, ENTRY = 0.7, 1.0, 1.5
 FINEST_S = 0.07  # no written value is shorter
+# Notes under this length are more often ornaments than values, unless such a share of them are.
+QUICK_S, RUSHING, QUICK_COST = 0.105, 0.55, 4.0
 THIRTY_SECOND = -7.0  # the log odds of one, which the network does not judge
 SWING = 0.585  # the share of a pulse from which its first eighth is heard as swung
 
@@ -31,7 +33,7 @@ class Placed:
 def divisions(count: Count, pulse_s: float) -> Ints:
     """The ticks of a pulse on which a note may be written."""
     coarsest = 8 if count.in_threes else 12
-    finer = (4,) if count.in_threes else (3, 6, 8) if count.pulse_q == 1 else (6,)
+    finer = (4,) if count.in_threes else (3, 6, 8) if count.pulse_q >= 1 else (6,)
     steps = [coarsest, *(step for step in finer if step / TICKS * pulse_s >= FINEST_S)]
     return np.unique([tick for step in steps for tick in range(0, TICKS, step)])
 
@@ -54,6 +56,9 @@ def place_notes(barred: Barred, onset_s: Floats, midi: Floats, start_odds: Float
     ticks = (pulses[:, None] * TICKS + allowed).ravel()[: len(slots) * len(allowed) + 1]
     odds = slots[(ticks // TICKS).clip(0, len(slots) - 1), ticks % TICKS // 2].clip(-9, 4)
     odds = PRIOR_WEIGHT * np.where(ticks % 2, THIRTY_SECOND, odds) + ENTRY
+    if np.mean(np.diff(onset_s, prepend=-1) < 1.3 * QUICK_S) < RUSHING:
+        step = np.gcd(ticks, TICKS)
+        odds -= QUICK_COST * (step / TICKS * pulse_s < QUICK_S)
     late: Floats = np.zeros(TICKS)
     spread_s = 0.04
     for _ in range(2):  # the second time, with this performer's swing and exactness

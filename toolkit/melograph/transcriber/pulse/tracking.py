@@ -21,7 +21,11 @@ FEELS = (
     {0: 0.42, 0.25: 0.07, 0.5: 0.39, 0.75: 0.1, 1 / 3: 0.01, 2 / 3: 0.01},
     {0: 0.36, 0.35: 0.26, 0.675: 0.33, 0.5: 0.03, 0.83: 0.02},
     {0: 0.48, 0.6: 0.46, 0.3: 0.03, 0.8: 0.03},
+    {0: 0.88, 0.5: 0.12},
 )
+# For each feel (straight, in threes, swung, and the bare eighths of 5/8 and 7/8): the shortest
+# and longest pulse in frames, and how many tempi are proposed.
+TRIED = ((26, 130, 4), (36, 130, 3), (26, 130, 1), (14, 32, 1))
 RUNNING = 0.6  # the share of notes that must be of one length, to be counted
 LONG = (0.42, 0.8)  # of a pulse: longer notes than these start on it more often
 SOUND_WEIGHT = {True: 0.2, False: 0.55}  # beside a melody alone, the sound says little more
@@ -61,7 +65,9 @@ def _fits(alone: bool) -> Floats:
 
 def gains_of(cues: Cues, feel: int) -> Floats:
     """By length and last frame: how much a pulse would explain of the notes and the sound."""
-    places = np.array([place for place, share in FEELS[feel].items() if place and share > 0.2])
+    places = np.array(
+        [place for place, share in FEELS[feel].items() if place and share > 0.2], float
+    )
     return pulse_gains(
         np.rint(cues.onset).astype(np.int64),
         cues.length,
@@ -229,13 +235,14 @@ def counted_grids(cues: Cues) -> list[Floats]:
 
 
 def _likely_periods(cues: Cues, gains: Floats, feel: int) -> list[float]:
-    allowed = PERIODS[(14, 36, 26)[feel] <= PERIODS]
+    shortest, longest, count = TRIED[feel]
+    allowed = PERIODS[(shortest <= PERIODS) & (longest >= PERIODS)]
     jumps = _jump_costs(cues, _SURVEY)
     scores = np.array([best_pulses(gains, jumps, one, *_SURVEY[:2])[0] for one in allowed[:, None]])
     scores -= 0.1 * np.ptp(scores) * np.log(allowed / 55) ** 2
     padded = np.pad(scores, 3, constant_values=-np.inf)
     peak = scores >= np.lib.stride_tricks.sliding_window_view(padded, 7).max(axis=1)
-    return allowed[peak][np.argsort(-scores[peak])][: (5, 3, 1)[feel]].tolist()
+    return allowed[peak][np.argsort(-scores[peak])][:count].tolist()
 
 
 def shifted(grid_s: Floats, share: float) -> Floats:
