@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
 import melograph
 from benchmarks import data, peers
@@ -20,9 +21,8 @@ from melograph.analysis.sets.consensus import likeliest_line, mean_rows
 from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts
 from melograph.analysis.sets.playing import Playing
 from melograph.model.key import Key
-from melograph.model.sound import Sound
-from melograph.transcriber.pitch_classes import pitch_classes
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.model.units import RATE_HZ
+from melograph.transcriber.pulse.evidence import evidence_of
 
 METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
 ROUNDS = 6  # the first only warms up
@@ -30,12 +30,14 @@ TIMED = ("lexington/cooleys*", "lexington/*sweets*", "lexington/*franks*", "vanc
 
 
 def heard(path: Path, pub: bool = False) -> dict[str, list[Playing]]:
-    """The form depends on the chroma alone, so the notes are not transcribed here."""
-    samples = data.samples(path)
     if pub:
-        samples = in_a_pub(np.random.default_rng(len(samples)), samples)
-    evidence = Evidence(0.0, *(one.astype(np.float32) for one in pitch_classes(Sound.of(samples))))
-    return {name: find_tunes(evidence, method) for name, method in METHODS.items()}
+        samples = data.samples(path)
+        path = data.SCRATCH / "pub" / f"{path.parent.name}-{path.stem}.wav"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        noisy = in_a_pub(np.random.default_rng(len(samples)), samples)
+        soundfile.write(path, noisy / abs(noisy).max(), RATE_HZ)
+    music = melograph.load(path, cache=data.SCRATCH / "cache")
+    return {name: find_tunes(evidence_of(music), method, music) for name, method in METHODS.items()}
 
 
 def counts(

@@ -46,12 +46,16 @@ def in_beats(music: Transcription, wanted_bpm: float | None, steady: bool) -> tu
             beats = in_quarters(music) / float(meter.beat_q)
     elif meter and len(rhythm.beat_s) > 1 and not steady:
         far_s = 1e5 * np.array([-1, 1])
-        ends_s, ends = rhythm.beat_s[[0, -1]] + far_s, rhythm.beat_q[[0, -1]] / float(meter.beat_q)
+        counts = rhythm.beat_q / float(meter.beat_q)
+        if len(rhythm._passages) > 1:  # beats of other lengths, and free stretches between them
+            heard = np.diff(rhythm.beat_s) * heard_bpm / 60
+            counts = counts[0] // 1 + np.r_[0, np.cumsum(np.rint(heard).clip(1))]
+        ends_s, ends = rhythm.beat_s[[0, -1]] + far_s, counts[[0, -1]]
         ends += far_s * heard_bpm / 60
         beats = np.interp(
             spans_s,
             np.r_[ends_s[0], rhythm.beat_s, ends_s[1]],
-            np.r_[ends[0], rhythm.beat_q / float(meter.beat_q), ends[1]],
+            np.r_[ends[0], counts, ends[1]],
         )
     beats = (beats - steady * beats[0, 0]) * multiple
     return wanted_bpm or round(heard_bpm * multiple, 2), beats

@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from melograph.analysis.sets import chains
 from melograph.analysis.sets.kernels import LENGTHS, LETTERS, PHRASES, Kernel, kernels_for
 from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
-from melograph.analysis.sets.pulse import PAD, track_grid
+from melograph.analysis.sets.pulse import PAD, Grid, track_grid
 from melograph.analysis.sets.reading import Reading
 from melograph.model.cores import on_all_cores
 from melograph.model.rhythm import Meter
@@ -63,9 +63,9 @@ def _coded(kernel: Kernel) -> Ints:
 
 
 def _try_kernels(
-    evidence: Evidence, group: int, forms: Sequence[str] | None, written: Meter | None
+    evidence: Evidence, grid: Grid, forms: Sequence[str] | None, written: Meter | None
 ) -> _Tried:
-    heard = hear_eighths(evidence, grid := track_grid(evidence, group))
+    heard, group = hear_eighths(evidence, grid), grid.group
     gains, kernels = running_gains(heard, evidence), kernels_for(group, forms)
     lengths, start_s = list(LENGTHS[group]), grid.edges_s[:-1, None] - evidence.start_s
     eighth_s = uniform_filter1d(np.diff(grid.edges_s), 96, origin=-47)[:, None]
@@ -111,9 +111,12 @@ def _long_short(heard: Heard) -> Floats:
 
 
 def decode_set(
-    evidence: Evidence, forms: Sequence[str] | None, written: Meter | None
+    evidence: Evidence, forms: Sequence[str] | None, written: Meter | None, pulses_s: Floats | None
 ) -> list[Reading]:
-    tried = on_all_cores(lambda group: _try_kernels(evidence, group, forms, written), LENGTHS)
+    tried = on_all_cores(
+        lambda group: _try_kernels(evidence, track_grid(evidence, group, pulses_s), forms, written),
+        LENGTHS,
+    )
     count = int((evidence.end_s - evidence.start_s) / TICK_S) + 2 * SLACK + 2
     fits = [_running_fit(one.heard, evidence, count) for one in tried]
     spans, scores = [], []

@@ -36,6 +36,7 @@ SHAPES = Path(__file__).parent / "shapes.npz"  # made by benchmarks/training/par
 PULSE_WEIGHT, SWING_WEIGHT, EIGHTH_COST = 2.5, 50.0, 0.1
 SWUNG = 0.575  # the long share of a pair, between a reel's and a hornpipe's
 WRITTEN = 1.5  # the log odds that a tune is written in its type's usual metre
+HEARD = 2.5  # and that it has the bar which the transcriber heard
 SHIFT_COST = 35.0  # in log probability, for moving the parts by their whole length
 
 
@@ -46,10 +47,15 @@ class _Timing(NamedTuple):
 
 
 def lay_out(
-    reading: Reading, evidence: Evidence, written: Meter | None = None, *, move: bool = True
+    reading: Reading,
+    evidence: Evidence,
+    written: Meter | None = None,
+    *,
+    heard: Meter | None = None,
+    move: bool = True,
 ) -> Playing:
-    """`written` is a score's metre, which rules out the types that it cannot be. With `move`,
-    the parts are moved to the likeliest downbeat."""
+    """`written` is a score's metre, which rules out the types that it cannot be; `heard` is
+    the transcriber's, which is evidence. With `move`, the parts go to the likeliest downbeat."""
     kinds = [kind for kind in KINDS if written and _can_be(kind, written)] or KINDS
     counts = {(kind.eighths, kind.group): kind for kind in kinds}
     timed = {count: _timed(reading, kind, evidence) for count, kind in counts.items()}
@@ -67,7 +73,7 @@ def lay_out(
         if written:
             score += WRITTEN * (kind.meter == written)
         else:
-            score += _manner(timings[kind])
+            score += _manner(timings[kind]) + HEARD * _same_bar(kind.meter, heard)
         if kind.name == "slide":
             # Thirty-two long and short pairs are more likely a hornpipe's.
             return score + min(_long_short(timings[kind].playing, evidence), 288 / kind.eighths)
@@ -84,6 +90,10 @@ def lay_out(
     fit = shapes[kind][shifts] - SHIFT_COST * abs(shifts) / len(shifts) - (shifts / 3) ** 2
     fit -= 15 * max(swing - 1 / kind.group, 0) * (shifts % kind.group > 0)
     return _in_eight_bars(playing.shifted(int(shifts[fit.argmax()])))
+
+
+def _same_bar(meter: Meter, other: Meter | None) -> bool:
+    return other is not None and (meter.bar_q, meter.compound) == (other.bar_q, other.compound)
 
 
 def _manner(timing: _Timing) -> float:

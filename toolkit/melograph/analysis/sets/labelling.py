@@ -11,6 +11,8 @@ from melograph.analysis.sets.decoding import decode_set
 from melograph.analysis.sets.kinds import lay_out
 from melograph.analysis.sets.paper import match_kernels
 from melograph.analysis.sets.playing import Playing
+from melograph.analysis.sets.pulse import pulses_of
+from melograph.analysis.sets.reading import Reading
 from melograph.analysis.sets.sheets import HeardTune, consensus_sheet
 from melograph.analysis.sets.tidying import tidy
 from melograph.analysis.sets.tunebook import Setting, named
@@ -44,7 +46,7 @@ class Labelled:
 def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
     """Find the tunes of a set and label their parts (Kelly et al. 2010)."""
     evidence = evidence_of(transcription)
-    playings = find_tunes(evidence, method, _written_meter(transcription))
+    playings = find_tunes(evidence, method, transcription)
     if method.book:
         playings = [
             one
@@ -63,17 +65,30 @@ def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
 
 
 def find_tunes(
-    evidence: Evidence, method: SetMethod, written: Meter | None = None
+    evidence: Evidence, method: SetMethod, music: Transcription | None = None
 ) -> list[Playing]:
+    """On the beat of the transcription, where it has one on which a form shows."""
     if evidence.end_s - evidence.start_s < SHORTEST_S or not evidence.chroma.any():
         return []
-    readings = (
-        match_kernels(evidence, method.forms)
-        if method.paper
-        else decode_set(evidence, method.forms, written)
-    )
-    playings = [lay_out(one, evidence, written, move=not method.paper) for one in readings]
-    return tidy(playings, evidence, join=not method.paper)
+    written = _written_meter(music) if music else None
+    if method.paper:
+        playings = [
+            lay_out(one, evidence, written, move=False)
+            for one in match_kernels(evidence, method.forms)
+        ]
+        return tidy(playings, evidence, join=False)
+    pulses_s = pulses_of(music) if music else None
+    readings = decode_set(evidence, method.forms, written, pulses_s)
+    if not readings and pulses_s is not None:
+        readings = decode_set(evidence, method.forms, written, None)
+    playings = [lay_out(one, evidence, written, heard=_heard_meter(music, one)) for one in readings]
+    return tidy(playings, evidence, join=True)
+
+
+def _heard_meter(music: Transcription | None, reading: Reading) -> Meter | None:
+    middle_s = np.median(reading.starts_s) + 1
+    begun = [one for one in music.rhythm._passages if one.start_s <= middle_s] if music else []
+    return begun[-1].meter if begun else None
 
 
 def _written_meter(transcription: Transcription) -> Meter | None:

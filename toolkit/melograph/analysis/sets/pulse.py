@@ -9,7 +9,7 @@ from numba import njit
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from melograph.model.sound import blocks
-from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
+from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.pulse.evidence import Evidence, by_lag, contrasts
 
@@ -39,12 +39,35 @@ class Grid:
         return len(self.force)
 
 
-def track_grid(evidence: Evidence, group: int) -> Grid:
+def pulses_of(music: Transcription) -> Floats | None:
+    """The times of the transcription's quarters and dotted quarters, counted on through any free
+    stretch. None for one that has no grid of its own: a score, or one in free rhythm."""
+    rhythm, passages = music.rhythm, music.rhythm._passages
+    if len(rhythm.beat_s) < 8 or not passages:
+        return None
+    meters = [one.meter for one in passages]
+    own = np.searchsorted([one.start_s for one in passages], rhythm.beat_s + 0.2, "right") - 1
+    each = np.array([2 if meter and meter.beat_q == 2 else 1 for meter in meters])[own.clip(0)]
+    tempi = np.array([one.tempo_bpm or rhythm.tempo_bpm or 100 for one in passages])[own.clip(0)]
+    pulse_s = 60 / tempi / each
+    first_s, last_s = music.contour.start_s - pulse_s[0], music.contour.end_s + pulse_s[-1]
+    times_s = np.r_[min(first_s, rhythm.beat_s[0] - pulse_s[0]), rhythm.beat_s]
+    times_s = np.r_[times_s, max(last_s, times_s[-1] + pulse_s[-1])]
+    heard = np.diff(times_s) / np.r_[pulse_s[0], pulse_s]
+    steps = np.where(heard < 1.6 * np.r_[0, each[:-1], 0], np.r_[1, each], np.rint(heard).clip(1))
+    counts = np.r_[0, np.cumsum(steps)]
+    return np.interp(np.arange(counts[-1] + 1), counts, times_s)
+
+
+def track_grid(evidence: Evidence, group: int, pulses_s: Floats | None = None) -> Grid:
+    """The eighths of the given pulses; without any, the pulses are tracked here."""
     curve = evidence.onset_at(np.arange(evidence.start_s, evidence.end_s, HOP_S)).clip(-2, 3)
-    liking = SUPPORT * _metrical_support(evidence, group)
-    liking = (liking - LIKING * np.log(EIGHTHS_S / USUAL_EIGHTH_S) ** 2) * group * EIGHTHS_S
-    periods = group * EIGHTHS_S / HOP_S
-    pulses = best_pulses(curve, periods, liking, FEELS[group]).astype(float)
+    if pulses_s is None:
+        liking = SUPPORT * _metrical_support(evidence, group)
+        liking = (liking - LIKING * np.log(EIGHTHS_S / USUAL_EIGHTH_S) ** 2) * group * EIGHTHS_S
+        pulses = best_pulses(curve, group * EIGHTHS_S / HOP_S, liking, FEELS[group]).astype(float)
+    else:
+        pulses = (pulses_s - evidence.start_s) / HOP_S
     feels = np.c_[np.zeros(len(FEELS[group])), FEELS[group]]
     places = pulses[:-1, None, None] + np.diff(pulses)[:, None, None] * feels
     heard = np.interp(places, np.arange(len(curve)), curve)
