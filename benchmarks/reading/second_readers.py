@@ -307,9 +307,7 @@ def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
 
 if __name__ == "__main__":
     given = next((int(one[7:]) for one in sys.argv if one.startswith("--seed=")), SEED)
-    print(
-        "| Format | beside | scores | same in every note | in 98% of notes | all notes | realigned |"
-    )
+    print("| Format | beside | scores | wholly alike | 98% alike | notes alike | realigned |")
     print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for chosen in [one for one in sys.argv[1:] if one in READERS] or READERS:
