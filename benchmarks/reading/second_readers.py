@@ -42,6 +42,7 @@ from melograph.readers.kinds import kind_of
 from melograph.readers.midi.events import read_song
 from melograph.readers.midi.strokes import play
 from melograph.readers.scores.abc import read_tune, split_tunes
+from melograph.readers.scores.abc_fields import AbcError
 from melograph.readers.scores.files import read_score
 from melograph.readers.scores.musescore import musescore_program
 from melograph.readers.text import decode
@@ -258,8 +259,9 @@ def abc_pairs(folder: Path, seed: int) -> Iterator[Pair]:
         played.unlink(missing_ok=True)
         command = ["abc2midi", path, "-NGRA", "-NGUI", "-NFER", "-o", played]
         said = subprocess.run(command, capture_output=True, check=False).stdout
-        if played.exists() and not re.search(rb"Error|Warning", said):
-            yield name, path, [played_by_mido(mido.MidiFile(played, clip=True))]
+        clean = played.exists() and not re.search(rb"Error|Warning", said)
+        if clean and (struck := played_by_mido(mido.MidiFile(played, clip=True))):
+            yield name, path, [struck]
             if (count := count + 1) == 5 * SAMPLE:
                 return
 
@@ -285,7 +287,7 @@ def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
     for title, path, playings in pairs(folder, seed):
         try:
             own = ours(path)
-        except MelographError:
+        except (MelographError, AbcError):
             own = set()
         lone = [sorted(unmatched(own, one) + unmatched(one, own)) for one in playings]
         counts.append(
