@@ -1,8 +1,11 @@
 """The manual's commands and examples, run on synthetic stand-ins for the files that they name."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
+import typing
 
 import pytest
 from typer.testing import CliRunner
@@ -15,6 +18,7 @@ from tests.analysis.test_styles import annotated_mixes, singer
 from tests.helpers import record, rows, tone
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FUNCTIONS = [name for name in melograph.__all__ if inspect.isfunction(getattr(melograph, name))]
 
 
 def blocks(page):
@@ -33,7 +37,8 @@ def desk(tmp_path_factory):
     )
     (folder / "recordings").mkdir()
     table = [
-        f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{'ab'[n % 2]}" for n in range(6)
+        f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{('north', 'south')[n % 2]}"
+        for n in range(6)
     ]
     (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
     annotated_mixes(folder / "annotated")
@@ -54,6 +59,26 @@ def test_its_examples_run(page, desk, monkeypatch):
             program, *arguments = shlex.split(line)
             done = CliRunner().invoke(app, arguments, catch_exceptions=False)
             assert (program, done.exit_code) == ("melograph", 0), done.output
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_functions_example_runs(name, desk, monkeypatch):
+    monkeypatch.chdir(desk)
+    function = getattr(melograph, name)
+    example = doctest.DocTestParser().get_doctest(function.__doc__, {name: function}, name, None, 0)
+    failed, tried = doctest.DocTestRunner(verbose=False).run(example)
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_types_and_explains_each_argument(name):
+    function = getattr(melograph, name)
+    types = typing.get_type_hints(function, localns={"Part": object})
+    names = set(inspect.signature(function).parameters) - {"more"}
+    assert names <= set(types) and typing.Any not in types.values()
+    if name == "load":  # the others refer to it
+        names = names - {"options"} | set(typing.get_args(types["options"])[0].__annotations__)
+    assert set(re.findall(r"(?m)^    ([a-z_]+): ", inspect.getdoc(function))) == names
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda one: one.name)

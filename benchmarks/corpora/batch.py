@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import json
 import re
-import shutil
 import sys
 import time
 from pathlib import Path
@@ -29,10 +28,6 @@ CALLS = (
     ("mine", "carnatic/audio"),
 )
 PAINTED = "for (const _ of [1, 2]) await new Promise(requestAnimationFrame);"
-OFFLINE = (
-    "--disable-background-networking --disable-component-update --disable-sync --no-first-run "
-    "--disable-quic"
-)
 
 
 def second_runs(scratch: Path) -> None:
@@ -69,7 +64,7 @@ def _multiplied(index: Path, count: int) -> Path:
 
 
 def pages(scratch: Path) -> None:
-    from playwright.sync_api import sync_playwright
+    from benchmarks.browser import chromium
 
     phrases = np.concatenate(
         [data.samples(path) for path in data.files("solo-singing/makam/*/*.ogg")]
@@ -95,10 +90,7 @@ def pages(scratch: Path) -> None:
             "recolour": "document.querySelector('#colour-by').dispatchEvent(new Event('change'))",
         },
     }
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=OFFLINE.split()
-        )
+    with chromium() as browser:
         for path, own in actions.items():
             page, began = browser.new_page(), time.perf_counter()
             page.goto(path.as_uri())

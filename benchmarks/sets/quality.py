@@ -20,6 +20,7 @@ from benchmarks.sets.synthetic_sets import in_a_pub, synthetic_sets
 from melograph.analysis.sets.consensus import likeliest_line, mean_rows
 from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts
 from melograph.analysis.sets.playing import Playing
+from melograph.commands.sets.tunebook import read_book
 from melograph.model.key import Key
 from melograph.model.units import RATE_HZ
 from melograph.transcriber.pulse.evidence import evidence_of
@@ -112,10 +113,7 @@ def names_and_keys() -> None:
     table = data.files("irish/lexington/corpus.csv")[0]
     with table.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["key"]]
-    from melograph.commands.sets.work import set_method
-    from melograph.model.settings import Settings
-
-    method, right = set_method(Settings(), None, str(data.DATA / "irish/abc"))[0], 0
+    method, right = SetMethod(book=read_book(str(data.DATA / "irish/abc"))[0]), 0
     for row in rows:
         loaded = melograph.load(table.parent / row["file"], cache=data.SCRATCH / "cache")
         tune = label_parts(loaded, method).result.tunes[0]

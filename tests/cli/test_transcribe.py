@@ -70,7 +70,9 @@ def test_demo(tmp_path):
     assert "greensleeves-synthetic.musicxml in MuseScore" in done.stdout
     assert "2 matches" in done.stdout
     assert "all-inputs.motifs.csv" in done.stdout
-    result = run_json("transcribe", *tmp_path.glob("*/*synthetic.melograph"), "-o", tmp_path)
+    top = [path.name for path in (tmp_path / "melograph-demo").iterdir()]
+    assert "index.html" in top and len(top) <= 15
+    result = run_json("transcribe", *tmp_path.glob("*/*/*synthetic.melograph"), "-o", tmp_path)
     sung = result["results"][0]
     assert [round(note["midi"]) for note in sung["notes"]] == [midi for midi, _ in MELODY]
     assert (sung["key"], sung["meter"]) == ("A minor", "6/8")

@@ -6,18 +6,15 @@ from urllib.parse import unquote, urlparse
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import melograph
+from benchmarks.browser import chromium
 from melograph.commands.demo.recordings import write_demo_set
 from tests.analysis.test_styles import singer
 from tests.helpers import TUNE, abc, needs, record, rows, run_json, tone
 
 NASTY = "</script><img src=x onerror=alert(1)>"
-OFFLINE = (
-    "--disable-background-networking --disable-component-update --disable-sync --no-first-run "
-    "--disable-quic"
-)
 TIME = "document.querySelector('#player').currentTime"
 
 
@@ -49,6 +46,8 @@ def site(tmp_path_factory):
         0.9,
         "--jobs",
         1,
+        "--layout",
+        "folders",
         status=1,
     )
     shutil.rmtree(folder / "in")
@@ -57,8 +56,8 @@ def site(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE.split())
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

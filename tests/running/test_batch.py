@@ -63,13 +63,13 @@ def test_a_folder_is_mirrored_with_one_summary_and_one_record(takes, tmp_path):
 def dying(one, transcription, outputs):
     if one.path.name == "2.wav":
         os._exit(9)
-    return {"notes": len(transcription.notes)}
+    return len(transcription.notes)
 
 
 def test_a_worker_that_dies_fails_its_input_alone(takes):
     outcomes = list(Batch(Settings(), jobs=2).run(find_inputs([str(takes / "c")])[1:4], dying))
-    assert [[own["notes"] for own in one.results] for one in outcomes] == [[23], [], [23]]
-    assert "worker died" in outcomes[1].failures[0]["error"]
+    assert [[own.found for own in one.results] for one in outcomes] == [[23], [], [23]]
+    assert "worker died" in outcomes[1].failures[0].error
 
 
 def begun(takes, tmp_path):

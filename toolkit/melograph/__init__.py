@@ -3,10 +3,19 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph._api.adapting import adapt_harmony, adapt_rhythm, adapt_tempo, rumba
-from melograph._api.analyses import mine, search, sets, styles, tonic
-from melograph._api.loading import Corpus, demo, load, load_corpus, transcribe
-from melograph._api.viewing import report
+from melograph.commands import faces as _faces
+from melograph.commands.demo.public import demo
+from melograph.commands.load import Corpus, load, load_corpus
+from melograph.commands.mine.public import mine
+from melograph.commands.report.public import report
+from melograph.commands.rumba.public import rumba
+from melograph.commands.rumba.steps import adapt_harmony, adapt_rhythm, adapt_tempo
+from melograph.commands.search.public import search
+from melograph.commands.sets.public import sets
+from melograph.commands.styles.public import styles
+from melograph.commands.tonic.public import tonic
+from melograph.commands.train_vocal.public import train_vocal
+from melograph.commands.transcribe.public import transcribe
 from melograph.model import folders as _folders
 from melograph.model import privacy as _privacy
 from melograph.model.cover import Cover, CoverNote
@@ -14,7 +23,8 @@ from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.match import AlignedNote, Match
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes
-from melograph.model.style import RecordingStyle, StyleCluster, StyleMap, Vibrato
+from melograph.model.shown import Results
+from melograph.model.style import RecordingStyle, StyleCluster, StyleMap, Vibrato, VocalJudge
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.tune_set import Tune, TunePart, TuneSet
@@ -22,6 +32,7 @@ from melograph.model.tune_set import Tune, TunePart, TuneSet
 # Here, since every process passes this way before it loads ONNX Runtime, Numba or Matplotlib.
 _privacy.refuse_telemetry()
 _folders.house_libraries()
+_faces.supply()
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,6 +49,7 @@ __all__ = [
     "Occurrence",
     "OptionError",
     "RecordingStyle",
+    "Results",
     "StyleCluster",
     "StyleMap",
     "Tonic",
@@ -46,6 +58,7 @@ __all__ = [
     "TunePart",
     "TuneSet",
     "Vibrato",
+    "VocalJudge",
     "adapt_harmony",
     "adapt_rhythm",
     "adapt_tempo",
@@ -59,5 +72,6 @@ __all__ = [
     "sets",
     "styles",
     "tonic",
+    "train_vocal",
     "transcribe",
 ]

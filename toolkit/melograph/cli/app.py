@@ -17,8 +17,9 @@ from melograph.cli.report import report
 from melograph.cli.rumba import rumba
 from melograph.cli.search import search
 from melograph.cli.sets import sets
-from melograph.cli.styles import styles, train_vocal
+from melograph.cli.styles import styles
 from melograph.cli.tonic import tonic
+from melograph.cli.train_vocal import train_vocal
 from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from melograph.cli.folders import cache_folder
 from melograph.cli.options import Running, option
-from melograph.cli.running import cache_folder
+from melograph.commands.cache.work import contents
 from melograph.model.errors import OptionError
 from melograph.model.settings import check_choice
 from melograph.notation.text import printable
+from melograph.running.formats import JSON_FORMAT
 
 
 def cache(
@@ -27,22 +30,19 @@ def cache(
 
     Example: melograph cache clear
     """
-    from melograph.loading.cache import contents
-    from melograph.running.runs import FORMAT
-
     check_choice("the action", action, ("show", "clear"))
     folder, clear = folder or cache_folder(Running()), clear or action == "clear"
     if folder is None:
         raise OptionError("there is no cache here. Name one with --cache.")
     found = contents(folder, clear=clear)
     if as_json:
-        told = {"folder": str(folder), "cleared": clear, **found}
-        print(json.dumps({"format": FORMAT, "results": [], "failures": [], "cache": told}))
+        told = {"folder": str(folder), "cleared": clear, **asdict(found)}
+        print(json.dumps({"format": JSON_FORMAT, "results": [], "failures": [], "cache": told}))
     else:
         counts = (
-            "{transcriptions} transcriptions, {results} other results, {unfinished} unfinished"
-        ).format(**found)
+            f"{found.transcriptions} transcriptions, {found.results} other results, "
+            f"{found.unfinished} unfinished"
+        )
         print(
-            f"{'Cleared ' * clear}{printable(str(folder))}: {counts}; "
-            f"{found['bytes'] / 1e6:,.1f} MB."
+            f"{'Cleared ' * clear}{printable(str(folder))}: {counts}; {found.bytes / 1e6:,.1f} MB."
         )

@@ -2,64 +2,75 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from melograph.cli.options import GivenTonic, GroupBy, Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, given, show_table, started
+from melograph.cli.options import (
+    GivenTonic,
+    GroupBy,
+    Inputs,
+    Running,
+    formats_option,
+    option,
+    reading,
+    with_groups,
+)
+from melograph.commands.mine.request import MineRequest
 from melograph.model.settings import Settings
 
-TO_HELP = (
-    "Any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl, wav, png, graphml, html; "
-    "or all, or none."
-)
+if TYPE_CHECKING:
+    from melograph.commands.mine.results import Collected, Entry
+    from melograph.running.repeats import Said
+
+SHOWN = 10
 
 
-@dataclass(frozen=True)
-class Wanted:
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "csv,graphml"
-    tonic_hz: GivenTonic = None
-    octaves: Annotated[bool, option("Mining", "--octaves", None, "Match in any octave.")] = False
-    cost: Annotated[int, option("Mining", "--cost", "N", "The paper's ranking cost, 1 to 4.")] = 2
-    group_by: GroupBy = None
-    sargam: Annotated[bool, option("Notation", "--sargam", None, "Write Sa as C, with sargam.")] = (
-        False
-    )
-
-
-@with_groups(running=Running, settings=reading, wanted=Wanted)
-def mine(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -> None:
+@with_groups(running=Running, settings=reading)
+def mine(
+    inputs: Inputs,
+    running: Running,
+    settings: Settings,
+    to: Annotated[str, formats_option(MineRequest)] = str(MineRequest.to),
+    tonic_hz: GivenTonic = None,
+    octaves: Annotated[bool, option("Mining", "--octaves", None, "Match in any octave.")] = False,
+    cost: Annotated[
+        int, option("Mining", "--cost", "N", "The paper's ranking cost, 1 to 4.")
+    ] = MineRequest.cost,
+    group_by: GroupBy = None,
+    sargam: Annotated[
+        bool, option("Notation", "--sargam", None, "Write Sa as C, with sargam.")
+    ] = False,
+) -> None:
     """Find the phrases that recur in a recording or across a collection.
 
-    Example: melograph mine concerts/corpus.csv --group-by raga --to csv,html
+    Example: melograph mine concerts/corpus.csv --group-by raga --to csv,html --layout folders
     """
-    from melograph.commands import analyses
+    from melograph.cli.running import carry_out
+    from melograph.commands.mine.work import Mine
 
-    with started("mine", inputs, running, settings, wanted.to, describe) as (run, formats):
-        document = run.perform(analyses.mining(run, **given(wanted, formats)))
-    summarise(document, running)
-    finish(document, running)
+    request = MineRequest(
+        to=to, tonic_hz=tonic_hz, octaves=octaves, cost=cost, group_by=group_by, sargam=sargam
+    )
+    carry_out(Mine, request, inputs, running, settings, describe, summarise)
 
 
-def summarise(document: Record, running: Running) -> None:
-    motifs = sorted(document["motifs"], key=lambda motif: -len(motif["occurrences"]))
-    if not running.as_json:
-        print(f"\n{len(motifs)} motifs" + "; the commonest:" * (len(motifs) > 10))
+def describe(found: Entry) -> list[str]:
+    drums_s = sum(end_s - start_s for start_s, end_s in found.percussion)
+    own = found.tonic
+    tonic = f"tonic {own.tonic_hz:.2f} Hz, confidence {own.confidence:.2f}" if own else "no melody"
+    return [tonic + f", {drums_s:.0f} s of solo percussion left out" * bool(drums_s)]
+
+
+def summarise(whole: Collected) -> list[Said]:
+    motifs = sorted(whole.motifs, key=lambda motif: -len(motif.occurrences))
     rows = [
         {
-            "motif": motif["id"],
-            "occurrences": len(motif["occurrences"]),
-            "typical": "{start_s} to {end_s} s".format(**motif["occurrences"][0]),
-            "in": Path(motif["occurrences"][0]["input"]).name,
+            "motif": motif.id,
+            "occurrences": len(motif.occurrences),
+            "typical": f"{motif.occurrences[0].start_s} to {motif.occurrences[0].end_s} s",
+            "in": Path(motif.occurrences[0].input).name,
         }
-        for motif in motifs[:10]
+        for motif in motifs[:SHOWN]
     ]
-    show_table(rows, running)
-    show_table(document.get("markers", [])[:10], running)
-
-
-def describe(result: Record) -> str:
-    drums_s = sum(span["end_s"] - span["start_s"] for span in result["percussion"])
-    tonic = f"tonic {result['tonic_hz']:.2f} Hz" if result["tonic_hz"] else "no melody"
-    return tonic + f", {drums_s:.0f} s of solo percussion left out" * bool(drums_s)
+    heading = f"{len(motifs)} motifs" + "; the commonest:" * (len(motifs) > SHOWN)
+    return ["", heading, rows, (whole.markers or [])[:SHOWN]]

@@ -5,12 +5,13 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from melograph.commands.request import Request
 from melograph.model.folders import house_libraries
 from melograph.model.settings import RANGE_HZ, Settings
 
@@ -26,6 +27,15 @@ Inputs = Annotated[
 
 def option(panel: str, flag: str, metavar: str | None, text: str, **more: Any) -> Any:
     return typer.Option(*flag.split(), metavar=metavar, help=text, rich_help_panel=panel, **more)
+
+
+def formats_option(request: type[Request]) -> Any:
+    names = ", ".join(request.known)
+    return option("Output", "--to", "LIST", f"Any of {names}, html; or all, or none.")
+
+
+def layout_option() -> Any:
+    return option("Output", "--layout", "NAME", "flat, or folders for a folder for each recording.")
 
 
 GivenTonic = Annotated[
@@ -155,6 +165,7 @@ class Running:
             "Output", "--output -o", "DIR", "The folder to write to.", show_default="melograph-out"
         ),
     ] = None
+    layout: Annotated[str, layout_option()] = "flat"
     as_json: Annotated[
         bool, option("Output", "--json", None, "Print one JSON document and nothing else.")
     ] = False
@@ -185,6 +196,12 @@ class Running:
     ] = None
 
 
+@cache
+def _parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
+    signature = inspect.signature(function, eval_str=True)
+    return [one.replace(kind=one.KEYWORD_ONLY) for one in signature.parameters.values()]
+
+
 def with_groups(
     **groups: Callable[..., object],
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -192,16 +209,11 @@ def with_groups(
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         def parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
-            signature = inspect.signature(function, eval_str=True)
-            return [
-                one.replace(kind=one.KEYWORD_ONLY)
-                for one in signature.parameters.values()
-                if one.name not in groups
-            ]
+            return [one for one in _parameters(function) if one.name not in groups]
 
         shared: dict[str, list[inspect.Parameter]] = {}
-        for name, group in groups.items():  # of two with one name, the earlier group's is offered
-            taken = {one.name for earlier in shared.values() for one in earlier}
+        taken = {one.name for one in parameters(command)}  # a command's own option replaces it
+        for name, group in groups.items():
             shared[name] = [one for one in parameters(group) if one.name not in taken]
 
         @wraps(command)

@@ -2,64 +2,52 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import finish, started
 from melograph.cli.transcribe import describe
-from melograph.model.match import THRESHOLD
+from melograph.commands.report.request import ANALYSES, ReportRequest
 from melograph.model.settings import Settings
 
-TO_HELP = (
-    "Exports to link: any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl; or all, "
-    "or none."
-)
+TO_HELP = f"Exports to link: any of {', '.join(ReportRequest.known)}; or all, or none."
 
 
-@dataclass(frozen=True)
-class Wanted:
+@with_groups(running=Running, settings=reading)
+def report(
+    inputs: Inputs,
+    running: Running,
+    settings: Settings,
     analyses: Annotated[
-        str,
-        option(
-            "Report",
-            "--analyses",
-            "LIST",
-            "Any of tonic, search, mine, sets, styles, rumba; or none.",
-        ),
-    ] = "mine,sets,styles"
+        str, option("Report", "--analyses", "LIST", f"Any of {', '.join(ANALYSES)}; or none.")
+    ] = str(ReportRequest.analyses),
     pattern: Annotated[
         str | None, option("Report", "--pattern", "PATTERN", "Search for this too.")
-    ] = None
+    ] = None,
     threshold: Annotated[
         float, option("Report", "--threshold", "X", "The search's least similarity.")
-    ] = THRESHOLD
+    ] = ReportRequest.threshold,
     tunebook: Annotated[
         str | None, option("Report", "--tunebook", "FILE", "Name the tunes of sets.")
-    ] = None
+    ] = None,
     group_by: Annotated[
         list[str] | None,
         option("Report", "--group-by", "COLUMN", "Count and test by a corpus table's column."),
-    ] = None
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "musicxml,csv"
-
-
-@with_groups(running=Running, settings=reading, wanted=Wanted)
-def report(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -> None:
+    ] = None,
+    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = str(ReportRequest.to),
+) -> None:
     """Analyse a corpus, and write pages on which to see and hear the findings.
 
-    Example: melograph report recordings/ --analyses styles,mine --group-by region -o report
+    Example: melograph report recordings/ --analyses styles,mine -o report --layout folders
     """
-    from melograph.commands.report.work import report_document
+    from melograph.cli.running import carry_out
+    from melograph.commands.report.work import Report
 
-    with started("report", inputs, running, settings, wanted.to, describe) as (run, formats):
-        document = report_document(
-            run,
-            wanted.analyses,
-            formats,
-            wanted.pattern,
-            wanted.threshold,
-            wanted.tunebook,
-            wanted.group_by or (),
-        )
-    finish(document, running)
+    request = ReportRequest(
+        to=to,
+        analyses=analyses,
+        pattern=pattern,
+        threshold=threshold,
+        tunebook=tunebook,
+        group_by=group_by or (),
+    )
+    carry_out(Report, request, inputs, running, settings, describe)

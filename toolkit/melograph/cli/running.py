@@ -1,127 +1,111 @@
-"""Running a command over its inputs, and telling the user or a program what came of it."""
+"""A call from the terminal as a run: what `commands/calling.py` is to Python."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import typer
-
+from melograph.cli.folders import cache_folder, output_folder
 from melograph.cli.options import Running
-from melograph.cli.progress import progress_bars, tell
-from melograph.model.errors import OptionError
-from melograph.model.folders import can_write, temporary_cache, usual_cache
+from melograph.cli.terminal import Terminal
+from melograph.commands.analysis import Analysis, C, F, Q
+from melograph.commands.done import Done
+from melograph.commands.performing import perform
+from melograph.commands.request import Request
+from melograph.loading.inputs import find_inputs
 from melograph.model.settings import Settings
-from melograph.notation.text import printable, recording_name
-
-if TYPE_CHECKING:
-    from melograph.running.runs import Run
-
-Record = dict[str, Any]
-
-
-def output_folder(running: Running) -> Path:
-    folder = running.output or Path("melograph-out")
-    if folder.exists() and not folder.is_dir():
-        raise OptionError(f"-o needs a folder, and {folder} is a file.")
-    return folder
+from melograph.running import repeats
+from melograph.running.progress import progress_bars, tell
+from melograph.running.repeats import Said
+from melograph.running.results import Result
+from melograph.running.runs import Run
 
 
-def cache_folder(running: Running) -> Path | None:
-    if running.cache and running.cache.exists() and not running.cache.is_dir():
-        raise OptionError(f"--cache needs a folder, and {running.cache} is a file.")
-    if running.no_cache:
-        return None
-    wanted = running.cache or usual_cache()
-    if wanted and can_write(wanted):
-        return wanted
-    spare = None if running.scheduler else temporary_cache()  # other machines cannot reach it
-    instead = f"the cache is {spare}" if spare else "nothing is cached"
-    tell(
-        f"warning: {wanted or 'your home folder'} cannot be written, so {instead}. "
-        "Give --cache a folder that can."
+def run_of(request: Request, inputs: list[str], running: Running, settings: Settings) -> Run:
+    folder, cache = output_folder(running), cache_folder(running)
+    return Run(
+        command=request.command,
+        inputs=find_inputs(inputs, folder, cache),
+        settings=settings,
+        folder=folder,
+        layout=running.layout,
+        pages=request.pages,
+        records=request.records,
+        cache=cache,
+        jobs=running.jobs,
+        threads=running.jobs,
+        scheduler=running.scheduler,
+        tell=tell,
     )
-    return spare
 
 
-@contextmanager
-def started(
-    command: str,
-    arguments: list[str],
+def carry_out(
+    kind: type[Analysis[Q, F, C]],
+    request: Q,
+    inputs: list[str],
     running: Running,
     settings: Settings,
-    to: str,
-    describe: Callable[[Record], str],
-) -> Iterator[tuple[Run, list[str]]]:
-    """The run, and the formats other than html. Without --json, results are told as they come."""
-    from melograph.loading.inputs import find_inputs
-    from melograph.running.runs import Run
+    describe: Callable[[F], list[str]],
+    summarise: Callable[[C], Iterable[Said]] = lambda whole: (),
+) -> None:
+    """`describe` gives a line for a finding, and then details for when it is the only one."""
+    run, terminal = run_of(request, inputs, running, settings), Terminal(running.as_json)
+    analysis = kind(run, request)
+    entry = _entry_of(analysis)
+    if entry and (earlier := repeats.earlier(entry)):
+        terminal.repeat(earlier)
 
-    def show(result: Record) -> None:
-        if not running.as_json:
-            print(printable(recording_name(result["input"], result.get("tune"))), end=": ")
-            print(*map(printable, describe(result).split("\n")), sep="\n")
-            for path in dict.fromkeys(result["files"].values()):
-                print(" ", printable(path))
+    def show(results: list[Result[F]]) -> None:
+        for one in results:
+            line, *details = describe(one.found)
+            terminal.say([f"{one.name}: {line}"])
+            if len(run.inputs) == len(results) == 1:
+                terminal.say(details)
 
-    listed, folder, cache = (
-        [name.strip().lower() for name in to.split(",")],
-        output_folder(running),
-        cache_folder(running),
-    )
-    if "none" in listed and len(listed) > 1:
-        raise OptionError("--to none cannot be combined with a format.")
-    with progress_bars() as progress:
-        run = Run(
-            command=command,
-            inputs=find_inputs(arguments, folder, cache),
-            settings=settings,
-            folder=folder,
-            cache=cache,
-            jobs=running.jobs,
-            scheduler=running.scheduler,
-            pages=bool({"html", "all"} & set(listed)),
-            records="none" not in listed,
-            tell=tell,
-            progress=progress,
-            show=show,
-        )
-        with run.closing:
-            yield run, [name for name in listed if name != "html"]
+    done = watch(analysis, terminal, show)
+    terminal.say([*_own_files(done), *summarise(done.whole), *whole_files(done)])
+    document = done.document()
+    if entry:
+        repeats.keep(entry, replace(terminal.answer, document=analysis.when_repeated(document)))
+    terminal.finish(document)
 
 
-def given(wanted: object, formats: list[str]) -> Record:
-    """A command's own options, as the arguments of its analysis."""
-    return vars(wanted) | {"to": formats}
+def watch(
+    analysis: Analysis[Any, F, C],
+    terminal: Terminal,
+    show: Callable[[list[Result[F]]], None] = lambda results: None,
+) -> Done[F, C]:
+    analysis.run.warn = terminal.warn
+    with progress_bars() as analysis.run.progress:
+        return perform(analysis, show)
 
 
-def show_table(rows: list[Record], running: Running) -> None:
-    if rows and not running.as_json:
-        from rich.console import Console
-        from rich.table import Table
-
-        table = Table(*map(printable, rows[0]), box=None)
-        for row in rows:
-            table.add_row(*("" if cell is None else printable(str(cell)) for cell in row.values()))
-        print()
-        Console(markup=False, emoji=False, highlight=False).print(table)
-
-
-def show_files(document: Record, running: Running) -> None:
-    paths = [*document.get("files", {}).values(), document.get("summary"), document.get("record")]
-    for path in [] if running.as_json else filter(None, paths):
-        print("For all inputs:", printable(path))
-    if document.get("index") and not running.as_json:
-        print(f"Open {printable(document['index'])} in a browser.")
+def _entry_of(analysis: Analysis[Any, Any, Any]) -> Path | None:
+    """Where the cache keeps the answer, if the run exports nothing."""
+    run, settings = analysis.run, analysis.run.settings
+    if not run.cache or run.records or analysis.others or analysis.refused:
+        return None
+    named = [settings.pitch_track, settings.corrections, *analysis.read]
+    read = [*(Path(path) for path in named if path), *(one.path for one in run.inputs)]
+    call = run.command, analysis.request.options(), settings, run.folder, run.layout, run.inputs
+    return repeats.entry_for(run.cache, call, read)
 
 
-def finish(document: Record, running: Running) -> None:
-    show_files(document, running)
-    for failure in document["failures"]:
-        tell(f"{failure['input']}: {failure['error']}")
-    if running.as_json:
-        print(json.dumps(document, allow_nan=False))
-    raise typer.Exit(1 if document["failures"] else 0)
+def _own_files(done: Done[F, C]) -> Iterator[str]:
+    """Those of one input are listed; those of many would bury the findings."""
+    run = done.analysis.run
+    if len(run.inputs) == len(done.numbered) == 1:
+        yield from (f"  {path}" for path in dict.fromkeys(done.numbered[0].outputs.files.values()))
+    elif any(one.outputs.files for one in done.results):
+        own = ", a folder for each" * (run.layout == "folders")
+        yield f"Their files are in {run.folder}{own}."
+
+
+def whole_files(done: Done[F, C]) -> Iterator[str]:
+    records = (done.records.summary, done.records.record) if done.records else ()
+    for path in (*done.whole.paths, *records):
+        yield f"For all inputs: {path}"
+    if done.index:
+        yield f"Open {done.index} in a browser."

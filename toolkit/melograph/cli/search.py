@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from melograph.cli.options import GroupBy, Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, show_table, started
-from melograph.model.match import THRESHOLD
+from melograph.cli.options import (
+    GroupBy,
+    Inputs,
+    Running,
+    formats_option,
+    option,
+    reading,
+    with_groups,
+)
+from melograph.commands.search.request import SearchRequest
 from melograph.model.settings import Settings
 
+if TYPE_CHECKING:
+    from melograph.commands.search.results import Searched, Tallies
+    from melograph.running.repeats import Said
+
 PATTERN_HELP = "A score or a folder of them, notes like 'Bb4/8 A4/4 C5/2', or take.wav@12.5-16."
-TO_HELP = (
-    "Any of musicxml, ly, pdf, svg, csv, labels, eaf, textgrid, svl, wav, png, html; or all, "
-    "or none."
-)
+SHOWN = 10
 
 
 @with_groups(running=Running, settings=reading)
@@ -25,11 +33,11 @@ def search(
     inputs: Inputs,
     running: Running,
     settings: Settings,
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "musicxml,csv",
+    to: Annotated[str, formats_option(SearchRequest)] = str(SearchRequest.to),
     threshold: Annotated[
         float, option("Search", "--threshold", "X", "The least similarity, from 0 to 1.")
-    ] = THRESHOLD,
-    most: Annotated[
+    ] = SearchRequest.threshold,
+    max_matches: Annotated[
         int | None, option("Search", "--max-matches", "N", "For each pattern in each input.")
     ] = None,
     group_by: GroupBy = None,
@@ -41,24 +49,33 @@ def search(
 
     Example: melograph search corpora/valverde fandangos/ --to pdf,png,wav
     """
-    from melograph.commands import analyses
+    from melograph.cli.running import carry_out
+    from melograph.commands.search.work import Search
 
-    with started("search", inputs, running, settings, to, describe) as (run, formats):
-        document = run.perform(
-            analyses.searching(run, pattern, formats, threshold, most, group_by, truth)
-        )
-    for table in ("counts", "evaluation"):
-        show_table(document.get(table, []), running)
-    finish(document, running)
-
-
-def describe(result: Record) -> str:
-    lines = [
-        f"  {match['pattern']}: {match['start_s']:.2f} to {match['end_s']:.2f} s, "
-        f"from bar {match['first_bar']}, similarity {match['similarity']:.2f}"
-        for match in result["matches"][:10]
-    ]
-    count = len(result["matches"])
-    return "\n".join(
-        [f"{count} match{'es' * (count != 1)}" + ", the best 10:" * (count > 10), *lines]
+    request = SearchRequest(
+        to=to,
+        pattern=pattern,
+        threshold=threshold,
+        max_matches=max_matches,
+        group_by=group_by,
+        truth=truth,
     )
+    carry_out(Search, request, inputs, running, settings, describe, summarise)
+
+
+def describe(found: Searched) -> list[str]:
+    matches, count = found.matches, len(found.matches)
+    best = f", the best {matches[0].similarity:.2f} at {matches[0].start_s:.1f} s" if count else ""
+    return [
+        f"{count} match{'es' * (count != 1)}{best}",
+        *(
+            f"  {match.pattern}: {match.start_s:.2f} to {match.end_s:.2f} s, "
+            f"from bar {match.first_bar}, similarity {match.similarity:.2f}"
+            for match in matches[:SHOWN]
+        ),
+        *[f"  and {count - SHOWN} more"] * (count > SHOWN),
+    ]
+
+
+def summarise(whole: Tallies) -> list[Said]:
+    return list(whole.tables.values())

@@ -2,55 +2,57 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, given, started
+from melograph.cli.options import (
+    Inputs,
+    Running,
+    formats_option,
+    option,
+    reading,
+    with_groups,
+)
+from melograph.commands.sets.request import SetsRequest
 from melograph.model.settings import Settings
 
-TO_HELP = (
-    "Any of musicxml, ly, pdf, svg, abc, txt, csv, labels, eaf, textgrid, svl, wav, png, html; "
-    "or all, or none."
-)
+if TYPE_CHECKING:
+    from melograph.commands.sets.results import Parted
 
 
-@dataclass(frozen=True)
-class Wanted:
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "musicxml,abc,csv,labels"
+@with_groups(running=Running, settings=reading)
+def sets(
+    inputs: Inputs,
+    running: Running,
+    settings: Settings,
+    to: Annotated[str, formats_option(SetsRequest)] = str(SetsRequest.to),
     forms: Annotated[
         str | None, option("Sets", "--forms", "LIST", "The forms to choose from, like AABB,AAB.")
-    ] = None
+    ] = None,
     tunebook: Annotated[
         str | None,
         option("Sets", "--tunebook", "FILE", "Name the tunes from ABC: a file or folder."),
-    ] = None
+    ] = None,
     speed: Annotated[
         float,
         option("Output", "--speed", "SHARE", "Of the loops: 0.75 is slower, at the same pitch."),
-    ] = 1.0
-
-
-@with_groups(running=Running, settings=reading, wanted=Wanted)
-def sets(inputs: Inputs, running: Running, settings: Settings, wanted: Wanted) -> None:
+    ] = SetsRequest.speed,
+) -> None:
     """Find the tunes of a set of dance music, label their parts, and write each tune down.
 
     Example: melograph sets session.mp3 --tunebook tunes.abc --to pdf,abc,wav --speed 0.75
     """
-    from melograph.commands import analyses
+    from melograph.cli.running import carry_out
+    from melograph.commands.sets.work import Sets
 
-    with started("sets", inputs, running, settings, wanted.to, describe) as (run, formats):
-        document = run.perform(analyses.labelling_sets(run, **given(wanted, formats)))
-    finish(document, running)
+    request = SetsRequest(to=to, forms=forms, tunebook=tunebook, speed=speed)
+    carry_out(Sets, request, inputs, running, settings, describe)
 
 
-def describe(result: Record) -> str:
-    from melograph.commands.sets.work import form_text
-
-    paths = (
-        path
-        for tune in result["tunes"]
-        for own in ("files", "loops")
-        for path in tune[own].values()
+def describe(found: Parted) -> list[str]:
+    form, *tunes = found.lines()
+    named = (
+        f"{one.name + ', ' if one.name else ''}{one.type} in {one.key}"
+        for one in found.tune_set.tunes
     )
-    return "\n  ".join([form_text(result), *paths])
+    paths = (path for one in found.written for path in (*one.files.values(), *one.loops.values()))
+    return [form + f" ({' / '.join(named)})" * bool(tunes), *tunes, *(f"  {one}" for one in paths)]

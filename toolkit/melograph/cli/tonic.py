@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from melograph.cli.options import GivenTonic, Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, started
+from melograph.cli.options import (
+    GivenTonic,
+    Inputs,
+    Running,
+    option,
+    reading,
+    with_groups,
+)
+from melograph.commands.tonic.request import TonicRequest
 from melograph.model.settings import Settings
+
+if TYPE_CHECKING:
+    from melograph.commands.tonic.results import Centred
 
 TO_HELP = "Any of csv, html, and musicxml, ly, pdf, svg for a score with sargam; or none."
 
@@ -16,19 +26,20 @@ def tonic(
     inputs: Inputs,
     running: Running,
     settings: Settings,
-    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = "csv",
-    given_hz: GivenTonic = None,
+    to: Annotated[str, option("Output", "--to", "LIST", TO_HELP)] = str(TonicRequest.to),
+    tonic_hz: GivenTonic = None,
 ) -> None:
     """Find the tonic of Indian art music, from the drone and the melody.
 
     Example: melograph tonic concert.mp3 --to pdf
     """
-    from melograph.commands import analyses
+    from melograph.cli.running import carry_out
+    from melograph.commands.tonic.work import FindTonic
 
-    with started("tonic", inputs, running, settings, to, describe) as (run, formats):
-        document = run.perform(analyses.finding_tonics(run, formats, given_hz))
-    finish(document, running)
+    request = TonicRequest(to=to, tonic_hz=tonic_hz)
+    carry_out(FindTonic, request, inputs, running, settings, describe)
 
 
-def describe(result: Record) -> str:
-    return f"{result['tonic_hz']:.2f} Hz ({result['basis']}), confidence {result['confidence']:.2f}"
+def describe(found: Centred) -> list[str]:
+    own = found.tonic
+    return [f"{own.tonic_hz:.2f} Hz ({own.basis}), confidence {own.confidence:.2f}"]

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from melograph.cli.options import Inputs, Running, option, reading, with_groups
-from melograph.cli.running import Record, finish, started
+from melograph.cli.options import (
+    Inputs,
+    Running,
+    formats_option,
+    option,
+    reading,
+    with_groups,
+)
+from melograph.commands.transcribe.request import TranscribeRequest
 from melograph.model.settings import Settings
+
+if TYPE_CHECKING:
+    from melograph.commands.transcribe.results import Transcribed
 
 
 @with_groups(running=Running, settings=reading)
@@ -14,25 +24,16 @@ def transcribe(
     inputs: Inputs,
     running: Running,
     settings: Settings,
-    to: Annotated[
-        str,
-        option(
-            "Output",
-            "--to",
-            "LIST",
-            "Any of musicxml, ly, pdf, svg, midi, csv, labels, eaf, textgrid, svl, wav, png, "
-            "html, melograph; or all, or none.",
-        ),
-    ] = "musicxml,csv,melograph",
+    to: Annotated[str, formats_option(TranscribeRequest)] = str(TranscribeRequest.to),
     quarter_tones: Annotated[
         bool, option("Notation", "--quarter-tones", None, "Write quarter-tone accidentals.")
     ] = False,
     midi: Annotated[
         str, option("Output", "--midi", "AS", "MIDI as performed or written.")
-    ] = "performed",
+    ] = TranscribeRequest.midi,
     wav: Annotated[
         str, option("Output", "--wav", "FROM", "Resynthesise the contour or the notes.")
-    ] = "contour",
+    ] = TranscribeRequest.wav,
     beside: Annotated[
         bool, option("Output", "--beside", None, "Put the original in the WAV's left channel.")
     ] = False,
@@ -41,38 +42,30 @@ def transcribe(
 
     Example: melograph transcribe song.wav --to musicxml,pdf,png
     """
-    from melograph.commands import analyses
+    from melograph.cli.running import carry_out
+    from melograph.commands.transcribe.work import Transcribe
 
-    with started("transcribe", inputs, running, settings, to, describe) as (run, formats):
-        document = run.perform(
-            analyses.transcribing(
-                run,
-                formats,
-                running.as_json,
-                quarter_tones=quarter_tones,
-                midi=midi,
-                wav=wav,
-                beside=beside,
-            )
+    request = TranscribeRequest(
+        to=to,
+        quarter_tones=quarter_tones,
+        midi=midi,
+        wav=wav,
+        beside=beside,
+        contour=running.as_json,
+    )
+    carry_out(Transcribe, request, inputs, running, settings, describe)
+
+
+def describe(found: Transcribed) -> list[str]:
+    facts = [found.source]
+    if lead := found.lead:
+        facts.append(
+            f"lead {lead.follows} ({lead.sung_s:.0f} s sung, {lead.played_s:.0f} s played)"
         )
-    finish(document, running)
-
-
-def describe(result: Record) -> str:
-    pulse = (
-        f"{result['meter']} at {result['tempo_bpm']:.0f} bpm"
-        if result["tempo_bpm"]
-        else "free rhythm"
-    )
-    found = f"{len(result['notes'])} notes, {result['key']}, {pulse}, "
-    found += f"in the longest of {len(result['sections'])} sections, " * (
-        len(result["sections"]) > 1
-    )
-    found += f"tuning {result['tuning_cents']:+.0f} cents"
-    return f"{result['source']}{_lead(result)}, {found if result['notes'] else 'no notes'}"
-
-
-def _lead(result: Record) -> str:
-    if not result["lead"]:
-        return ""
-    return ", lead {lead} ({sung_s:.0f} s sung, {played_s:.0f} s played)".format_map(result)
+    if not len(found.notes):
+        return [", ".join([*facts, "no notes"])]
+    pulse = f"{found.meter} at {found.tempo_bpm:.0f} bpm" if found.tempo_bpm else "free rhythm"
+    facts += [f"{len(found.notes)} notes", found.key, pulse]
+    if len(found.sections) > 1:
+        facts.append(f"in the longest of {len(found.sections)} sections")
+    return [", ".join([*facts, f"tuning {round(found.tuning_cents):+d} cents"])]

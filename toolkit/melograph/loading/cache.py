@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import os
-import re
-import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +13,6 @@ from typing import Any
 from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError
 from melograph.model.files import atomic
-from melograph.model.folders import COMPILED
 from melograph.model.settings import Settings
 from melograph.model.store import reopen
 from melograph.model.transcription import Transcription
@@ -29,12 +25,6 @@ HEARING = (
 )  # the packages that decide a transcription
 EVERYTHING = (*HEARING, "analysis", "loading", "running", "commands")
 SCRATCH = "melograph-"
-# Only these are ever cleared, since --cache may name any folder.
-_KINDS = {
-    "transcriptions": re.compile(r"[0-9a-f]{40}\.melograph"),
-    "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz|" + COMPILED + r"\d+"),
-    "unfinished": re.compile(rf"\.[0-9a-f]{{12}}\.part|{SCRATCH}\w{{8}}\.scratch"),
-}
 Kept = tuple[dict[str, Any], dict[str, Any]]  # plain values, and arrays
 
 
@@ -99,18 +89,3 @@ def remembered(
     with atomic(entry) as partial:
         write_arrays(partial, {"version": 1, "values": values}, arrays)
     return values, arrays
-
-
-def contents(folder: Path, *, clear: bool = False) -> dict[str, int]:
-    """How many entries there are of each kind, and their `bytes`, before any clearing."""
-    found = dict.fromkeys([*_KINDS, "bytes"], 0)
-    for path in folder.iterdir() if folder.exists() else ():
-        for kind in (kind for kind, name in _KINDS.items() if name.fullmatch(path.name)):
-            with suppress(FileNotFoundError):  # another run may be at work
-                found["bytes"] += sum(
-                    one.lstat().st_size for one in (path.rglob("*") if path.is_dir() else [path])
-                )
-                found[kind] += 1
-                if clear:
-                    (shutil.rmtree if path.is_dir() else os.unlink)(path)
-    return found

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from melograph.model.errors import InputError, OptionError
+from melograph.model.files import FileId, file_id, file_ids
+from melograph.model.transcription import Transcription
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
-from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS
-from melograph.running.outputs import FileId, file_id, file_ids
+from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS, kind_of
 
 WHOLE = "all-inputs"  # the stem of files that are about the whole run
 _TABLE_NAMES = ("corpus.csv", "corpus.tsv", "corpus.xlsx", "corpus.ods", "corpus.xls")
@@ -33,6 +34,12 @@ class Input:
     table: Path | None = None  # the corpus table that the row is from
     walked: bool = False  # found in a folder, not named
     error: str = ""
+    music: Transcription | None = None  # from a program, in place of a file
+
+    @property
+    def recording(self) -> Path | None:
+        """Its file, if that holds sound."""
+        return self.path if self.music is None and kind_of(self.path) == "recording" else None
 
     def joined(self, cells: dict[str, Any]) -> dict[str, Any]:
         """Our cells, then the corpus table's, whose names give way where the two clash."""
@@ -41,10 +48,13 @@ class Input:
         }
 
 
-def find_inputs(arguments: Iterable[str], *ours: Path | None) -> list[Input]:
+def find_inputs(arguments: Iterable[str | Input], *ours: Path | None) -> list[Input]:
     """`ours` are the folders of the output and the cache, which a walk passes over."""
     found: list[Input] = []
     for given in arguments:
+        if isinstance(given, Input):
+            found.append(given)
+            continue
         path = Path(given)
         try:
             if os.path.isdir(given):
@@ -93,6 +103,7 @@ def _walk(top: str, ours: frozenset[FileId]) -> Iterator[Input]:
     """Music in a folder and below, without what belongs to a recording or was made from one."""
     listed: dict[object, Input] = {}
     seen: set[FileId | None] = set(ours)
+    own_folders: set[Path] = set()  # where `--layout folders` would put the files of an input
     for folder, folders, names in os.walk(top, followlinks=True):
         seen.add(file_id(Path(folder)))
         if folder != top and _is_output(names):
@@ -126,6 +137,8 @@ def _walk(top: str, ours: frozenset[FileId]) -> Iterator[Input]:
             name.removesuffix(".contour.csv") for name in names if name.endswith(".contour.csv")
         }
         sources = {_stem(Path(name)).name for name in names if not _OUR_ENDINGS.search(name)}
+        own_folders |= {Path(folder, name) for name in sources & set(folders)}
+        sources |= {Path(folder).name} if Path(folder) in own_folders else set()
         for name in names:
             path, ending = Path(folder, name), Path(name).suffix.lower()
             entry = listed.pop(file_id(path), None)

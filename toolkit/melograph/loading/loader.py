@@ -91,10 +91,6 @@ def load_one(music: Any, settings: Settings, cache: Path | None = None) -> Trans
     return pieces[0].load()
 
 
-def recording_at(path: Path) -> Path | None:
-    return path if kind_of(path) == "recording" else None
-
-
 def _finished(path: Path, settings: Settings, read: Callable[[], Transcription]) -> Transcription:
     try:
         transcription = read()

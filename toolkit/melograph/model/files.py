@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import uuid
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from melograph.model.errors import InputError, MelographError
 
+FileId = tuple[int, int | str]  # the disk, and the file on it: its number, or else its real path
 _unfinished: set[Path] = set()
 
 
@@ -37,6 +38,20 @@ def leave_at_once(*_: object) -> None:
         with suppress(OSError):
             path.unlink()
     os._exit(1)
+
+
+def file_id(path: Path) -> FileId | None:
+    """The same for every name of a file: links, and upper or lower case where that is ignored."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    # Some network drives, such as WebDAV and sshfs on Windows, number every file 0.
+    return status.st_dev, status.st_ino or os.path.normcase(os.path.realpath(path))
+
+
+def file_ids(paths: Iterable[str | Path | None]) -> frozenset[FileId]:
+    return frozenset(filter(None, (file_id(Path(path)) for path in paths if path)))
 
 
 def check_size(path: Path, size_bytes: int, limit_bytes: int, what: str = "it is") -> None:

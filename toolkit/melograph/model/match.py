@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
-from melograph.model.shown import Shown
+from melograph.model.shown import Results, Shown
 
 THRESHOLD = 0.7
 
@@ -32,3 +33,12 @@ class Match(Shown):
     first_bar: int | None  # as written; None where no note was transcribed
     last_bar: int | None
     alignment: tuple[AlignedNote, ...]
+    input: str = field(default="", compare=False)  # where it was found
+    tune: int | None = field(default=None, compare=False)  # in a file of several
+
+
+class Matches(Results[Match]):
+    """The best first. `counts` and `evaluation` are the tables of `group_by` and `truth`."""
+
+    counts: list[dict[str, Any]] | None = None
+    evaluation: list[dict[str, Any]] | None = None

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
-from melograph.model.shown import Shown
+from melograph.model.shown import Results, Shown
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,10 @@ class Motif(Shown):
     id: int
     occurrences: tuple[Occurrence, ...]
     category: str | None = None  # S1, S2 or S3, by the paper's method
+
+
+class Motifs(Results[Motif]):
+    """`markers` is the table of `group_by`, and `stats` the size of the search."""
+
+    markers: list[dict[str, Any]] | None = None
+    stats: dict[str, Any]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self, TypeVar
+
+from melograph.model.errors import InputError
 
 T = TypeVar("T")
 
@@ -25,13 +27,26 @@ class Shown:
         return self.__dict__
 
 
-class ShownList(list[T]):
-    def __init__(self, items: list[T], view: Callable[[list[T]], str]) -> None:
+class Results(list[T]):
+    """A list of what was found in a corpus, which also says how the run went.
+
+    Attributes:
+        inputs: the recordings that were read, in order. Each tune of a tunebook is one.
+        failures: an `InputError` for each that could not be used.
+        warnings: each with the name of its input.
+        files: the paths of all that was written.
+    """
+
+    def __init__(self, items: Iterable[T] = ()) -> None:
         super().__init__(items)
-        self._view = view
+        self.inputs: list[str] = []
+        self.failures: list[InputError] = []
+        self.warnings: list[str] = []
+        self.files: list[str] = []
+        self._view: Callable[[Sequence[T]], str] | None = None
 
-    def _repr_html_(self) -> str:
-        return self._view(self)
+    def _repr_html_(self) -> str | None:
+        return self._view(self) if self._view else None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_view": None}

@@ -50,3 +50,12 @@ class StyleMap(Shown):
     note: str
     structure: dict[str, Any] | None
     agreement: tuple[dict[str, Any], ...]
+
+
+@dataclass(frozen=True)
+class VocalJudge:
+    """What `train_vocal` made. Both accuracies are weighted, and on the user's recordings."""
+
+    classifier: str  # its file, for `styles`
+    accuracy: float | None  # on recordings held out in turn; None if they are too few
+    shipped_accuracy: float

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
 from melograph.model.sheet import Sheet
 from melograph.model.spelling import Spelling
+from melograph.model.supplied import Supplied
 from melograph.model.tonic import Tonic
 from melograph.model.units import Floats
 
@@ -23,6 +24,22 @@ if TYPE_CHECKING:
 
 CHROMA_HOP_S = 0.02
 CLASS_BINS = 36
+
+
+class Section(NamedTuple):
+    """A stretch in one metre, tempo and key. In free rhythm, `tempo_bpm` is None."""
+
+    start_s: float
+    end_s: float
+    meter: str
+    tempo_bpm: float | None
+    key: str
+
+
+class Beat(NamedTuple):
+    time_s: float
+    bar: int
+    beat: int  # from 1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +103,31 @@ class Transcription:
         """Beats of the metre a minute; None in free rhythm."""
         return self.rhythm.tempo_bpm
 
+    @property
+    def sections(self) -> list[Section]:
+        """`meter`, `tempo_bpm` and `key` are those of the longest."""
+        return SECTIONS(self)
+
+    @property
+    def beats(self) -> list[Beat]:
+        """Those of every measured section."""
+        return BEATS(self)
+
+    @property
+    def scale_cents(self) -> list[float]:
+        """The degrees of the scale, above its centre."""
+        return SCALE_CENTS(self)
+
+    @property
+    def written_midi(self) -> Floats:
+        """The pitch that each of `notes` is written at."""
+        return WRITTEN_MIDI(self)
+
+    @property
+    def confidence(self) -> Floats:
+        """For each of `notes`, from 0 to 1."""
+        return self._confidence
+
     @cached_property
     def score(self) -> Score:
         """The music21 score, built on first use.
@@ -93,20 +135,23 @@ class Transcription:
         Each note's `editorial` has its performed `onset_s`, `offset_s` and `midi`, its `cents`
         from the written pitch, its `confidence`, and its stretch of `contour`.
         """
-        from melograph.notation.to_stream import stream_of
-
-        return stream_of(self)
+        return SCORE(self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write everything to one `.melograph` file, which `melograph.load` reopens."""
-        from melograph.model.store import save
-
-        save(self, path)
+        SAVE(self, path)
 
     def _repr_html_(self) -> str:
-        from melograph.pages.notebook import transcription_view
-
-        return transcription_view(self)
+        return VIEW(self)
 
     def __repr__(self) -> str:
         return f"<Transcription {self.title!r}: {len(self.notes)} notes, {self.key}, {self.meter}>"
+
+
+SECTIONS: Supplied[[Transcription], list[Section]] = Supplied()
+BEATS: Supplied[[Transcription], list[Beat]] = Supplied()
+SCALE_CENTS: Supplied[[Transcription], list[float]] = Supplied()
+WRITTEN_MIDI: Supplied[[Transcription], Floats] = Supplied()
+SCORE: Supplied[[Transcription], Score] = Supplied()
+SAVE: Supplied[[Transcription, str | PathLike[str]], None] = Supplied()
+VIEW: Supplied[[Transcription], str] = Supplied()

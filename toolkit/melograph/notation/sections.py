@@ -12,7 +12,7 @@ import numpy as np
 
 from melograph.model.key import Key
 from melograph.model.rhythm import Measure, Meter, Passage, exact
-from melograph.model.transcription import Transcription
+from melograph.model.transcription import Beat, Transcription
 from melograph.model.units import Floats
 from melograph.notation.perform import timeline
 
@@ -23,12 +23,6 @@ class Section(NamedTuple):
     meter: Meter | None
     tempo_bpm: float | None
     key: Key
-
-
-class Beat(NamedTuple):
-    time_s: float
-    bar: int
-    beat: int  # from 1
 
 
 def measures_of(music: Transcription) -> list[Measure]:

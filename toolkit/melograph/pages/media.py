@@ -5,20 +5,27 @@ from __future__ import annotations
 import base64
 import json
 import re
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from melograph.loading.inputs import Input
 from melograph.model.key import accidental_text
+from melograph.model.settings import Settings
 from melograph.model.sheet import Head
 from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Transcription
+from melograph.notation.directions import clock
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
+from melograph.readers.audio import open_recording
 from melograph.render.pages import svg_pages
 from melograph.render.sound_files import sound_file
 from melograph.render.tables import note_names
+from melograph.running.outputs import Outputs
 
 ORIGINAL_HZ = 32000
 # Pages of a few systems, so that a browser holds only those in view.
@@ -31,6 +38,48 @@ ENGRAVING = {
     "pageMarginBottom": 30,
     "svgFormatRaw": True,
 }
+
+
+@dataclass(frozen=True)
+class Media:
+    title: str
+    facts: list[tuple[str, str]]
+    script: Path
+    sounds: dict[str, Path]
+    first_s: float  # where its music begins
+
+
+def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Settings) -> Media:
+    """The large files of a page, written where the transcription is."""
+    from melograph.render.resynthesis import write_resynthesis
+
+    own, sounds = replace(outputs, files={}), {}
+    script = own.write_text("script", ".report.js", media_script(music))
+    if one.recording:
+        with open_recording(one.recording, settings, ORIGINAL_HZ) as sound:
+            writer = partial(write_original, sound)
+            sounds["Original"] = own.write("mp3", ".report.original.mp3", writer)
+    single = bool(music.notes.in_melody.all())
+    writer = partial(write_resynthesis, music, contour=single, original=None, kbits=32)
+    sounds["Resynthesis"] = own.write("mp3", ".report.resynthesis.mp3", writer)
+    first_s = (
+        float(music.notes.onset_s.min(initial=music.contour.end_s))
+        if len(music.notes)
+        else music.contour.start_s
+    )
+    return Media(music.title, _facts(music), script, sounds, round(first_s, 2))
+
+
+def _facts(music: Transcription) -> list[tuple[str, str]]:
+    pulse = f"{music.meter} at {music.tempo_bpm:.0f} bpm" if music.tempo_bpm else "free"
+    return [
+        ("Source", music.source),
+        *([("Lead", music.lead.follows)] if music.lead else []),
+        ("Length", clock(music.contour.end_s - music.contour.start_s)),
+        ("Notes", str(len(music.notes))),
+        *[("Key", music.key), ("Rhythm", pulse), ("Tuning", f"{music.tuning_cents:+.0f} cents")]
+        * bool(len(music.notes)),
+    ]
 
 
 def media_script(music: Transcription) -> str:

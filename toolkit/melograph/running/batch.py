@@ -4,43 +4,44 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from melograph.loading.cache import digest, entry_of
-from melograph.loading.inputs import Input, input_ids
-from melograph.loading.loader import load_each
+from melograph.loading.inputs import Input
+from melograph.loading.loader import Piece, load_each, load_one
 from melograph.model.cores import core_count
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
+from melograph.model.files import FileId
 from melograph.model.folders import house_libraries
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.kinds import RECORDING_ENDINGS
-from melograph.running.outputs import ANY_DISK, FileId, Outputs, file_ids
+from melograph.running.outputs import ANY_DISK, Outputs, stem_in
+from melograph.running.results import Failure, Result
 from melograph.running.workers import Cluster, in_processes
 
-Work = Callable[[Input, Transcription, Outputs], dict[str, Any]]
+F = TypeVar("F")
+Work = Callable[[Input, Transcription, Outputs], F]
 WORKERS_REPAY_S = 6.0
 
 
 @dataclass
-class Outcome:
+class Outcome(Generic[F]):
     """What became of one input. A file of several tunes has a result or a failure for each."""
 
     input: Input
-    results: list[dict[str, Any]] = field(default_factory=list)
-    failures: list[dict[str, Any]] = field(default_factory=list)
+    results: list[Result[F]] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     sha256: str = ""
 
     def fail(self, cause: str, tune: int | None = None) -> None:
-        self.failures.append(
-            {"input": self.input.given, "error": cause} | ({} if tune is None else {"tune": tune})
-        )
+        self.failures.append(Failure(self.input.given, cause, tune))
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,21 @@ class Batch:
     jobs: int | None = None
     protected: frozenset[FileId] = frozenset()
     hashing: bool = False
+    layout: str = "flat"
+    alone: bool = False  # see `Run`
+    keeps_music: bool = False
     base: Path = Path()  # what `folder` is relative to
 
     def run(
-        self, inputs: list[Input], work: Work, cluster: Cluster | None = None
-    ) -> Iterator[Outcome]:
+        self, inputs: list[Input], work: Work[F], cluster: Cluster | None = None
+    ) -> Iterator[Outcome[F]]:
         """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
-        others = (self.settings.pitch_track, self.settings.corrections)
-        batch = replace(self, protected=self.protected | file_ids(others) | input_ids(inputs))
         if cluster:
             placed = [
                 replace(one, path=one.path.absolute(), table=one.table and one.table.absolute())
                 for one in inputs
             ]
-            yield from cluster.map(partial(batch._anywhere()._one, work=work), placed, _died)
+            yield from cluster.map(partial(self._anywhere()._one, work=work), placed, _died)
             return
         # Starting workers takes seconds, which neither a few inputs nor cached ones repay.
         jobs, done, began = (
@@ -73,18 +75,18 @@ class Batch:
             0.0,
         )
         while done < len(inputs) and (jobs <= 1 or self._is_cached(inputs[done])):
-            yield batch._one(inputs[done], work)
+            yield self._one(inputs[done], work)
             done, began = done + 1, began or time.monotonic()  # the first pays for the imports
             if (
                 jobs > 1
                 and (time.monotonic() - began) / done * (len(inputs) - done) > WORKERS_REPAY_S
             ):
                 break
-        yield from in_processes(partial(batch._one, work=work), inputs[done:], max(jobs, 1), _died)
+        yield from in_processes(partial(self._one, work=work), inputs[done:], max(jobs, 1), _died)
 
     def _is_cached(self, one: Input) -> bool:
         with suppress(OSError):
-            return bool(
+            return one.music is None and bool(
                 one.error or (self.cache and entry_of(self.cache, one.path, self.settings).exists())
             )
         return False
@@ -105,43 +107,30 @@ class Batch:
             base=Path.cwd(),
         )
 
-    def _one(self, one: Input, work: Work) -> Outcome:
+    def _one(self, one: Input, work: Work[F]) -> Outcome[F]:
         if self.cache:
             house_libraries(self.cache)  # on a cluster's node, too
-        outcome = Outcome(one)
+        outcome: Outcome[F] = Outcome(one)
         if one.error:
             outcome.fail(one.error)
             return outcome
         try:
             if self.hashing and one.path.is_file():
                 outcome.sha256 = digest(one.path)
-            for label, tune, load in load_each(one.path, self.settings, self.cache):
-                outputs = Outputs(
-                    self.folder / f"{one.stem}{label}", self.protected, base=self.base
-                )
+            for piece in self._pieces(one):
+                which = f"tune {piece.tune}: " * bool(piece.label)
                 try:
-                    transcription = load()
-                    found = work(one, transcription, outputs)
-                except UnrelatedFileError:
-                    raise
+                    result = self._result(one, piece, work)
                 except Exception as error:
-                    outcome.fail(f"tune {tune}: " * bool(label) + _cause(error, one), tune)
-                    continue
-                warnings = [*transcription.warnings, *outputs.warnings]
-                outcome.warnings += [
-                    f"tune {tune}: " * bool(label) + warning for warning in warnings
-                ]
-                numbered = {} if transcription.tune is None else {"tune": transcription.tune}
-                outcome.results.append(
-                    {
-                        "input": one.given,
-                        **numbered,
-                        **found,
-                        "files": outputs.files,
-                        "warnings": warnings,
-                    }
-                )
+                    if self.alone or isinstance(error, UnrelatedFileError):
+                        raise
+                    outcome.fail(which + _cause(error, one), piece.tune)
+                else:
+                    outcome.results.append(result)
+                    outcome.warnings += [which + warning for warning in result.outputs.loud]
         except Exception as error:
+            if self.alone:
+                raise
             named_as_sound = one.path.suffix.lower() in RECORDING_ENDINGS
             if one.walked and isinstance(error, UnrelatedFileError) and not named_as_sound:
                 outcome.warnings.append(f"passed over: {error.cause}")
@@ -149,9 +138,24 @@ class Batch:
                 outcome.fail(_cause(error, one))
         return outcome
 
+    def _pieces(self, one: Input) -> Iterable[Piece]:
+        if (music := one.music) is not None:
+            return [Piece("", music.tune, lambda: music)]
+        if self.alone:
+            return [Piece("", None, partial(load_one, one.given, self.settings, self.cache))]
+        return load_each(one.path, self.settings, self.cache)
 
-def _died(one: Input) -> Outcome:
-    outcome = Outcome(one)
+    def _result(self, one: Input, piece: Piece, work: Work[F]) -> Result[F]:
+        music = piece.load()
+        stem = stem_in(self.folder, f"{one.stem}{piece.label}", self.layout)
+        outputs = Outputs(stem, self.protected, warnings=list(music.warnings), base=self.base)
+        found = work(one, music, outputs)
+        kept = music if self.keeps_music else None
+        return Result(one, music.tune, music.source, found, outputs.sent_home(), kept)
+
+
+def _died(one: Input) -> Outcome[Any]:
+    outcome: Outcome[Any] = Outcome(one)
     outcome.fail("the worker died on it, perhaps for lack of memory. Try it alone.")
     return outcome
 
@@ -169,9 +173,3 @@ def _cause(error: Exception, one: Input) -> str:
         f"Melograph has a fault here ({error!r}). Please report it; "
         "MELOGRAPH_DEBUG=1 shows where.".split()
     )
-
-
-def keep_transcription(
-    one: Input, transcription: Transcription, outputs: Outputs
-) -> dict[str, Any]:
-    return {"transcription": transcription}

@@ -24,22 +24,15 @@ MUSIC21 = (
     "Cuthbert, M. S. and Ariza, C. (2010). music21: a toolkit for computer-aided musicology and "
     "symbolic music data. ISMIR."
 )
-BY_ANALYSIS = {
-    "search": (
-        "Gómez, F., Pikrakis, A., Mora, J., Díaz-Báñez, J. M., Gómez, E., Escobar, F., Oramas, "
-        "S. and Salamon, J. (2012). Automatic detection of melodic patterns in flamenco singing "
-        "by analyzing polyphonic music recordings."
-    ),
-    "mine": GULATI,
-    "tonic": GULATI,
-    "sets": (
-        "Kelly, C., Gainza, M., Dorran, D. and Coyle, E. (2010). Locating tune changes and "
-        "providing a semantic labelling of sets of Irish traditional tunes. ISMIR."
-    ),
-    "styles": PANTELI,
-    "train-vocal": PANTELI,
-    "rumba": ROIG,
-}
+GOMEZ = (
+    "Gómez, F., Pikrakis, A., Mora, J., Díaz-Báñez, J. M., Gómez, E., Escobar, F., Oramas, "
+    "S. and Salamon, J. (2012). Automatic detection of melodic patterns in flamenco singing "
+    "by analyzing polyphonic music recordings."
+)
+KELLY = (
+    "Kelly, C., Gainza, M., Dorran, D. and Coyle, E. (2010). Locating tune changes and "
+    "providing a semantic labelling of sets of Irish traditional tunes. ISMIR."
+)
 BY_SOURCE = {
     "solo": (
         "Nieradzik, L. (2025). SwiftF0: fast and accurate monophonic pitch detection. "
@@ -54,12 +47,10 @@ BY_SOURCE = {
 }
 
 
-def citations(analyses: Iterable[str], sources: set[str], paper: bool) -> list[str]:
+def citations(analyses: Iterable[str | None], sources: set[str], paper: bool) -> list[str]:
+    """The papers of the `analyses`, and of how the `sources` were heard."""
     heard = BY_SOURCE | ({"solo": ROIG, "unison": SALAMON} if paper else {})
-    used = [
-        *(BY_ANALYSIS.get(name) for name in analyses),
-        *(heard.get(one) for one in sorted(sources)),
-    ]
+    used = [*analyses, *(heard.get(one) for one in sorted(sources))]
     return list(
         dict.fromkeys(
             filter(

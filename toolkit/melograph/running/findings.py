@@ -16,11 +16,10 @@ from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.annotate import annotate
 from melograph.notation.engrave import sheet_of
-from melograph.running.export import SCORE_FORMATS, write_scores
+from melograph.running.formats import SCORE_FORMATS
 from melograph.running.outputs import Outputs, safe_name
-from melograph.running.span_files import SPAN_FORMATS, write_spans
-
-FINDING_FORMATS = (*SCORE_FORMATS, "csv", *SPAN_FORMATS, "wav", "png")
+from melograph.running.score_files import write_scores
+from melograph.running.span_files import write_spans
 
 
 def write_annotations(

@@ -1,34 +1,56 @@
-"""A piece of work done on whatever a program passes as music: paths, streams or transcriptions."""
+"""A piece of work done for each of a run's inputs, and all that came of it."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
-from melograph.loading.inputs import Input, find_inputs
-from melograph.loading.loader import load_one
+from melograph.loading.inputs import input_ids
 from melograph.model.errors import InputError
-from melograph.running.batch import Batch, Work
-from melograph.running.outputs import Outputs, safe_name
+from melograph.model.files import file_ids
+from melograph.running.batch import Batch, Outcome, Work
+from melograph.running.results import Failure, Result
+from melograph.running.runs import Run, ignore
+
+F = TypeVar("F")
 
 
-def gathered(music: Sequence[Any], work: Work, batch: Batch) -> list[dict[str, Any]]:
-    """The results in order. A bad input raises. What has no path is named by place and title."""
-    paths = [os.fspath(one) for one in music if isinstance(one, str | os.PathLike)]
-    inputs, results = find_inputs(paths), []
-    for number, given in enumerate(music, 1):
-        if not isinstance(given, str | os.PathLike):
-            loaded = load_one(given, batch.settings)
-            stem = Path(f"{number}-{safe_name(loaded.title)}")
-            outputs = Outputs(batch.folder / stem)
-            results.append(work(Input(f"{number}: {loaded.title}", Path(), stem), loaded, outputs))
-            continue
-        count = len(find_inputs([os.fspath(given)])) if len(paths) > 1 else len(inputs)
-        own, inputs = inputs[:count], inputs[count:]
-        for outcome in batch.run(own, work):
-            for failure in outcome.failures:
-                raise InputError(failure["input"], failure["error"])
-            results += outcome.results
-    return results
+@dataclass
+class Gathered(Generic[F]):
+    results: list[Result[F]] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    hashes: dict[str, str] = field(default_factory=dict)  # by input, if the run keeps records
+
+
+def gather(run: Run, work: Work[F], show: Callable[[Outcome[F]], None] = ignore) -> Gathered[F]:
+    """`show` gets each input's outcome as it comes."""
+    settings = run.settings
+    run.protected |= input_ids(run.inputs) | file_ids([settings.pitch_track, settings.corrections])
+    batch = Batch(
+        settings,
+        run.folder,
+        run.cache,
+        run.jobs,
+        run.protected,
+        hashing=run.records,
+        layout=run.layout,
+        alone=run.alone,
+        keeps_music=run.keeps_music,
+    )
+    gathered: Gathered[F] = Gathered()
+    run.progress("Reading", 0, len(run.inputs))
+    for done, outcome in enumerate(batch.run(run.inputs, work, run.cluster), 1):
+        run.progress("Reading", done, len(run.inputs))
+        if outcome.failures and not run.keeps_going:
+            raise InputError(outcome.failures[0].input, outcome.failures[0].error)
+        for warning in outcome.warnings:
+            gathered.warnings.append(f"{outcome.input.given}: warning: {warning}")
+            run.warn(gathered.warnings[-1])
+        show(outcome)
+        gathered.results += outcome.results
+        gathered.failures += outcome.failures
+        if outcome.results or outcome.failures:
+            gathered.hashes[outcome.input.given] = outcome.sha256
+    return gathered

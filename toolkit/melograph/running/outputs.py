@@ -2,34 +2,19 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from melograph.model.files import atomic
+from melograph.model.files import FileId, atomic, file_id
 from melograph.notation.musicxml import SOFTWARE
 from melograph.render.annotation_files import UNEDITED
 
-FileId = tuple[int, int | str]  # the disk, and the file on it: its number, or else its real path
+LAYOUTS = ("flat", "folders")
 ANY_DISK = -1
 _OUR_MARKS = {".musicxml": SOFTWARE, **UNEDITED}  # gone once an editor has saved the file
-
-
-def file_id(path: Path) -> FileId | None:
-    """The same for every name of a file: links, and upper or lower case where that is ignored."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    # Some network drives, such as WebDAV and sshfs on Windows, number every file 0.
-    return status.st_dev, status.st_ino or os.path.normcase(os.path.realpath(path))
-
-
-def file_ids(paths: Iterable[str | Path | None]) -> frozenset[FileId]:
-    return frozenset(filter(None, (file_id(Path(path)) for path in paths if path)))
 
 
 @dataclass
@@ -39,6 +24,7 @@ class Outputs:
     files: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     base: Path = Path()  # what `stem` is relative to, in a worker
+    quiet: set[str] = field(default_factory=set)  # warnings for the record, but not the terminal
 
     def write(self, name: str, ending: str, writer: Callable[[Path], object]) -> Path:
         """Have `writer` fill a file, and list it in `files` under `name`."""
@@ -64,6 +50,14 @@ class Outputs:
     def write_text(self, name: str, ending: str, text: str) -> Path:
         return self.write(name, ending, lambda path: path.write_text(text, "utf-8"))
 
+    @property
+    def loud(self) -> list[str]:
+        return [warning for warning in self.warnings if warning not in self.quiet]
+
+    def sent_home(self) -> Outputs:
+        """From a worker. The run knows what is protected, so that need not travel back."""
+        return Outputs(self.stem, files=self.files, warnings=self.warnings, quiet=self.quiet)
+
     def _is_kept(self, path: Path) -> bool:
         path = self.base / path
         if (found := file_id(path)) and {found, (ANY_DISK, found[1])} & self.protected:
@@ -77,3 +71,11 @@ class Outputs:
 def safe_name(text: str) -> str:
     """A title as part of a file name on any system."""
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:60] or "untitled"
+
+
+def stem_in(folder: Path, name: str, layout: str) -> Path:
+    """Of an input's files. They have the same names in either layout."""
+    stem = folder / name
+    # Windows drops the dots and spaces that end a folder's name.
+    own = stem.name.rstrip(". ") or "untitled"
+    return stem.parent / own / stem.name if layout == "folders" else stem

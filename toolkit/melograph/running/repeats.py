@@ -5,15 +5,25 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from melograph.loading.cache import code_version
 from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError
 from melograph.model.files import atomic
+from melograph.running.results import Record
 
-Record = dict[str, Any]
+Said = str | list[Record]  # a line, or a table
+
+
+@dataclass
+class Answer:
+    """All that the terminal said, or would say, of a run."""
+
+    document: Record = field(default_factory=dict)
+    said: list[Said] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def _stamps(paths: Iterable[str | Path]) -> str:
@@ -34,19 +44,17 @@ def entry_for(folder: Path, call: object, read: list[Path]) -> Path | None:
     return folder / f"{key.hexdigest()[:40]}.npz"
 
 
-def earlier(entry: Path) -> tuple[Record, list[str]] | None:
-    """The document and the warnings."""
+def earlier(entry: Path) -> Answer | None:
     with suppress(OSError, InputError, *DAMAGE):
         kept = read_arrays(entry, 1)[0]
-        if kept["written"] == _written(kept["document"]):
-            return kept["document"], kept["told"]
+        answer = Answer(**kept["answer"])
+        if kept["written"] == _written(answer.document):
+            return answer
     return None
 
 
-def keep(entry: Path, document: Record, told: list[str]) -> None:
-    if not document["failures"]:  # whose cause may have passed
-        if "stats" in document:  # a repeat searches nothing
-            document = document | {"stats": document["stats"] | {"search_s": 0.0}}
+def keep(entry: Path, answer: Answer) -> None:
+    if not answer.document["failures"]:  # whose cause may have passed
         with atomic(entry) as partial:
-            kept = {"version": 1, "document": document, "told": told, "written": _written(document)}
+            kept = {"version": 1, "answer": vars(answer), "written": _written(answer.document)}
             write_arrays(partial, kept, {})

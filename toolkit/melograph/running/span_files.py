@@ -9,7 +9,6 @@ from melograph.render.annotation_files import Tiers, eaf_of, svl_of, textgrid_of
 from melograph.render.tables import write_labels
 from melograph.running.outputs import Outputs
 
-SPAN_FORMATS = ("labels", "eaf", "textgrid", "svl")
 USUAL_RATE_HZ = 44100  # where there is no recording to ask
 
 

@@ -7,9 +7,10 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from multiprocessing import get_context, parent_process
 from types import ModuleType
 from typing import Any, TypeVar
@@ -154,9 +155,6 @@ class Cluster:
         self, task: Callable[[T], R], items: Sequence[T], died: Callable[[T], R] | None = None
     ) -> Iterator[R]:
         """In order. Dask redoes a lost worker's tasks, and gives up on one that loses several."""
-        from concurrent.futures import CancelledError
-        from functools import partial
-
         from distributed import KilledWorker
 
         # Wrapped, since Dask would look inside a tuple or a dataclass for tasks of its own.

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from melograph.model.performance import Notes
-from melograph.model.units import Floats, Ints, midi_to_hz
+from melograph.model.units import Floats, midi_to_hz
 from melograph.render.oscillator import harmonic_tone
+from melograph.render.vowels import vowel_gains
 
 RATE_HZ = 24000
 FRAME_S = 0.005
@@ -31,17 +32,6 @@ MELODY = [
     *_OPENING, (72, 2), (69, 1), (69, 1.5), (68, 0.5), (69, 1), (71, 2), (68, 1), (64, 2),
     *_OPENING, (72, 1.5), (71, 0.5), (69, 1), (68, 1.5), (66, 0.5), (68, 1), (69, 3), (69, 2),
 ]  # fmt: skip
-_FORMANTS_HZ = np.array([(800, 1200, 2800), (480, 2000, 2800), (500, 900, 2800)])  # a, e, o
-
-
-def vowel_gains(f0_hz: Floats, level: Floats, vowel: Ints, partials: int) -> Floats:
-    """Frames by partials."""
-    number = np.arange(1, partials + 1)
-    formants_hz = gaussian_filter1d(_FORMANTS_HZ[vowel].astype(float), 5, axis=0)
-    resonance = (
-        1 / (1 + ((f0_hz[:, None, None] * number[:, None] - formants_hz[:, None]) / 150) ** 2)
-    ).sum(axis=2)
-    return 0.2 * level[:, None] * (0.15 + 2.2 * resonance) / number**1.4
 
 
 def sing_demo() -> tuple[Floats, Notes]:

@@ -16,7 +16,6 @@ from melograph.render.resynthesis import RATE_HZ, note_tones, write_wav
 from melograph.running.outputs import Outputs
 
 DEMO_TITLE = "Greensleeves (synthetic voice)"
-DEMO_FORMATS = "musicxml,ly,svg,midi,csv,labels,wav,png,melograph"
 SET_TITLE = "Two jigs (synthetic)"
 JIGS = (
     "LarryOGaffJig",

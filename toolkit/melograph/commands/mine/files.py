@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
-from typing import Any
 
-from melograph.analysis.mining.collection import Progress
-from melograph.analysis.mining.relations import links, markers
-from melograph.commands.mine.work import Entry, Mined
-from melograph.loading.loader import recording_at
+from melograph.analysis.mining.relations import links
+from melograph.commands.mine.collection import Mined
+from melograph.commands.mine.results import Entry
 from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.settings import Settings
 from melograph.model.store import reopen
 from melograph.notation.sargam import sargam_sheet
-from melograph.notation.text import recording_name
 from melograph.render.graphml import graphml_of
 from melograph.render.tables import write_records
-from melograph.running.export import SCORE_FORMATS, parse_formats
-from melograph.running.findings import FINDING_FORMATS, write_annotations, write_clips
+from melograph.running.findings import write_annotations, write_clips
+from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS
 from melograph.running.outputs import Outputs
-from melograph.running.span_files import SPAN_FORMATS
+from melograph.running.progress import Progress
+from melograph.running.results import Record, Result
 
 KIND = ".motifs"
 COLUMNS = ["motif", "category", "input", "tune", "start_s", "end_s", "distance"]
@@ -31,11 +28,7 @@ ANNOTATED = {*SCORE_FORMATS, *SPAN_FORMATS, "wav"}  # these need the transcripti
 PAGE_MOTIFS = 24
 
 
-def motif_formats(names: str | Iterable[str]) -> tuple[str, ...]:
-    return parse_formats(names, (*FINDING_FORMATS, "graphml"))
-
-
-def _record(motif: Motif, occurrence: Occurrence) -> dict[str, Any]:
+def _record(motif: Motif, occurrence: Occurrence) -> Record:
     return {"motif": motif.id, "category": motif.category, **asdict(occurrence)}
 
 
@@ -60,13 +53,13 @@ def write_recordings(
 
 
 def _annotate(
-    entry: Entry,
+    entry: Result[Entry],
     found: list[tuple[Motif, Occurrence]],
     formats: tuple[str, ...],
     settings: Settings,
     sargam: bool,
 ) -> None:
-    music = reopen(entry.kept.with_suffix(".melograph"))
+    music = reopen(entry.found.kept.with_suffix(".melograph"))
     annotations = [
         Annotation(
             f"motif {motif.id}",
@@ -77,34 +70,27 @@ def _annotate(
         )
         for motif, one in found
     ]
-    sheet = sargam_sheet(music, entry.tonic_hz) if sargam and entry.tonic_hz else None
-    recording = recording_at(entry.input.path)
+    tonic_hz, recording = entry.found.tonic_hz, entry.input.recording
+    sheet = sargam_sheet(music, tonic_hz) if sargam and tonic_hz else None
     write_annotations(music, annotations, KIND, formats, entry.outputs, recording, sheet)
     if "wav" in formats:
         write_clips(music, annotations, KIND, entry.outputs, recording, settings)
 
 
 def write_collection(
-    mined: Mined, formats: tuple[str, ...], groups: dict[str, str] | None, outputs: Outputs
-) -> dict[str, Any]:
-    """The document's additions."""
-    names = {recording_name(one.input.given, one.tune): one.input for one in mined.entries}
-    added: dict[str, Any] = {}
-    if groups is not None:
-        added["markers"] = markers(
-            mined.motifs, {name: groups[one.given] for name, one in names.items()}
-        )
+    mined: Mined, markers: list[Record] | None, formats: tuple[str, ...], outputs: Outputs
+) -> None:
     if "csv" in formats:
         records = (_record(motif, one) for motif in mined.motifs for one in motif.occurrences)
         outputs.write("csv", ".csv", partial(write_records, header=COLUMNS, records=records))
-        if rows := added.get("markers"):
+        if markers:
             outputs.write(
                 "markers",
                 ".markers.csv",
-                partial(write_records, header=list(rows[0]), records=rows),
+                partial(write_records, header=list(markers[0]), records=markers),
             )
     if "graphml" in formats:
-        nodes = {name: one.row for name, one in names.items()}
+        nodes = {one.name: one.input.row for one in mined.entries}
         outputs.write_text("graphml", ".graphml", graphml_of(nodes, links(mined.motifs)))
     for first in range(0, len(mined.motifs), PAGE_MOTIFS) if "png" in formats else ():
         from melograph.commands.mine.plot import write_motif_plot
@@ -121,4 +107,3 @@ def write_collection(
         outputs.write(
             "png" + f"_{number}" * (number > 1), f".{number}.png", partial(write_motif_plot, page)
         )
-    return added | {"files": outputs.files}

@@ -2,50 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from melograph.commands import analyses
-from melograph.model.errors import OptionError
-from melograph.model.settings import check_choice
-from melograph.running.export import SCORE_FORMATS, parse_formats
-from melograph.running.runs import Analysis, Record, Run
-from melograph.running.span_files import SPAN_FORMATS
+from melograph.commands.analysis import Analysis
+from melograph.commands.mine.request import MineRequest
+from melograph.commands.mine.work import Mine
+from melograph.commands.report.request import ReportRequest
+from melograph.commands.rumba.request import RumbaRequest
+from melograph.commands.rumba.work import Rumba
+from melograph.commands.search.request import SearchRequest
+from melograph.commands.search.work import Search
+from melograph.commands.sets.request import SetsRequest
+from melograph.commands.sets.work import Sets
+from melograph.commands.styles.request import StylesRequest
+from melograph.commands.styles.work import Styles
+from melograph.commands.tonic.request import TonicRequest
+from melograph.commands.tonic.work import FindTonic
+from melograph.commands.transcribe.work import Transcribe
+from melograph.running.formats import SPAN_FORMATS
+from melograph.running.outputs import Outputs
 
-ANALYSES = ("tonic", "search", "mine", "sets", "styles", "rumba")
-EXPORTS = (*SCORE_FORMATS, "csv", *SPAN_FORMATS)  # those that every analysis has
 
+class Report(Transcribe[ReportRequest]):
+    def prepare(self) -> None:
+        self.others = list(self._chosen())
 
-def report_document(
-    run: Run,
-    chosen: str | Iterable[str],
-    to: str | Iterable[str],
-    pattern: Any,
-    threshold: float,
-    tunebook: str | None,
-    group_by: Sequence[str],
-) -> Record:
-    names = {
-        name.strip().lower() for name in (chosen.split(",") if isinstance(chosen, str) else chosen)
-    }
-    for name in names:
-        check_choice("--analyses", name, (*ANALYSES, "transcribe", "none"))
-    if "search" in names and pattern is None:
-        raise OptionError("a search needs its --pattern.")
-    names |= {
-        name for name, given in (("search", pattern), ("sets", tunebook)) if given is not None
-    }
-    formats, column = parse_formats(to, EXPORTS), next(iter(group_by), None)
-    ready: dict[str, Callable[[], Analysis]] = {
-        "tonic": lambda: analyses.finding_tonics(run, set(formats) - set(SPAN_FORMATS)),
-        "search": lambda: analyses.searching(run, pattern, formats, threshold, group_by=column),
-        "mine": lambda: analyses.mining(run, formats, group_by=column),
-        "sets": lambda: analyses.labelling_sets(run, formats, tunebook=tunebook),
-        "styles": lambda: analyses.comparing_styles(run, formats, group_by),
-        "rumba": lambda: analyses.adapting(run, formats),
-    }
-    run.pages = run.records = True
-    document = run.perform(
-        analyses.transcribing(run, formats), [ready[name]() for name in ANALYSES if name in names]
-    )
-    return {"index": None} | document
+    def first_page(self) -> Outputs:
+        return Outputs(self.run.folder / "index", self.run.protected)
+
+    def _chosen(self) -> Iterator[Analysis[Any, Any, Any]]:
+        run, asked, to = self.run, self.request, self.formats
+        column = next(iter(asked.group_by), None)
+        if "tonic" in asked.chosen:
+            yield FindTonic(run, TonicRequest(to=set(to) - set(SPAN_FORMATS)))
+        if asked.pattern is not None:
+            request = SearchRequest(
+                to=to, pattern=asked.pattern, threshold=asked.threshold, group_by=column
+            )
+            yield Search(run, request)
+        if "mine" in asked.chosen:
+            yield Mine(run, MineRequest(to=to, group_by=column))
+        if "sets" in asked.chosen:
+            yield Sets(run, SetsRequest(to=to, tunebook=asked.tunebook))
+        if "styles" in asked.chosen:
+            yield Styles(run, StylesRequest(to=to, group_by=asked.group_by))
+        if "rumba" in asked.chosen:
+            yield Rumba(run, RumbaRequest(to=to))

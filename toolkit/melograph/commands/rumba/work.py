@@ -1,76 +1,75 @@
-"""The work of `rumba` for one input, and its files."""
+"""The work of `rumba`, and its layer of the page."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from contextlib import ExitStack
-from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from melograph.analysis.rumba.lead_sheet import cover_of
-from melograph.analysis.rumba.plan import Plan, RumbaMethod, plan_rumba
+from melograph.analysis.rumba.plan import RumbaMethod, plan_rumba, rumba_method
+from melograph.commands.analysis import Analysis, Findings
+from melograph.commands.rumba.files import Arrangement, write_cover
+from melograph.commands.rumba.request import RumbaRequest
+from melograph.commands.rumba.results import Covered
 from melograph.commands.rumba.sound import mixing, rubber_band
-from melograph.commands.rumba.sound.placing import RATE_HZ, Singing, placements
-from melograph.commands.rumba.sound.stand_in import stand_in
+from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.loading.inputs import Input
-from melograph.loading.loader import recording_at
-from melograph.model import limits
-from melograph.model.cover import Cover, CoverNote
-from melograph.model.errors import InputError, MelographError, OptionError
-from melograph.model.settings import Settings, check_choice, check_range
+from melograph.model.errors import InputError, OptionError
+from melograph.model.settings import Settings, check_choice
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
+from melograph.pages.layers import Drawn, Layer
 from melograph.readers.audio import open_recording
-from melograph.render.resynthesis import write_wav
-from melograph.render.tables import write_records
-from melograph.running.export import SCORE_FORMATS, parse_formats, write_scores
+from melograph.readers.kinds import kind_of
+from melograph.running.batch import Work
+from melograph.running.citations import ROIG
 from melograph.running.outputs import Outputs
-from melograph.running.span_files import SPAN_FORMATS, write_spans
+from melograph.running.results import Conclusion, Result
 
-KIND = ".rumba"
 LOOP_S = (0.5, 300.0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Arrangement:
-    formats: tuple[str, ...]
-    shifter: str
-    palmas: bool
-    with_original: bool
-    loop: Floats | None
-    loop_bars: int | None
+class Rumba(Analysis[RumbaRequest, Covered, Conclusion]):
+    name, paper = "rumba", ROIG
 
+    def prepare(self) -> None:
+        run, asked = self.run, self.request
+        self.method = rumba_method(
+            run.settings.method, asked.progression, asked.key, asked.tempo_bpm
+        )
+        check_choice("--shifter", asked.shifter, tuple(mixing.SHIFTERS))
+        if asked.shifter == "rubberband":
+            rubber_band.check_installed()
+        if asked.accompaniment and self.method.any_key:
+            raise OptionError("a recorded accompaniment stays in its key. Name that, not auto.")
+        more = ("wav", "musicxml", "ly") * asked.whole + ("wav", "svg") * run.pages
+        self.arranged = Arrangement(
+            formats=(*self.formats, *more),
+            shifter=asked.shifter,
+            palmas=asked.palmas,
+            with_original=asked.with_original,
+            loop=_loop(asked.accompaniment) if asked.accompaniment else None,
+            loop_bars=asked.loop_bars,
+        )
+        self.read += [asked.accompaniment] if asked.accompaniment else []
 
-def arrangement(
-    to: str | Iterable[str],
-    method: RumbaMethod,
-    *,
-    shifter: str = "sinusoidal",
-    palmas: bool = False,
-    with_original: bool = False,
-    accompaniment: Path | None = None,
-    loop_bars: int | None = None,
-) -> Arrangement:
-    check_choice("--shifter", shifter, tuple(mixing.SHIFTERS))
-    check_range("--loop-bars", loop_bars, 1, 128)
-    if shifter == "rubberband":
-        rubber_band.check_installed()
-    if accompaniment and method.any_key:
-        raise OptionError("a recorded accompaniment stays in its key. Name that, not auto.")
-    return Arrangement(
-        formats=parse_formats(to, (*SCORE_FORMATS, "wav", "midi", "csv", *SPAN_FORMATS)),
-        shifter=shifter,
-        palmas=palmas,
-        with_original=with_original,
-        loop=_loop(accompaniment) if accompaniment else None,
-        loop_bars=loop_bars,
-    )
+    def work(self) -> Work[Covered]:
+        settings = self.run.settings
+        return partial(_cover, method=self.method, arranged=self.arranged, settings=settings)
+
+    def conclude(self, results: list[Result[Covered]]) -> Conclusion:
+        return Conclusion()
+
+    def draw(self, found: Findings[Covered, Conclusion]) -> Drawn:
+        layers = {
+            number: Layer(cover={name: one.outputs.files[name] for name in ("mix", "svg")})
+            for number, one in found.numbered.items()
+        }
+        return Drawn(layers, {})
 
 
 def _loop(path: Path) -> Floats:
-    if not recording_at(path):
+    if kind_of(path) != "recording":
         raise InputError(path, "--accompaniment needs a recording.")
     with open_recording(path, Settings(), RATE_HZ) as sound:
         if not LOOP_S[0] <= sound.duration_s <= LOOP_S[1]:
@@ -82,90 +81,16 @@ def _loop(path: Path) -> Floats:
         return sound.read(0, sound.length)
 
 
-def rumba_one(
+def _cover(
     one: Input,
-    transcription: Transcription,
+    music: Transcription,
     outputs: Outputs,
     *,
     method: RumbaMethod,
     arranged: Arrangement,
     settings: Settings,
-) -> dict[str, Any]:
-    cover = make_cover(transcription, method, arranged, outputs, recording_at(one.path), settings)
-    return {
-        "tempo_bpm": cover.tempo_bpm,
-        "key": cover.key,
-        "chords": cover.chords,
-        "notes": list(map(asdict, cover.notes)),
-    }
-
-
-def make_cover(
-    music: Transcription,
-    method: RumbaMethod,
-    arranged: Arrangement,
-    outputs: Outputs,
-    recording: Path | None,
-    settings: Settings,
-) -> Cover:
-    plan, formats = plan_rumba(music, method), arranged.formats
+) -> Covered:
+    plan = plan_rumba(music, method)
     cover = cover_of(music, plan, arranged.with_original)
-    if "wav" in formats:
-        _write_sound(music, plan, arranged, outputs, recording, settings)
-    if "midi" in formats:
-        from melograph.commands.rumba.sound.midi import write_cover_midi
-
-        outputs.write("midi", f"{KIND}.mid", partial(write_cover_midi, plan, arranged.palmas))
-    if "csv" in formats:
-        header, records = list(CoverNote.__annotations__), map(asdict, cover.notes)
-        outputs.write("csv", f"{KIND}.csv", partial(write_records, header=header, records=records))
-    bar_s = 4 * plan.beat_s
-    spans = [(bar * bar_s, (bar + 1) * bar_s, chord) for bar, chord in enumerate(cover.chords)]
-    mix = outputs.base / outputs.files["mix"] if "wav" in formats else None
-    write_spans({"chords": spans}, KIND, formats, outputs, mix, plan.duration_s)
-    write_scores(cover._sheet, formats, outputs, KIND)
-    return cover
-
-
-def _write_sound(
-    music: Transcription,
-    plan: Plan,
-    arranged: Arrangement,
-    outputs: Outputs,
-    recording: Path | None,
-    settings: Settings,
-) -> None:
-    if max(plan.duration_s, plan.sung.offset_s[-1] - plan.sung.onset_s[0]) > limits.COVER_S:
-        raise MelographError(
-            f"a cover is limited to {limits.COVER_S // 60} minutes. Choose a stretch with "
-            "--start and --end."
-        )
-    length = round(plan.duration_s * RATE_HZ)
-    with ExitStack() as stack:
-        if recording and music.source not in ("unison", "polyphonic"):
-            sound = stack.enter_context(open_recording(recording, settings, RATE_HZ))
-            singing = Singing(sound, music.contour, alone=music.source != "accompanied")
-        else:
-            singing = stand_in(music)
-        voice = mixing.SHIFTERS[arranged.shifter](
-            singing, placements(plan, singing.contour), length
-        )
-    if recording and music.source in ("accompanied", "unison", "polyphonic"):
-        what = (
-            "a synthetic voice sings its top line"
-            if singing.alone
-            else "some of its band stays in the voice"
-        )
-        outputs.warnings.append(
-            f"it was heard as {music.source}, so {what}. For one voice alone, say --source solo."
-        )
-    backing = mixing.accompaniment(plan, length, arranged.loop, arranged.loop_bars, arranged.palmas)
-    if arranged.loop is not None and not arranged.loop_bars:
-        bars = mixing.bars_in(arranged.loop, plan)
-        outputs.warnings.append(
-            f"the loop is taken for {bars} bars. If it is not, give --loop-bars."
-        )
-    mixing.balance(plan, voice, backing)
-    for name, samples in (("mix", voice + backing), ("voice", voice), ("accompaniment", backing)):
-        outputs.write(name, f"{KIND}.{name}.wav", partial(write_wav, [samples], rate_hz=RATE_HZ))
-    outputs.files["wav"] = outputs.files["mix"]
+    write_cover(music, plan, cover, arranged, outputs, one.recording, settings)
+    return Covered(cover)

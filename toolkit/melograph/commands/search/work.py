@@ -1,28 +1,32 @@
-"""The work of `search` for one input."""
+"""The work of `search`: each input by itself, then the counts and the evaluation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
-from itertools import cycle
+import os
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
-from melograph.loading.inputs import Input
-from melograph.loading.loader import recording_at
-from melograph.model.annotation import COLOURS, Annotation, notes_between
+from melograph.analysis.search.tallies import Occurrence, counts, evaluation
+from melograph.commands.analysis import Analysis, Findings
+from melograph.commands.search import page
+from melograph.commands.search.files import write_matches, write_tables
+from melograph.commands.search.patterns import load_patterns
+from melograph.commands.search.request import SearchRequest
+from melograph.commands.search.results import Searched, Tallies
+from melograph.commands.search.truth import load_truth
+from melograph.loading.inputs import Input, groups_by
 from melograph.model.match import Match
-from melograph.model.settings import Settings, check_range
+from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-from melograph.render.tables import write_records
-from melograph.running.export import parse_formats
-from melograph.running.findings import FINDING_FORMATS, write_annotations, write_clips
+from melograph.pages.layers import Drawn
+from melograph.readers.spans import span_files
+from melograph.running.batch import Work
+from melograph.running.citations import GOMEZ
 from melograph.running.outputs import Outputs
-
-KIND = ".matches"
-COLUMNS = [field.name for field in fields(Match) if field.name != "alignment"]
+from melograph.running.results import Result
 
 
 @dataclass(frozen=True)
@@ -31,14 +35,6 @@ class Query:
     threshold: float
     most: int | None
     method: str
-
-    def __post_init__(self) -> None:
-        check_range("--threshold", self.threshold, 0, 1)
-        check_range("--max-matches", self.most, 1)
-
-    @staticmethod
-    def formats(names: str | Iterable[str]) -> tuple[str, ...]:
-        return parse_formats(names, FINDING_FORMATS)
 
     @property
     def names(self) -> list[str]:
@@ -50,59 +46,61 @@ class Query:
         )
 
 
-def search_one(
+class Search(Analysis[SearchRequest, Searched, Tallies]):
+    name, paper = "search", GOMEZ
+
+    def prepare(self) -> None:
+        run, asked = self.run, self.request
+        patterns, self.refused = load_patterns(asked.pattern, run.settings)
+        self.query = Query(tuple(patterns), asked.threshold, asked.max_matches, run.settings.method)
+        self.read += [Path(one.origin) for one in patterns if os.path.isfile(one.origin)]
+        run.inputs = run.inputs if patterns else []
+        self.groups = self.truth = None
+        if asked.group_by and run.inputs:
+            self.groups = groups_by(asked.group_by, run.inputs)
+        if asked.truth and run.inputs:
+            self.truth, warnings = load_truth(asked.truth, run.inputs, self.query.names)
+            self.read += span_files(asked.truth)
+            for warning in warnings:
+                run.tell(f"{asked.truth}: warning: {warning}")
+
+    def work(self) -> Work[Searched]:
+        return partial(_search, query=self.query, formats=self.formats, settings=self.run.settings)
+
+    def conclude(self, results: list[Result[Searched]]) -> Tallies:
+        matches = [match for one in results for match in one.found.matches]
+        found = [
+            Occurrence(one.input, one.pattern, one.start_s, one.end_s, one.similarity)
+            for one in matches
+        ]
+        searched, names = [one.input.given for one in results], self.query.names
+        threshold, counted, judged = self.query.threshold, None, None
+        if (groups := self.groups) is not None:
+            grouped = [one._replace(place=groups[str(one.place)]) for one in found]
+            counted = counts(grouped, names, [groups[one] for one in searched], threshold)
+        if self.truth is not None:
+            done = set(searched)  # a failed input is no miss
+            known = [one for one in self.truth if one.place in done]
+            judged = evaluation(found, known, names, threshold)
+        outputs = self.run.whole("matches")
+        tallies = Tallies(threshold, counted, judged, outputs.files)
+        if "csv" in self.formats and results and (tallies.tables or not self.run.alone):
+            write_tables(matches, tallies.tables, outputs)
+        return tallies
+
+    def draw(self, found: Findings[Searched, Tallies]) -> Drawn:
+        return page.draw(found.numbered)
+
+
+def _search(
     one: Input,
-    transcription: Transcription,
+    music: Transcription,
     outputs: Outputs,
     *,
     query: Query,
     formats: tuple[str, ...],
     settings: Settings,
-) -> dict[str, Any]:
-    matches = query.matches(transcription)
-    recording = recording_at(one.path)
-    clips = write_matches(transcription, query, matches, formats, outputs, recording, settings)
-    records = [asdict(match) for match in matches]
-    for record, clip in zip(records, clips, strict=False):
-        record["clip"] = clip
-    return {"source": transcription.source, "matches": records}
-
-
-def write_matches(
-    transcription: Transcription,
-    query: Query,
-    matches: list[Match],
-    formats: tuple[str, ...],
-    outputs: Outputs,
-    recording: Path | None,
-    settings: Settings,
-) -> list[str]:
-    """Returns the paths of the clips, if there are any."""
-    colours = dict(zip(query.names, cycle(COLOURS)))
-    annotations = [
-        Annotation(
-            f"{match.pattern if len(match.pattern) <= 24 else match.pattern[:20] + '...'} "
-            f"({match.similarity:.2f})",
-            match.start_s,
-            match.end_s,
-            notes_between(transcription, match.start_s, match.end_s),
-            colours[match.pattern],
-        )
-        for match in (matches if formats else ())
-    ]
-    write_annotations(transcription, annotations, KIND, formats, outputs, recording)
-    if "csv" in formats:
-        outputs.write(
-            "csv", f"{KIND}.csv", lambda path: write_records(path, COLUMNS, map(asdict, matches))
-        )
-    if "png" in formats:
-        from melograph.commands.search.plot import write_match_plot
-
-        outputs.write(
-            "png",
-            f"{KIND}.png",
-            lambda path: write_match_plot(transcription, matches, colours, path),
-        )
-    if "wav" in formats:
-        return write_clips(transcription, annotations, KIND, outputs, recording, settings)
-    return []
+) -> Searched:
+    matches = [replace(own, input=one.given, tune=music.tune) for own in query.matches(music)]
+    clips = write_matches(music, query.names, matches, formats, outputs, one.recording, settings)
+    return Searched(music.source, matches, clips)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from melograph.commands.demo.demo_song import vowel_gains
 from melograph.commands.rumba.sound.placing import RATE_HZ, Singing
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, midi_to_hz
 from melograph.render.oscillator import harmonic_tone
+from melograph.render.vowels import vowel_gains
 
 
 def stand_in(music: Transcription) -> Singing:

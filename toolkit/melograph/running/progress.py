@@ -9,24 +9,27 @@ from contextlib import contextmanager
 
 from melograph.notation.text import printable
 
+Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
+
 
 def tell(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
 @contextmanager
-def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+def progress_bars() -> Iterator[Progress]:
     """With the time remaining. In a log, a line every half minute stands for the bar."""
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, TaskID
+    from rich.progress import MofNCompleteColumn, TaskID
+    from rich.progress import Progress as Bars
 
     console, tasks, told_s = (
         Console(stderr=True),
         dict[str, tuple[TaskID, float]](),
         time.monotonic(),
     )
-    bars = Progress(
-        *Progress.get_default_columns(),
+    bars = Bars(
+        *Bars.get_default_columns(),
         MofNCompleteColumn(),
         console=console,
         transient=True,

@@ -2,66 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
-from melograph.model.errors import OptionError
-from melograph.model.settings import Settings, check_choice
-from melograph.model.sheet import Sheet
+from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import midi_to_hz
 from melograph.notation.engrave import sheet_of
-from melograph.notation.musicxml import musicxml_of
+from melograph.readers.audio import open_recording
 from melograph.render import tables
-from melograph.render.lilypond import lilypond_of
-from melograph.render.pages import svg_of, write_pdf
+from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS
 from melograph.running.outputs import Outputs
-from melograph.running.span_files import SPAN_FORMATS, write_spans
-
-FORMATS = ("musicxml", "ly", "pdf", "svg", "midi", "csv", *SPAN_FORMATS, "wav", "png", "melograph")
-
-
-def parse_formats(names: str | Iterable[str], known: tuple[str, ...] = FORMATS) -> tuple[str, ...]:
-    listed = [
-        name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
-    ]
-    for name in listed:
-        check_choice("--to", name, (*known, "all", "none"))
-    if "none" in listed and len(listed) > 1:
-        raise OptionError("--to none cannot be combined with a format.")
-    return tuple(name for name in known if name in listed or "all" in listed)
+from melograph.running.score_files import write_scores
+from melograph.running.span_files import write_spans
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Export:
     formats: tuple[str, ...]
-    quarter_tones: bool = False
-    midi: str = "performed"
-    wav: str = "contour"
-    beside: bool = False
-
-    def __post_init__(self) -> None:
-        check_choice("--midi", self.midi, ("performed", "written"))
-        check_choice("--wav", self.wav, ("contour", "notes"))
-
-
-SCORE_FORMATS = ("musicxml", "ly", "pdf", "svg")
-
-
-def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs, kind: str = "") -> None:
-    """`kind`, such as ".matches", goes before each ending."""
-    musicxml, lilypond = cache(lambda: musicxml_of(sheet)), cache(lambda: lilypond_of(sheet))
-    if "musicxml" in formats:
-        outputs.write_text("musicxml", f"{kind}.musicxml", musicxml())
-    if "ly" in formats:
-        outputs.write_text("ly", f"{kind}.ly", lilypond())
-    if "svg" in formats:
-        outputs.write_text("svg", f"{kind}.svg", svg_of(musicxml()))
-    if "pdf" in formats:
-        outputs.write("pdf", f"{kind}.pdf", lambda path: write_pdf(lilypond(), path))
+    quarter_tones: bool
+    midi: str
+    wav: str
+    beside: bool
+    contour: bool
 
 
 def write_transcription(
@@ -77,7 +41,7 @@ def write_transcription(
         outputs.write("melograph", ".melograph", transcription.save)
     if "csv" in formats:
         outputs.write("csv", ".notes.csv", lambda path: tables.write_notes(transcription, path))
-        write_contour(transcription, outputs)
+        _write_contour(transcription, outputs)
     if set(formats) & set(SPAN_FORMATS):
         spans = list(
             zip(notes.onset_s, notes.offset_s, tables.note_names(transcription), strict=True)
@@ -108,9 +72,11 @@ def write_transcription(
         _write_sound(transcription, export, outputs, recording, settings)
     if set(formats) & set(SCORE_FORMATS):
         write_scores(sheet_of(transcription, quarter_tones=export.quarter_tones), formats, outputs)
+    if export.contour:
+        _write_contour(transcription, outputs)
 
 
-def write_contour(transcription: Transcription, outputs: Outputs) -> None:
+def _write_contour(transcription: Transcription, outputs: Outputs) -> None:
     if "contour" not in outputs.files:
         outputs.write(
             "contour",
@@ -126,7 +92,6 @@ def _write_sound(
     recording: Path | None,
     settings: Settings,
 ) -> None:
-    from melograph.readers.audio import open_recording
     from melograph.render.resynthesis import RATE_HZ, write_resynthesis
 
     if export.beside and not recording:

@@ -1,0 +1,44 @@
+"""What the import contracts cannot say about the source."""
+
+import ast
+import sys
+from functools import cache
+from pathlib import Path
+
+import melograph
+
+PACKAGE = Path(melograph.__file__).parent
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(path.read_bytes())
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imported(nodes):
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (one.name for one in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inner = (f"{node.module}.{one.name}" for one in node.names)
+            yield from {name if name in MODULES else node.module for name in inner}
+
+
+@cache
+def libraries(module):
+    """Those that importing it loads."""
+    if module in MODULES:
+        return frozenset().union(*map(libraries, imported(MODULES[module].body)))
+    return frozenset({module.split(".")[0]}) - {"melograph", "numpy", *sys.stdlib_module_names}
+
+
+def test_a_module_of_ours_is_imported_late_only_to_spare_a_library():
+    late = {
+        (name, other)
+        for name, tree in MODULES.items()
+        for function in ast.walk(tree)
+        if isinstance(function, ast.FunctionDef)
+        for other in imported(ast.walk(function))
+        if other in MODULES
+    }
+    assert late
+    assert {(name, other) for name, other in late if libraries(other) <= libraries(name)} == set()

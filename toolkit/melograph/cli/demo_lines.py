@@ -1,0 +1,54 @@
+"""What the demo says as it goes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from melograph.cli import rumba, search, sets, styles, transcribe
+from melograph.cli.options import Running
+from melograph.cli.running import run_of, watch, whole_files
+from melograph.cli.terminal import Terminal
+from melograph.commands.demo.request import DemoRequest
+from melograph.commands.demo.work import Song, document_of, jigs_after
+from melograph.commands.done import Done
+from melograph.commands.mine.work import Mine
+from melograph.commands.rumba.work import Rumba
+from melograph.commands.search.work import Search
+from melograph.commands.styles.work import Styles
+from melograph.commands.transcribe.results import Transcribed
+from melograph.model.settings import Settings
+from melograph.running.progress import tell
+from melograph.running.results import Conclusion
+
+ADVICE = {
+    "musicxml": "Open {} in MuseScore.",
+    "wav": "Play {}: the synthetic singer is on the left, the transcription on the right.",
+    "html": "Open {} in a browser, to see and hear all of it.",
+}
+
+
+def demonstrate(request: DemoRequest, running: Running) -> None:
+    run, terminal = run_of(request, [], running, Settings()), Terminal(running.as_json)
+    tell(
+        "Singing Greensleeves with a synthetic voice, then analysing it. The first run takes "
+        "longer."
+    )
+    song = watch(Song(run, request), terminal)
+    terminal.say(_describe(song))
+    tell("Playing two jigs with a synthetic tone, then finding their parts.")
+    jigs = watch(jigs_after(run), terminal)
+    terminal.say(f"{one.name}: {sets.describe(one.found)[0]}" for one in jigs.results)
+    for files in (one.outputs.files for one in song.results):
+        advice = (words.format(files[name]) for name, words in ADVICE.items() if name in files)
+        terminal.say(["", *advice, ""])
+    terminal.say(f"For all inputs: {path}" for path in song.of(Mine).whole.paths)
+    terminal.say(whole_files(song))
+    terminal.finish(document_of(song, jigs))
+
+
+def _describe(song: Done[Transcribed, Conclusion]) -> Iterator[str]:
+    for sung in song.results:
+        yield f"{sung.name}: {transcribe.describe(sung.found)[0]}"
+    yield from (f"  search: {search.describe(one.found)[0]}" for one in song.of(Search).results)
+    yield from (f"  styles: {styles.describe(one.found)[0]}" for one in song.of(Styles).results)
+    yield from (f"  rumba: {rumba.describe(one.found)[0]}" for one in song.of(Rumba).results)

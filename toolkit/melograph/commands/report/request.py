@@ -1,0 +1,48 @@
+"""What `report` is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from melograph.commands.options import Music
+from melograph.commands.transcribe.request import TranscribeRequest
+from melograph.model.errors import OptionError
+from melograph.model.match import THRESHOLD
+from melograph.model.settings import check_choice
+from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names, listed
+
+ANALYSES = ("tonic", "search", "mine", "sets", "styles", "rumba")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportRequest(TranscribeRequest):
+    command = "report"
+    known = (*SCORE_FORMATS, "csv", *SPAN_FORMATS)  # those that every analysis has
+    pages = records = True
+
+    to: Names = "musicxml,csv"
+    analyses: Names = "mine,sets,styles"
+    pattern: Music | None = None
+    threshold: float = THRESHOLD
+    tunebook: str | None = None
+    group_by: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if "search" in self.chosen and self.pattern is None:
+            raise OptionError("a search needs its --pattern.")
+
+    @cached_property
+    def chosen(self) -> set[str]:
+        """A pattern asks for a search, and a tunebook for sets."""
+        names = set(listed(self.analyses))
+        for name in names:
+            check_choice("--analyses", name, (*ANALYSES, "transcribe", "none"))
+        implied = {"search": self.pattern, "sets": self.tunebook}
+        return names | {name for name, given in implied.items() if given is not None}
+
+    def options(self) -> dict[str, object]:
+        """The record has each analysis's options under its own name."""
+        return TranscribeRequest().options()

@@ -1,0 +1,30 @@
+"""What `search` is asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from melograph.commands.options import Music
+from melograph.commands.request import Request
+from melograph.model.match import THRESHOLD
+from melograph.model.settings import check_range
+from melograph.running.formats import FINDING_FORMATS, Names
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchRequest(Request):
+    command = "search"
+    known = FINDING_FORMATS
+
+    to: Names = "musicxml,csv"
+    pattern: Music
+    threshold: float = THRESHOLD
+    max_matches: int | None = None
+    group_by: str | None = None
+    truth: Path | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_range("--threshold", self.threshold, 0, 1)
+        check_range("--max-matches", self.max_matches, 1)

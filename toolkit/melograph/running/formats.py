@@ -1,0 +1,30 @@
+"""The names that `--to` takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from melograph.model.errors import OptionError
+from melograph.model.settings import check_choice
+
+Names: TypeAlias = str | Iterable[str]  # such as "musicxml,csv", or a list
+JSON_FORMAT = 1  # the version of what --json prints
+SCORE_FORMATS = ("musicxml", "ly", "pdf", "svg")
+SPAN_FORMATS = ("labels", "eaf", "textgrid", "svl")
+FINDING_FORMATS = (*SCORE_FORMATS, "csv", *SPAN_FORMATS, "wav", "png")
+
+
+def listed(names: Names) -> list[str]:
+    return [
+        name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
+    ]
+
+
+def chosen_formats(names: list[str], known: tuple[str, ...]) -> tuple[str, ...]:
+    """Without html, which is the run's to write and not a command's."""
+    for name in names:
+        check_choice("--to", name, (*known, "html", "all", "none"))
+    if "none" in names and len(names) > 1:
+        raise OptionError("--to none cannot be combined with a format.")
+    return tuple(name for name in known if name in names or "all" in names)

@@ -1,0 +1,24 @@
+"""A sheet in the formats of a score."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from melograph.model.sheet import Sheet
+from melograph.notation.musicxml import musicxml_of
+from melograph.render.lilypond import lilypond_of
+from melograph.render.pages import svg_of, write_pdf
+from melograph.running.outputs import Outputs
+
+
+def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs, kind: str = "") -> None:
+    """`kind`, such as ".matches", goes before each ending."""
+    musicxml, lilypond = cache(lambda: musicxml_of(sheet)), cache(lambda: lilypond_of(sheet))
+    if "musicxml" in formats:
+        outputs.write_text("musicxml", f"{kind}.musicxml", musicxml())
+    if "ly" in formats:
+        outputs.write_text("ly", f"{kind}.ly", lilypond())
+    if "svg" in formats:
+        outputs.write_text("svg", f"{kind}.svg", svg_of(musicxml()))
+    if "pdf" in formats:
+        outputs.write("pdf", f"{kind}.pdf", lambda path: write_pdf(lilypond(), path))
