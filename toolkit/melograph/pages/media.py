@@ -17,7 +17,7 @@ from melograph.model.key import accidental_text
 from melograph.model.settings import Settings
 from melograph.model.sheet import Head
 from melograph.model.sound import Sound, blocks
-from melograph.model.transcription import Transcription
+from melograph.model.transcription import Section, Transcription
 from melograph.notation.directions import clock
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
@@ -70,8 +70,16 @@ def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Se
     return Media(music.title, _facts(music), script, sounds, round(first_s, 2))
 
 
+def _pulse(meter: str, tempo_bpm: float | None) -> str:
+    return f"{meter} at {tempo_bpm:.0f} bpm" if tempo_bpm else "free"
+
+
+def _section(one: Section) -> str:
+    return f"{clock(one.start_s)} {_pulse(one.meter, one.tempo_bpm)}, {one.key}"
+
+
 def _facts(music: Transcription) -> list[tuple[str, str]]:
-    pulse = f"{music.meter} at {music.tempo_bpm:.0f} bpm" if music.tempo_bpm else "free"
+    pulse, sections = _pulse(music.meter, music.tempo_bpm), music.sections
     return [
         ("Source", music.source),
         *([("Lead", music.lead.follows)] if music.lead else []),
@@ -79,6 +87,7 @@ def _facts(music: Transcription) -> list[tuple[str, str]]:
         ("Notes", str(len(music.notes))),
         *[("Key", music.key), ("Rhythm", pulse), ("Tuning", f"{music.tuning_cents:+.0f} cents")]
         * bool(len(music.notes)),
+        *[("Sections", "; ".join(map(_section, sections)))] * (len(sections) > 1),
     ]
 
 
