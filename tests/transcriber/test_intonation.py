@@ -104,7 +104,7 @@ def adorned():
     """Frère Jacques with a scoop, a mordent, a roll and a fall."""
     notes = rows(FRERE_JACQUES, QUARTERS * 0.6).tolist()
     for index, steps, spans_s in (
-        (13, [0, -3], [0.6, 0.06]),
+        (13, [0, -3], [0.8, 0.05]),
         (10, [0, 2, 0, -2, 0], [0.25, 0.05, 0.25, 0.05, 0.6]),
         (6, [0, 1, 0], [0.05, 0.05, 0.5]),
         (2, [-2, 0], [0.06, 0.54]),
@@ -152,4 +152,8 @@ def test_the_json_has_the_written_reading(tmp_path):
     assert result["scale_cents"] == pytest.approx([0, 200, 400, 500, 700, 900], abs=5)
     (section,) = result["sections"]
     assert (section["meter"], section["key"]) == ("4/4", "C major")
-    assert result["beats"][5] == {"time_s": pytest.approx(2.8, abs=0.04), "bar": 2, "beat": 2}
+    beats = result["beats"]
+    assert [one["time_s"] for one in beats[:30]] == pytest.approx(0.3 + np.arange(30) / 2, abs=0.04)
+    assert [(one["bar"], one["beat"]) for one in beats if one["bar"] == 2] == [
+        (2, n) for n in (1, 2, 3, 4)
+    ]

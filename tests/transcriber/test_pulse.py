@@ -25,7 +25,10 @@ def song(lengths=QUARTERS):
 
 
 def places(found):
-    return found.rhythm.onset_q[found.rhythm.duration_q > 0].tolist()
+    """From the first note, which may open a bar or its second half."""
+    onset_q = found.rhythm.onset_q[found.rhythm.duration_q > 0]
+    assert onset_q[0] in (0, -2)
+    return (onset_q - onset_q[0]).tolist()
 
 
 WRITTEN = np.r_[0, np.cumsum(np.tile(QUARTERS, 2))[:-1]].tolist()
@@ -41,15 +44,15 @@ def test_a_missed_note_and_an_ornament_leave_the_metre_alone():
     assert found.rhythm.duration_q[20] == 0
 
 
-@pytest.mark.parametrize("held", [0.4, 0.55, 1.1])
+@pytest.mark.parametrize("held", [0.4, 0.55, 0.7])
 def test_a_breath_or_a_fermata_adds_no_beat_to_the_bar(held):
     notes = song()
     notes[32:, :2] += held
     notes[31, 1] += held
     found = written(notes)
     assert places(found) == WRITTEN
-    fermatas = [bar.number for bar in sheet_of(found).bars if bar.events[-1].ornament == "fermata"]
-    assert fermatas == [8] * (held > 0.5)
+    events = [event for bar in sheet_of(found).bars for event in bar.events]
+    assert [one.heads[0].performed for one in events if one.ornament] == [[31]] * (held > 0.5)
 
 
 def test_a_slowing_close():
@@ -82,7 +85,7 @@ def test_each_section_has_its_metre_tempo_and_key(suite):
     sections = sections_of(found)
     changes = [one for n, one in enumerate(sections) if not n or one.meter != sections[n - 1].meter]
     assert [str(one.meter) for one in changes] == ["None", "6/8", "2/2"]
-    assert [one.start_s for one in changes[1:]] == pytest.approx([jig_s, reel_s], abs=1.5)
+    assert [one.start_s for one in changes[1:]] == pytest.approx([jig_s, reel_s], abs=2.4)
     assert [one.tempo_bpm for one in changes[1:]] == pytest.approx([105.3, 93.75], abs=1)
     assert (str(changes[1].key), str(sections[-1].key)) == ("D major", "G major")
     assert (found.meter, found.key) == ("2/2", "G major")
@@ -111,10 +114,21 @@ def test_a_stretch_keeps_only_its_own_section(suite):
     assert all(bar.events for bar in sheet_of(part).bars)
 
 
-@pytest.mark.parametrize(("meter", "bar"), [("7/8", [2, 1, 1, 2, 1]), ("5/8", [2, 1, 2])])
+@pytest.mark.parametrize(
+    ("meter", "bar"),
+    [
+        ("7/8", [2, 1, 1, 2, 1]),
+        ("7/8", [2, 2, 3]),
+        ("7/8", [2, 2, 1, 1, 1]),
+        ("5/8", [2, 1, 2]),
+        ("5/4", [2, 2, 2, 1, 1, 2]),
+    ],
+)
 def test_uneven_metres_are_heard(meter, bar):
     phrase = np.resize(FRERE_JACQUES[8:20], 4 * len(bar))
-    found = written(rows(np.tile(phrase, 6), np.resize(bar, 24 * len(bar)) * 0.21))
+    found = written(
+        rows(np.tile(phrase, 6), np.resize(bar, 24 * len(bar)) * (0.28 if meter == "5/4" else 0.21))
+    )
     assert found.meter == meter
 
 

@@ -66,9 +66,15 @@ def _parted(
     gaps_s = notes.onset_s[run[1:]] - notes.offset_s[run[:-1]]
     odds = music._spelling.start_odds[run[1:]] + 20 * (gaps_s > JOINED_S)
     cut = int(odds.argmax())
-    last = between[-1]
-    apart = abs(notes.midi[[run[0], run[-1]]] - notes.midi[last]).min() > SAME
-    if cut == len(between) and apart and notes.onset_s[run[-1]] - notes.onset_s[last] < GRACE_S:
+    while cut and (cut == len(between) or gaps_s[cut] <= JOINED_S):
+        note, following = run[cut], run[cut + 1]
+        quick = notes.onset_s[following] - notes.onset_s[note] < GRACE_S
+        if (
+            not quick
+            or abs(notes.midi[note] - notes.midi[run[0]]) <= SAME
+            or cut < len(between) - 1
+        ):
+            break
         cut -= 1
     return between[:cut], between[cut:]
 

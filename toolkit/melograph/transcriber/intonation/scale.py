@@ -27,7 +27,7 @@ PRIOR_NOTES = 40  # what those shares count for, against the performance's own
 LEAST_SHARE = 0.03  # of the time, for a degree
 MAIN_SHARE = 0.05  # of a degree that counts for the name
 TEMPERED = 0.155  # the root mean square, in semitones, by which a Western scale may be out
-WESTERN_SCALES = np.array([[0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 11]])
+WESTERN_SCALES = np.array([[0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 11], [0, 2, 3, 5, 7, 9, 11]])
 STRAY_SHARE = 0.004  # on each semitone outside a scale
 OWN_COST, OWN_COST_A_NOTE = 2.8, 0.12  # in log likelihood: for each own degree, and each note
 SLOW = tuple(habit for habit in HABITS if habit.drift < 0.05)
@@ -95,11 +95,20 @@ def tune(sung: Sung, weights: Floats, *, fixed: bool = False) -> Tuned:
     clearness = fit / min(len(sung.midi), SAMPLE) + np.log(12)
     if own_fit - cost > fit and not fixed and not _is_western(own):
         return Tuned(own_drift, own_habit, own, clearness)
-    return Tuned(reference, habit, None, clearness)
+    return Tuned(reference, habit, _tempered_own(sung.midi - reference, weights), clearness)
+
+
+def _tempered_own(midi: Floats, weights: Floats) -> Template | None:
+    """A scale of seven plain semitones at most that is no mode, as that of raga Bhairav is."""
+    shares = np.bincount(np.rint(midi).astype(int) % 12, weights, 12) / weights.sum()
+    used = np.sort(np.argsort(-shares)[: min(7, np.count_nonzero(shares > 0.01))])
+    scale = Template(used.astype(float), shares[used] / shares[used].sum())
+    plain = len(midi) >= PRIOR_NOTES and shares[used].sum() > 0.98
+    return scale if plain and not _is_western(scale) else None
 
 
 def _is_western(scale: Template) -> bool:
-    """Its main degrees are those of a mode or a harmonic minor, as near as a flute plays them."""
+    """Its main degrees are those of a mode or a minor scale, as near as a flute plays them."""
     main, shares = (column[scale.shares > MAIN_SHARE] for column in scale)
     origins = np.arange(2 * BINS)[:, None, None] / 20
     away = [abs(folded(main[:, None] - origins - one)).min(axis=2) for one in WESTERN_SCALES]

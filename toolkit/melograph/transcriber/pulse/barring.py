@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
@@ -14,6 +15,7 @@ from melograph.model.units import Bools, Floats, Ints
 from melograph.transcriber.pulse.counting import Count, family
 from melograph.transcriber.pulse.cues import Material, cues_of
 from melograph.transcriber.pulse.judge import METERS, PLACES, SLOTS, judge
+from melograph.transcriber.pulse.uneven import uneven_meter
 
 BLOCK, CONTEXT = 64, 20  # pulses
 # In log probability: to lose count in a held note, to lose it amid notes, and to change metre.
@@ -35,7 +37,8 @@ class Barred:
 
 
 def find_bars(material: Material, grid_s: Floats, given: Count | None) -> list[Barred]:
-    chance, slots = _read(material, grid_s)
+    chance, slots, uneven = _read(material, grid_s)
+    given = given or (Count.of(uneven) if uneven else None)
     struck = np.interp(material.onset_s, grid_s, np.arange(len(grid_s))) + 0.2
     notes = np.bincount(struck.astype(int), minlength=len(grid_s))[: len(slots)]
     held = (notes == 0) & material.alone
@@ -62,17 +65,23 @@ def find_bars(material: Material, grid_s: Floats, given: Count | None) -> list[B
     return stretches
 
 
-def _read(material: Material, grid_s: Floats) -> tuple[Floats, Floats]:
-    """The network's places and slots, for a grid of any length."""
-    places, slots = [], []
+def _read(material: Material, grid_s: Floats) -> tuple[Floats, Floats, Meter | None]:
+    """For a grid of any length: the network's places and slots, and any uneven metre."""
+    places, slots, uneven = [], [], defaultdict[Meter, float](float)
     whole = len(grid_s) <= BLOCK + 2 * CONTEXT
     for first, stop in blocks(len(grid_s) - 1, len(grid_s) if whole else BLOCK):
         low = max(first - CONTEXT, 0)
         part_s = grid_s[low : stop + CONTEXT + 1]
-        verdict = judge(cues_of(material, part_s[0] - 0.2, part_s[-1] + 0.2), part_s)
+        cues = cues_of(material, part_s[0] - 0.2, part_s[-1] + 0.2)
+        verdict, (meter, chance) = judge(cues, part_s), uneven_meter(cues, part_s)
+        uneven[meter] += chance * (stop - first) / (len(grid_s) - 1)
         places.append(np.exp(verdict.place[first - low : stop - low]))
         slots.append(verdict.slots[first - low : stop - low])
-    return np.concatenate(places), np.concatenate(slots)
+    return (
+        np.concatenate(places),
+        np.concatenate(slots),
+        next((one for one in uneven if uneven[one] > 0.6), None),
+    )
 
 
 @cache

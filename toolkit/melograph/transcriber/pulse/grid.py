@@ -3,54 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from melograph.model.cores import on_all_cores
 from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.counting import Count, kindred_places
-from melograph.transcriber.pulse.cues import SOUNDING, Cues, Material, cues_of
-from melograph.transcriber.pulse.judge import BEAT, FREE, OFFBEAT, OTHER_LEVEL, judge
-from melograph.transcriber.pulse.tracking import propose, shifted
+from melograph.transcriber.pulse.counting import Count
+from melograph.transcriber.pulse.cues import Material
+from melograph.transcriber.pulse.rivals import TICK_S, Window, weigh_closely, weigh_grids
 
-TICK_S = 1.0  # grids are compared on this clock
-WINDOW, OVERLAP = 24, 3  # ticks that are tracked at once, and heard beyond them
-NEAR_MISS = 0.25  # what a grid counts for that has the pulse, but at another level or phase
 # A grid must be likelier than this to be written, and more so where the music sounds free.
 FREE_CHANCE, FREE_WEIGHT = 0.1, 0.6
 # In log probability over a tick: to slip off the beat, to change tempo, to leave or find a pulse.
 SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 10.0, 5.0
 LEVEL_COST = 40.0  # to halve or double the note values, where the music itself goes on as it was
 STROKE = 4.5  # times the mean force of attack
-MUSIC_S = 2.5  # a longer silence says nothing of the beat, and lets anything follow
-
-
-@dataclass(frozen=True)
-class _Rival:
-    grid_s: Floats
-    scores: Floats  # for each tick of its window
-    free: Floats  # and the chance that the music is free there
-
-
-@dataclass(frozen=True)
-class _Window:
-    ticks_s: Floats
-    rivals: list[_Rival]
-    heard: Floats  # for each tick, whether there is music
 
 
 def find_grids(material: Material, count: Count | None, *, insist: bool) -> list[Floats]:
     """The pulses of each measured stretch. A `count` is the user's metre or tempo, and with
     `insist` nothing is free."""
-    start_s, end_s = material.span_s
-    ticks_s = start_s + TICK_S * (np.arange(max(round((end_s - start_s) / TICK_S), 1)) + 0.5)
-    parts = np.array_split(ticks_s, max(round(len(ticks_s) / WINDOW), 1))
-    windows = on_all_cores(lambda part: _weigh(material, part, count), parts)
-    return [_on_strokes(material, one) for one in _joined(windows, _best_path(windows, insist))]
+    windows = weigh_grids(material, count)
+    grids = list(_joined(windows, _best_path(windows, insist)))
+    if changes_s := [after[0] for before, after in pairwise(grids) if after[0] < before[-1] + 2]:
+        windows = weigh_closely(material, windows, np.array(changes_s), count)
+        grids = list(_joined(windows, _best_path(windows, insist)))
+    return [_on_strokes(material, grid_s) for grid_s in grids]
 
 
 def _on_strokes(material: Material, grid_s: Floats) -> Floats:
@@ -68,54 +48,7 @@ def _on_strokes(material: Material, grid_s: Floats) -> Floats:
     return np.where(struck, sound.start_s + peaks * CHROMA_HOP_S, grid_s)
 
 
-def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> _Window:
-    start_s, end_s = material.span_s
-    cues = cues_of(
-        material,
-        max(ticks_s[0] - (OVERLAP + 0.5) * TICK_S, start_s - 0.2),
-        min(ticks_s[-1] + (OVERLAP + 0.5) * TICK_S, end_s + 0.3),
-    )
-    heard: Floats = np.ones(len(ticks_s))
-    if material.alone:
-        around = [cues.sums_between(at_s + MUSIC_S * np.array([-0.5, 0.5])) for at_s in ticks_s]
-        heard = 1.0 * (np.concatenate(around)[:, SOUNDING] > 0)
-        if not heard.any():
-            return _Window(ticks_s, [], heard)
-    grids = propose(cues, count.pulse_s if count else None)
-    judged = [_judged(cues, grid_s, ticks_s, count) for grid_s in grids]
-    # Running notes fit a grid as well off the beat as on it.
-    for rival, off_beat in sorted(judged, key=lambda one: -one[1])[:2]:
-        for share in (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4) if off_beat > 0.08 else ():
-            judged.append(_judged(cues, shifted(rival.grid_s, share), ticks_s, count))
-    return _Window(ticks_s, [rival for rival, _ in judged], heard)
-
-
-def _judged(
-    cues: Cues, grid_s: Floats, ticks_s: Floats, count: Count | None
-) -> tuple[_Rival, float]:
-    """With the chance that it has the beat's tempo but lies off it."""
-    verdict = judge(cues, grid_s)
-    kinds, middles_s = np.exp(verdict.grid), (grid_s[1:] + grid_s[:-1]) / 2
-    near = kinds[:, OFFBEAT] + kinds[:, OTHER_LEVEL]
-    chance = kinds[:, BEAT] + NEAR_MISS * near
-    if count and count.meter:
-        chance = _suits(count, kinds[:, BEAT], near, np.exp(verdict.place), np.diff(grid_s))
-    scores = np.interp(ticks_s, middles_s, np.log(chance + 0.003))
-    return _Rival(grid_s, scores, np.interp(ticks_s, middles_s, kinds[:, FREE])), float(
-        kinds[:, OFFBEAT].mean()
-    )
-
-
-def _suits(count: Count, beat: Floats, near: Floats, places: Floats, spans_s: Floats) -> Floats:
-    """The chance that a pulse is that of the given metre."""
-    assert count.meter
-    if count.pulse_q < 1 and not count.pulse_s:  # eighths, which the network seldom counts in
-        return (beat + 0.7 * near) * np.exp(-0.5 * (np.log(spans_s / 0.22) / 0.35) ** 2)
-    alike = kindred_places(count.meter)
-    return beat * (0.03 + places[:, alike].sum(axis=1)) + 0.03 * near
-
-
-def _best_path(windows: list[_Window], insist: bool) -> Ints:
+def _best_path(windows: list[Window], insist: bool) -> Ints:
     """For each tick, the number of its window's rival; the one after the last is free rhythm."""
     total, links = np.zeros(1), list[Ints]()
     before = np.full(1, np.nan), np.full(1, np.nan)
@@ -136,13 +69,13 @@ def _best_path(windows: list[_Window], insist: bool) -> Ints:
     return np.array(path[::-1])
 
 
-def _beats_at(window: _Window, times_s: Floats) -> tuple[Floats, Floats]:
+def _beats_at(window: Window, times_s: Floats) -> tuple[Floats, Floats]:
     """By time and rival: the count of pulses, and the usual length of one. NaN is free."""
     counts, spans_s = np.full((2, len(times_s), len(window.rivals) + 1), np.nan)
     for number, rival in enumerate(window.rivals):
         pulses = np.arange(len(rival.grid_s))
         counts[:, number] = np.interp(times_s, rival.grid_s, pulses)
-        spans_s[:, number] = np.median(np.diff(rival.grid_s))
+        spans_s[:, number] = rival.span_s
     return counts, spans_s
 
 
@@ -150,6 +83,7 @@ def _switch_costs(old: Floats, old_s: Floats, new: Floats, new_s: Floats) -> Flo
     apart = abs((new - old[:, None] + 0.5) % 1 - 0.5)
     faster = abs(np.log(new_s / old_s[:, None]))
     costs = np.where(faster < 0.15, SLIP_COST * np.minimum(apart / 0.2, 1), CHANGE_COST)
+    costs += CHANGE_COST * 4 * (faster - 0.04).clip(0) * (faster < 0.15)
     costs[abs(faster[..., None] - np.log([2, 3, 4])).min(axis=2) < 0.05] = LEVEL_COST
     costs += 0.3 * ((apart > 1e-9) | (faster > 1e-9))
     costs[-1], costs[:, -1] = FREE_COST, FREE_COST
@@ -157,7 +91,7 @@ def _switch_costs(old: Floats, old_s: Floats, new: Floats, new_s: Floats) -> Flo
     return costs
 
 
-def _joined(windows: list[_Window], path: Ints) -> Iterator[Floats]:
+def _joined(windows: list[Window], path: Ints) -> Iterator[Floats]:
     """A stretch ends where the music turns free, or changes its tempo at once."""
     ticks = [(window, at_s) for window in windows for at_s in window.ticks_s]
     chosen = [

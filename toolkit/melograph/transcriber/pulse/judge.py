@@ -53,8 +53,8 @@ def features(cues: Cues, grid_s: Floats) -> Floats:
         pairs[..., curves.SOUNDING : curves.TONES] / (2 * frames),
         tones[:, :2].sum(axis=1),
         2 * tones.mean(axis=1),
-        _returns(tones, LAGS, both_ways=True),
-        _returns(pairs[..., : curves.ATTACK] + pairs[..., curves.SOUNDING, None] / 20, LAGS[:8]),
+        returns(tones, LAGS, both_ways=True),
+        returns(pairs[..., : curves.ATTACK] + pairs[..., curves.SOUNDING, None] / 20, LAGS[:8]),
         2 * (pace + 0.7),
         np.tanh(10 * np.diff(pace, prepend=pace[0])),
         np.tanh(6 * (pace - np.median(pace))),
@@ -63,7 +63,7 @@ def features(cues: Cues, grid_s: Floats) -> Floats:
     return np.concatenate([np.reshape(one, (count, -1)) for one in columns], 1, dtype=np.float32)
 
 
-def _returns(pulses: Floats, lags: Floats, both_ways: bool = False) -> Floats:
+def returns(pulses: Floats, lags: Floats, both_ways: bool = False) -> Floats:
     """How like each pulse is to the ones so many before it, and after it."""
     rows = pulses.reshape(len(pulses), -1)
     sounding = rows.any(axis=1, keepdims=True)
