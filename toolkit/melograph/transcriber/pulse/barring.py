@@ -23,7 +23,7 @@ BREATH_COST, SLIP_COST, CHANGE_COST = 7.0, 16.0, 45.0
 OTHER_HALF = 0.75  # how much the middle of a bar of four speaks for its start
 FAMILIES = tuple(dict.fromkeys(map(family, METERS)))
 SLOW_QUARTER_S = 0.88  # eighths that are slower than this are felt as quarters
-QUICK_QUARTER_S = 0.45  # running eighths that are quicker than this are felt in two
+QUICK_QUARTER_S = 0.3, 0.45  # a quicker 4/4 is felt in two; the second is for running eighths
 
 
 @dataclass(frozen=True)
@@ -141,8 +141,8 @@ def _as_written(kind: Meter, chance: Floats, slots: Floats, grid_s: Floats) -> M
             mass[meter] += share * (0.6 if meter.beats < 2 or meter == Meter(2, 4) else 1)
     meter = max(mass, key=mass.__getitem__)
     running = np.mean(slots[:, SLOTS // 2] > 0) > 0.6 and np.mean(slots[:, SLOTS // 4] > 0) < 0.1
-    quick = np.median(np.diff(grid_s)) < QUICK_QUARTER_S
-    return Meter(2, 2) if meter == Meter(4, 4) and running and quick else meter
+    quick = np.median(np.diff(grid_s)) < QUICK_QUARTER_S[bool(running)]
+    return Meter(2, 2) if meter == Meter(4, 4) and quick else meter
 
 
 def _in_quarters(barred: Barred) -> Barred:

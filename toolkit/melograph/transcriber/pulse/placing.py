@@ -18,7 +18,8 @@ MOST_SKIPPED = 10
 PRIOR_WEIGHT, START_WEIGHT, ENTRY = 0.7, 1.0, 1.5
 FINEST_S = 0.07  # no written value is shorter
 # Notes under this length are more often ornaments than values, unless such a share of them are.
-QUICK_S, RUSHING, QUICK_COST = 0.105, 0.55, 4.0
+QUICK_S, RUSHING, QUICK_COST = 0.105, 0.55, 1.5
+CUT_COST = 3.5  # for such a note between two of one pitch
 THIRTY_SECOND = -7.0  # the log odds of one, which the network does not judge
 SWING = 0.585  # the share of a pulse from which its first eighth is heard as swung
 
@@ -59,6 +60,8 @@ def place_notes(barred: Barred, onset_s: Floats, midi: Floats, start_odds: Float
     if np.mean(np.diff(onset_s, prepend=-1) < 1.3 * QUICK_S) < RUSHING:
         step = np.gcd(ticks, TICKS)
         odds -= QUICK_COST * (step / TICKS * pulse_s < QUICK_S)
+        cut = (np.diff(onset_s)[1:] < QUICK_S) & (abs(midi[2:] - midi[:-2]) < 0.7)
+        start_odds[1:-1] -= CUT_COST * cut
     late: Floats = np.zeros(TICKS)
     spread_s = 0.04
     for _ in range(2):  # the second time, with this performer's swing and exactness
