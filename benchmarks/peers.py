@@ -61,3 +61,11 @@ def melodia(path: Path) -> tuple[Floats, Floats]:
 
     f0_hz = PredominantPitchMelodia()(EqualLoudness()(data.samples(path, 44100)))[0]
     return np.arange(len(f0_hz)) * 128 / 44100, f0_hz
+
+
+def melodia_notes(path: Path) -> Floats:
+    f0_hz = melodia(path)[1]
+    from essentia.standard import PitchContourSegmentation
+
+    onset_s, length_s, midi = PitchContourSegmentation()(f0_hz, data.samples(path, 44100))
+    return np.c_[onset_s, onset_s + length_s, midi].astype(float)

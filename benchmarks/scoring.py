@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 
 import mir_eval
 import numpy as np
@@ -15,12 +16,12 @@ def rows_of(notes: Notes) -> Floats:
     return np.c_[notes.onset_s, notes.offset_s, notes.midi]
 
 
-def note_f(truth: Floats, found: Floats) -> tuple[float, float]:
-    """F for onset (50 ms) and pitch (50 cents), then with the offset too (20%, or 50 ms)."""
+def note_f(truth: Floats, found: Floats, onset_s: float = 0.05) -> tuple[float, float]:
+    """F for onset and pitch (50 cents), then with the offset too (20%, or 50 ms)."""
     if not len(found) or not len(truth):
         return 0.0, 0.0
     both = (truth[:, :2], midi_to_hz(truth[:, 2]), found[:, :2], midi_to_hz(found[:, 2]))
-    score = mir_eval.transcription.precision_recall_f1_overlap
+    score = partial(mir_eval.transcription.precision_recall_f1_overlap, onset_tolerance=onset_s)
     return score(*both, offset_ratio=None)[2], score(*both)[2]
 
 

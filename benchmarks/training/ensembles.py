@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -298,3 +299,26 @@ def shadow(rng: Generator, midi: Floats, font: str) -> Floats:
         if key:
             part.pitch_bends.append(PitchBend(int((pitch - key) * 4096), frame * HOP_S))
     return sampler.play([part], len(midi) * HOP_S, font)
+
+
+def keyboard_piece(rng: Generator, name: str, length_s: float, font: str) -> Floats:
+    """The opening of a piece in music21's corpus, on a piano, a harp or a guitar."""
+    part = Instrument(int(rng.choice([0, 0, 0, 0, 1, 6, 24, 24, 25, 46])))
+    quarter_s, pedal_s = rng.uniform(0.45, 0.9), rng.choice([0, 0.3, 0.8])
+    for onset_q, length_q, midi in _corpus_notes(name):
+        onset_s = onset_q * quarter_s + abs(rng.normal(0, 0.01))
+        end_s = onset_s + length_q * quarter_s * 0.95 + pedal_s * rng.random()
+        add_note(part, midi, onset_s, end_s, rng.normal(50 + midi / 2, 10))
+    return sampler.play([part], length_s, font)
+
+
+@cache
+def _corpus_notes(name: str) -> list[tuple[float, float, int]]:
+    from music21 import corpus
+
+    chords = corpus.parse(name).stripTies().flatten().notes
+    return [
+        (float(one.offset), float(one.quarterLength), pitch.midi)
+        for one in chords
+        for pitch in one.pitches
+    ]

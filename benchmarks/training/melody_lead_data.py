@@ -149,17 +149,40 @@ def shadows(rng: Generator) -> Iterator[Stem]:
         }
 
 
+def _sung(samples: Floats) -> tuple[Floats, float]:
+    """Model-labelled by the melody model where it is sure; and how likely it is accompanied."""
+    sound = Sound.of(samples)
+    line = VoiceLine(*hear("melody", melody_features(sound, 0, sound.frame_count)).T)
+    sung = np.where(abs(line.voice - 0.5) > 0.4, line.voice.round(), np.nan)
+    return np.repeat(sung, STEP), float(line.accompanied.mean())
+
+
 def songs(rng: Generator) -> Iterator[Stem]:
-    """Real singing, model-labelled by the melody model where it is sure. No line is known."""
-    paths = data.files("world-singing/*.ogg")[1::2] + data.files(
-        "carnatic/hindustani-stems/*VK*Mix.ogg"
-    )
+    """Real singing among others. No line is known."""
+    paths = data.files("world-singing/*.ogg")[1::2]
+    paths += data.files("carnatic/hindustani-stems/*VK*Mix.ogg")
     concert = data.samples(data.files("carnatic/audio/smara-janaka.mp3")[0])
     for samples in [*map(data.samples, paths), *np.array_split(concert, 14)]:
-        sound = Sound.of(samples)
-        voice = VoiceLine(*hear("melody", melody_features(sound, 0, sound.frame_count)).T).voice
-        sung = np.repeat(np.where(abs(voice - 0.5) > 0.4, voice.round(), np.nan), STEP)
+        sung = _sung(samples)[0]
         yield {"samples": samples, "midi": sung * np.nan, "sung": sung}
+
+
+def singers(rng: Generator) -> Iterator[Stem]:
+    """More kinds of unaccompanied voice, so that an unusual one is not taken for an instrument."""
+    paths = data.files("world-singing/*.ogg")[1::2] + data.files("vibrato/voice/*.ogg")[::2]
+    paths += data.files("written/pjs/*.ogg")[:6:2] + data.files("other-sounds/speech-[fm]*.ogg")
+    for samples in map(data.samples, paths):
+        sung, accompanied = _sung(samples)
+        if accompanied < 0.5:
+            yield {"samples": samples, "midi": 60 * sung}
+
+
+def keyboards(rng: Generator) -> Iterator[Stem]:
+    """Whole pieces, to learn their texture from."""
+    names = ["joplin/maple_leaf_rag", "cpebach/h186", "bach/bwv846"]
+    for name in [*names, *(f"schumann_clara/polonaise_op1n{number}" for number in (1, 2))] * 4:
+        samples = ensembles.keyboard_piece(rng, name, 24, rng.choice(ensembles.FONTS[:2]))
+        yield {"samples": samples, "midi": np.full(len(samples) // HOP, np.nan)}
 
 
 def pubs(rng: Generator) -> Iterator[Stem]:
@@ -181,7 +204,7 @@ COUNTS = {
 KINDS = (
     {make.__name__: make for make in (chorales, irish, strings_and_reeds, jingju, tones)}
     | {style: partial(sampled, style=style, count=count) for style, count in COUNTS.items()}
-    | {make.__name__: make for make in (shadows, songs, pubs)}
+    | {make.__name__: make for make in (shadows, songs, pubs, singers, keyboards)}
 )
 
 

@@ -24,11 +24,11 @@ OUTPUTS = ("played", "sung", "accompanied", "unison", "chords", "onset")
 REAL = {"irish": 0.27, "strings_and_reeds": 0.3, "chorales": 0.15, "jingju": 0.1, "shadows": 0.18}
 SOLOS = {"irish": 0.35, "strings_and_reeds": 0.4, "jingju": 0.05, "tones": 0.05, "pop": 0.15}
 SAMPLED = {"guitar": 0.2, "keys": 0.15, "pop": 0.4, "jazz": 0.25}
-VOICES = {"karaoke": 0.45, "voices": 0.35, "synthetic_voices": 0.2}
+VOICES = {"karaoke": 0.3, "voices": 0.25, "singers": 0.3, "synthetic_voices": 0.15}
 SCENES = {
-    "band": 0.2, "real lead": 0.17, "chorale": 0.06, "parts": 0.05, "alone": 0.06, "session": 0.08,
-    "copied session": 0.04, "real session": 0.025, "solo": 0.085, "song": 0.11, "real song": 0.035,
-    "shadowed": 0.06, "no tune": 0.025,
+    "band": 0.2, "real lead": 0.18, "chorale": 0.05, "parts": 0.04, "alone": 0.04, "keyboard": 0.02,
+    "session": 0.07, "copied session": 0.025, "real session": 0.02, "solo": 0.07, "song": 0.17,
+    "real song": 0.03, "shadowed": 0.065, "no tune": 0.02,
 }  # fmt: skip
 
 
@@ -164,6 +164,11 @@ class Remixer:
         mix.samples, mix.chords = mix.samples + mix.others * _db(self.rng, -9, 4), 1
         return mix
 
+    def keyboard(self) -> Mix:
+        mix = self.cut("keyboards", -4, 2)
+        mix.chords = 1
+        return mix
+
     def session(self) -> Mix:
         mix = self.cut("session", -1, 1)
         mix.samples, mix.unison = mix.samples + mix.others * _db(self.rng, -2, 8), 1
@@ -222,7 +227,7 @@ class Remixer:
         mix = Mix(
             self.reverberant(voice.samples), np.zeros(FRAMES), np.zeros(FRAMES), np.sign(voice.midi)
         )
-        if self.rng.random() < 0.15:
+        if self.rng.random() < 0.3:
             mix.accompanied = 0
             return mix
         others, tuneful = self.backing(0.55)
@@ -233,10 +238,10 @@ class Remixer:
 
     def shadowed(self) -> Mix:
         """An instrument beside a singer."""
-        if (draw := self.rng.random()) < 0.75:
-            mix = self.cut("jingju", -3, 2) if draw < 0.3 else self.cut("shadows", -2, 3)
+        if (draw := self.rng.random()) < 0.8:
+            mix = self.cut("jingju", -3, 2) if draw < 0.4 else self.cut("shadows", -2, 3)
             mix.samples = mix.samples + mix.others * _db(self.rng, -4, 9)
-            if self.rng.random() < 0.5:
+            if self.rng.random() < (0.2 if draw < 0.4 else 0.7):
                 mix.samples += self.backing(0)[0] * _db(self.rng, -12, 0)
             return mix
         mix, voice = self.real_lead() if self.rng.random() < 0.6 else self.band(), self.voice()

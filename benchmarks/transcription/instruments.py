@@ -10,6 +10,7 @@ from melograph.model.units import Floats
 
 PARTS = ("violin", "clarinet", "saxophone", "bassoon")
 TRAINING_CHORALES, TEST_CHORALES = (1, 2, 3), (4, 5)
+REEL_LAG_S = 0.04
 UNHEARD = ("concertina", "mandolin")  # of Lexington's instruments
 
 
@@ -19,6 +20,12 @@ def quartet(number: int) -> list[Path]:
 
 def notes_of(path: Path) -> Floats:
     return data.table(path.with_suffix(".notes.csv"))
+
+
+def reel() -> tuple[Path, Floats]:
+    """The one transcribed session, with its notes in the time of the MP3."""
+    (path,) = data.files("irish/transcribed/*.mp3")
+    return path, (notes_of(path) - (REEL_LAG_S, REEL_LAG_S, 0)).clip(0)
 
 
 def lexington_players() -> dict[Path, str]:

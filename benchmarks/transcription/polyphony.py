@@ -1,4 +1,4 @@
-"""Polyphonic notes beside Basic Pitch, and the shortest note.
+"""Polyphonic notes beside Basic Pitch.
 
 python -m benchmarks.transcription.polyphony
 """
@@ -9,16 +9,13 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
+from benchmarks.transcription import instruments
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.readers.audio import open_recording
-from melograph.transcriber.polyphony import PUBLISHED, RATE_HZ, Polyphony, hear_chords
-
-ANNOTATION_LAG_S = 0.04  # the reel's notes run this much later than its MP3
+from melograph.transcriber.polyphony import DEFAULT, PUBLISHED, RATE_HZ, Polyphony, hear_chords
 
 
 def notes_of(path: Path, method: Polyphony) -> Notes:
@@ -27,7 +24,7 @@ def notes_of(path: Path, method: Polyphony) -> Notes:
 
 
 def main() -> None:
-    (reel,) = data.files("irish/transcribed/*.mp3")
+    reel, truth = instruments.reel()
     patterns = ("other-sounds/piano.ogg", "flamenco/*", "irish/vancouver/01*")
     print("| Recording | agreement with Basic Pitch | times its speed |\n|---|---|---|")
     peers.basic_pitch_notes(reel), notes_of(reel, PUBLISHED)  # loads the models
@@ -37,12 +34,16 @@ def main() -> None:
         ours = rows_of(notes_of(path, PUBLISHED))
         ratio = (between - started) / (time.perf_counter() - between)
         print("| {} | {:.3f} / {:.3f} | {:.1f} |".format(path.name, *note_f(theirs, ours), ratio))
-    truth = data.table(data.beside(reel, "notes.csv")) - np.array([1, 1, 0]) * ANNOTATION_LAG_S
-    print("\n| Shortest note, ms | the reel, all notes | its top line |\n|---|---|---|")
-    for shortest_ms in (35, 46, 58, 70, 81, 93, 105, 128):
-        notes = notes_of(reel, replace(PUBLISHED, shortest_s=shortest_ms / 1000))
-        scores = (note_f(truth.clip(0), rows_of(line))[0] for line in (notes, notes.melody))
-        print("| {} | {:.3f} | {:.3f} |".format(shortest_ms, *scores))
+    print("\n| The reel | all notes | its top line |\n|---|---|---|")
+    unsifted = replace(DEFAULT, sifted=False)
+    for name, method in (
+        ("published", PUBLISHED),
+        ("shorter notes", unsifted),
+        ("sifted", DEFAULT),
+    ):
+        notes = notes_of(reel, method)
+        scores = (note_f(truth, rows_of(line))[0] for line in (notes, notes.melody))
+        print("| {} | {:.3f} | {:.3f} |".format(name, *scores))
 
 
 if __name__ == "__main__":

@@ -17,16 +17,25 @@ from melograph.model.sound import Sound
 from melograph.model.units import Floats
 from melograph.transcriber import polyphony
 from melograph.transcriber.contour_tracking import track_contours
+from melograph.transcriber.double_stops import double_stops, with_chords
 from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
 from melograph.transcriber.intonation.aims import Aims
-from melograph.transcriber.lead import follow_lead, only_led, played_contour, sparse_warning
+from melograph.transcriber.lead import (
+    attacks,
+    follow_lead,
+    led_frames,
+    only_led,
+    played_contour,
+    sparse_warning,
+)
 from melograph.transcriber.melody import VoiceLine, hear_instrument, hear_lines
 from melograph.transcriber.melody_choice import choose_melody
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.solo_pitch import track_solo
-from melograph.transcriber.source import Excerpts, choose_source
-from melograph.transcriber.unison import in_one_octave
+from melograph.transcriber.source import Excerpts, choose_source, clear_share
+from melograph.transcriber.unison import chroma_of, in_one_octave
 
+ONE_STRING_SHARE = 0.9  # a solo whose pitch is clearer than this is not searched for chords
 AtRate = Callable[[int], AbstractContextManager[Sound]]  # opens the recording at a sample rate
 
 
@@ -54,13 +63,14 @@ def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
         elif source == "unison" and settings.method == "paper":
             source = "polyphonic"
     if source == "solo":
-        heard = _solo(sound, settings)
+        heard = _solo(sound, settings, excerpts, at_rate)
     elif source == "polyphonic":
-        heard = Heard(source, *(found := _chords(settings, at_rate))[:2], chroma=found[2])
+        notes, top_line, chroma = _chords(settings, at_rate)
+        heard = Heard(source, notes, top_line, chroma=chroma)
     elif settings.method == "paper":
         heard = _by_salience(sound, source, settings)
     elif source == "unison":
-        heard = _unison(sound, settings, at_rate)
+        heard = _unison(sound, settings)
     else:
         heard = _accompanied(sound, settings)
     return heard if heard.voice is not None else replace(heard, voice=_voice(excerpts.voice))
@@ -70,7 +80,7 @@ def _voice(line: VoiceLine, step: int = 1) -> Floats:
     return np.c_[line.melody, line.voice][::step].astype(np.float16)
 
 
-def _solo(sound: Sound, settings: Settings) -> Heard:
+def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate) -> Heard:
     range_hz = settings.fmin_hz, settings.fmax_hz
     if settings.method == "paper":
         contour = track_yin(sound, *range_hz)
@@ -80,6 +90,8 @@ def _solo(sound: Sound, settings: Settings) -> Heard:
         lead = follow_lead(*hear_lines(sound, *range_hz), sound, settings.lead)[1]
         contour = contour if settings.lead == "any" else only_led(contour, lead)
     notes, aims = find_notes(contour, sound)
+    if not excerpts.sung and clear_share(contour) < ONE_STRING_SHARE:
+        notes, aims = with_chords(notes, aims, double_stops(notes, _chords(settings, at_rate)[0]))
     return Heard("solo", notes, contour, lead=lead, aims=aims)
 
 
@@ -89,7 +101,8 @@ def _accompanied(sound: Sound, settings: Settings) -> Heard:
         lambda track: track(sound, settings.fmin_hz, settings.fmax_hz), tracks
     )
     contour, lead = follow_lead(voice, instrument, sound, settings.lead)
-    notes, aims = find_notes(contour, sound, accompanied=True)
+    played = np.where(led_frames(contour, lead, "played"), attacks(instrument, sound), np.nan)
+    notes, aims = find_notes(contour, sound, accompanied=True, attacks=played)
     return Heard(
         "accompanied",
         notes,
@@ -109,9 +122,10 @@ def _by_salience(sound: Sound, source: str, settings: Settings) -> Heard:
     return Heard(source, hysteresis_notes(contour), contour, contours, warnings=warnings)
 
 
-def _unison(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
-    contour = played_contour(hear_instrument(sound, settings.fmin_hz, settings.fmax_hz), sound)
-    played, aims = find_notes(contour, sound, accompanied=True)
+def _unison(sound: Sound, settings: Settings) -> Heard:
+    line = hear_instrument(sound, settings.fmin_hz, settings.fmax_hz)
+    contour = played_contour(line, sound)
+    played, aims = find_notes(contour, sound, accompanied=True, attacks=attacks(line, sound))
     notes, contour, moved = in_one_octave(played, contour)
     aims = aims._replace(midi=aims.midi + notes.midi - played.midi)
     warnings = sparse_warning(contour, None, sound)
@@ -120,7 +134,7 @@ def _unison(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
             f"the tune is given {abs(moved)} semitones {'above' if moved > 0 else 'below'} its "
             "loudest player, in a fiddle's octave. For that player's, say --source accompanied.",
         )
-    chroma = _chords(settings, at_rate)[2]
+    chroma = chroma_of(sound)
     return Heard("unison", notes, contour, chroma=chroma, warnings=warnings, aims=aims)
 
 

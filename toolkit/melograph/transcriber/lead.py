@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -28,6 +28,9 @@ class Leading:
     consonant_s: float = 0.5  # nor this a phrase
     sure: float = 0.7  # a probability, which the first and last phrases of a stretch must reach
     sure_s: float = 0.2  # for so long
+    doubted: float = 0.45  # the lead network's probability of singing, on average
+    firm: float = 0.93  # the melody network's, at which the doubt does not count
+    judged_s: float = 6.0  # the time over which both are averaged
     stray_s: float = 0.8
     stray_semitones: float = 10.0
 
@@ -41,10 +44,17 @@ def follow_lead(
     """`asked` is one of `LEADS`."""
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
-    sung = _stretches(singing, (voice.voice + instrument.sung) / 2, rules)
-    played = _stretches(playing * ~sung, playing * ~sung, rules) & ~sung
+    proof = (2 * voice.voice + instrument.sung) / 3
+
+    def parted(singing: Floats) -> tuple[Bools, Bools]:
+        sung = _stretches(singing, proof, rules)
+        return sung, _stretches(playing * ~sung, playing * ~sung, rules) & ~sung
+
+    sung, played = parted(singing * ~_voice_like(singing, instrument, rules))
+    follows = _choice(sung.sum(), played.sum(), rules) if asked == "auto" else asked
+    if follows == "voice":  # in a song, what sounds like a voice is one
+        sung, played = parted(singing)
     sung_s, played_s = float(sung.sum() * FRAME_S), float(played.sum() * FRAME_S)
-    follows = _choice(sung_s, played_s, rules) if asked == "auto" else asked
     if follows == "voice":
         played = np.zeros_like(sung)
     elif follows == "instrument":
@@ -70,14 +80,25 @@ def played_contour(instrument: InstrumentLine, sound: Sound) -> Contour:
     return _contour(instrument.midi, _confidence(instrument.played, instrument.certainty), sound)
 
 
+def attacks(instrument: InstrumentLine, sound: Sound) -> Floats:
+    """For each of a contour's frames, the probability that the instrument begins a note."""
+    frames = np.arange(len(instrument.onset)) * STEP
+    return np.interp(np.arange(sound.frame_count), frames, instrument.onset)
+
+
+def led_frames(contour: Contour, lead: Lead, *kinds: str) -> Bools:
+    """The frames in the stretches of these kinds, with a little to spare for a soft entry."""
+    led, time_s = np.zeros(len(contour), dtype=bool), contour.time_s
+    for one in lead.stretches:
+        first, stop = np.searchsorted(time_s, (one.start_s - 0.1, one.end_s + 0.1))
+        led[first:stop] |= one.kind in kinds
+    return led
+
+
 def only_led(contour: Contour, lead: Lead) -> Contour:
     """A line that was heard in another way, silent outside the lead's stretches."""
-    led = np.zeros(len(contour), dtype=bool)
-    for one in lead.stretches:
-        led[slice(*np.searchsorted(contour.time_s, (one.start_s - 0.1, one.end_s + 0.1)))] = True
-    return replace(
-        contour, f0_hz=np.where(led, contour.f0_hz, np.nan), salience=contour.salience * led
-    )
+    led = led_frames(contour, lead, "sung", "played")
+    return Contour(np.where(led, contour.f0_hz, np.nan), contour.salience * led, contour.start_s)
 
 
 def _contour(midi: Floats, confidence: Floats, sound: Sound) -> Contour:
@@ -86,10 +107,20 @@ def _contour(midi: Floats, confidence: Floats, sound: Sound) -> Contour:
     return Contour(f0_hz.astype(np.float32), confidence.astype(np.float32), sound.start_s)
 
 
-def _choice(sung_s: float, played_s: float, rules: Leading) -> str:
-    if sung_s >= rules.song_share * (sung_s + played_s) and sung_s:
-        return "voice"
-    return "any" if sung_s else "instrument"
+def _choice(sung: int, played: int, rules: Leading) -> str:
+    if not sung:
+        return "instrument"
+    return "voice" if sung >= rules.song_share * (sung + played) else "any"
+
+
+def _voice_like(singing: Floats, instrument: InstrumentLine, rules: Leading) -> Bools:
+    """Where the melody network hears a voice in what is more likely a sarod or a saxophone."""
+    weight = (singing >= VOICED).astype(float)
+    heard, voice, sung, played = (
+        uniform_filter1d(weight * one, round(rules.judged_s / FRAME_S))
+        for one in (1, singing, instrument.sung, instrument.played)
+    )
+    return (voice < rules.firm * heard) & (sung < rules.doubted * heard) & (played > VOICED * heard)
 
 
 def _confidence(present: Floats, certainty: Floats) -> Floats:

@@ -7,14 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from melograph.model.performance import Contour, Notes
+from melograph.model.sound import Sound
 from melograph.model.units import Floats, Ints
+from melograph.transcriber.pitch_classes import pitch_classes
 
 LOWEST, HIGHEST = 55, 88  # G3 and E6, a fiddle's usual compass
-MIDDLE = (62, 81)  # where the median of a tune lies, as a fiddler plays it
+MIDDLE = (62, 80)  # where the median of a tune lies, as a fiddler plays it
 OCTAVES = np.array([0, -12, 12, -24, 24])
 # In semitones of leap: what it costs to move a note, and to leave one outside the compass.
-MOVE_COST, OUTSIDE_COST = 9.0, 40.0
-STEP = 5  # semitones that a tune leaps freely
+MOVE_COST, OUTSIDE_COST = 6.0, 40.0
+STEP = 7  # semitones that a tune leaps freely; so one note in 1,000 of a tunebook is moved
 
 
 def in_one_octave(notes: Notes, contour: Contour) -> tuple[Notes, Contour, int]:
@@ -32,6 +34,14 @@ def in_one_octave(notes: Notes, contour: Contour) -> tuple[Notes, Contour, int]:
     away = np.nan_to_num(notes.midi[note] + moves[note] - contour.midi)
     f0_hz = (contour.f0_hz * 2 ** np.fix(away / 12 + 0.25 * np.sign(away))).astype(np.float32)
     return replace(notes, midi=notes.midi + moves), replace(contour, f0_hz=f0_hz), whole
+
+
+def chroma_of(sound: Sound) -> Floats:
+    """What all the players sound, from 0 to 1, in frames of 20 ms by 12 pitch classes from C."""
+    thirds = np.roll(pitch_classes(sound)[0], 1, axis=1)
+    classes = thirds.reshape(len(thirds), 12, -1).sum(axis=2, dtype=np.float32)
+    loud = np.percentile(classes.max(axis=1), 95) + 1e-9
+    return np.minimum(classes / loud, 1).astype(np.float16)
 
 
 def _octaves(midi: Floats) -> Ints:
