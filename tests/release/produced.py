@@ -47,7 +47,7 @@ COMMANDS = {
     "rumba": "rumba takes/a.wav",
     "rumba all": "rumba takes/a.wav --palmas --with-original --to all",
     "report": "report takes/a.wav",
-    "report all": f"report takes jigs.wav missing.wav --analyses {EVERY_ANALYSIS} "
+    "report all": f"report takes jigs.wav singers/0.csv missing.wav --analyses {EVERY_ANALYSIS} "
     f"--pattern '{PATTERN}' --group-by raga",
     "cache": "cache",
 }

@@ -38,6 +38,7 @@ def demonstrate(request: DemoRequest, running: Running) -> None:
     tell("Playing two jigs with a synthetic tone, then finding their parts.")
     jigs = watch(jigs_after(run), terminal)
     terminal.say(f"{one.name}: {sets.describe(one.found)[0]}" for one in jigs.results)
+    terminal.say([f"  Their parts are shown in {jigs.index}."] if jigs.index else [])
     for files in (one.outputs.files for one in song.results):
         advice = (words.format(files[name]) for name, words in ADVICE.items() if name in files)
         terminal.say(["", *advice, ""])
