@@ -194,4 +194,4 @@ def test_a_session_is_one_line():
 @needs_data
 def test_no_guitar_bass_amid_the_cante():
     found = melograph.load(data.files("flamenco/cante.mp3")[0], end_s=100, meter="free")
-    assert (found.lead.follows, found.notes.midi.min() > 50) == ("voice", True)
+    assert (found.lead.follows, found.notes.midi.min() > 52) == ("voice", True)

@@ -33,6 +33,7 @@ class Leading:
     judged_s: float = 6.0  # the time over which both are averaged
     stray_s: float = 0.8
     stray_semitones: float = 10.0
+    doubtful_scrap: float = 0.85  # less surely sung than this, it may stray only half as far
 
 
 DEFAULT = Leading()
@@ -61,8 +62,8 @@ def follow_lead(
         sung, played = np.zeros_like(sung), _stretches(playing, playing, rules)
     midi = np.where(played, instrument.midi, voice.midi)
     confidence = np.where(played, playing, singing * sung)
-    for own in (sung, played):
-        _drop_strays(midi, confidence, own, rules)
+    _drop_strays(midi, confidence, sung, proof < rules.doubtful_scrap, rules)
+    _drop_strays(midi, confidence, played, np.zeros_like(played), rules)
     stretches = sorted(
         (
             Stretch(round(start_s, 2), round(end_s, 2), kind)
@@ -151,7 +152,9 @@ def _phrases(voiced: Bools, pause_s: float) -> Ints:
     return np.c_[spans[np.r_[True, parted], 0], spans[np.r_[parted, True], 1]]
 
 
-def _drop_strays(midi: Floats, confidence: Floats, own: Bools, rules: Leading) -> None:
+def _drop_strays(
+    midi: Floats, confidence: Floats, own: Bools, doubtful: Bools, rules: Leading
+) -> None:
     """A scrap far outside the range around it is a bass string or a shout from the audience."""
     voiced = (confidence >= VOICED) & own
     leaps = abs(np.diff(midi, prepend=midi[:1])) > rules.stray_semitones / 2
@@ -161,7 +164,8 @@ def _drop_strays(midi: Floats, confidence: Floats, own: Bools, rules: Leading) -
         if voiced[first] and (stop - first) * FRAME_S < rules.stray_s and voiced[near].sum() > 150:
             low, high = np.percentile(midi[near][voiced[near]], [15, 85])
             away = max(low - midi[first:stop].mean(), midi[first:stop].mean() - high)
-            confidence[first:stop] *= away < rules.stray_semitones
+            allowed = rules.stray_semitones / (2 if doubtful[first:stop].mean() > 0.5 else 1)
+            confidence[first:stop] *= away < allowed
 
 
 def sparse_warning(contour: Contour, lead: Lead | None, sound: Sound) -> tuple[str, ...]:
