@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -62,6 +62,10 @@ def find_notes(
     if attacks is not None:
         onset = np.where(np.isnan(attacks), onset, np.sqrt(onset * attacks))
     notes = decode_notes(contour, onset, sounding)
+    if sound is None:  # nothing is known to sound where the line has stopped
+        voiced_s = contour.time_s[np.isfinite(contour.f0_hz)] + HOP_S
+        last_s = voiced_s[np.searchsorted(voiced_s, notes.offset_s + HOP_S / 2) - 1]
+        notes = replace(notes, offset_s=np.minimum(notes.offset_s, last_s))
     return notes, find_aims(notes, contour, onset, sound is not None)
 
 

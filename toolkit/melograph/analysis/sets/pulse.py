@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
+from melograph.model.rhythm import Meter
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.units import HOP_S, Floats, Ints
@@ -40,16 +41,18 @@ class Grid:
 
 
 def pulses_of(music: Transcription) -> Floats | None:
-    """The times of the transcription's quarters and dotted quarters, counted on through any free
-    stretch. None for one that has no grid of its own: a score, or one in free rhythm."""
-    rhythm, passages = music.rhythm, music.rhythm._passages
-    if len(rhythm.beat_s) < 8 or not passages:
+    """The times of the transcription's quarters or dotted quarters, counted on through any free
+    stretch. None for a score, for free rhythm, and where the metre changes: the transcriber may
+    put that change a bar or two out, and a tune's start must be exact."""
+    rhythm = music.rhythm
+    paced = [one for one in rhythm._passages if one.meter and one.tempo_bpm]
+    if len(rhythm.beat_s) < 8 or len({one.meter.compound for one in paced if one.meter}) != 1:
         return None
-    meters = [one.meter for one in passages]
-    own = np.searchsorted([one.start_s for one in passages], rhythm.beat_s + 0.2, "right") - 1
-    each = np.array([2 if meter and meter.beat_q == 2 else 1 for meter in meters])[own.clip(0)]
-    tempi = np.array([one.tempo_bpm or rhythm.tempo_bpm or 100 for one in passages])[own.clip(0)]
-    pulse_s = 60 / tempi / each
+    own = (np.searchsorted([one.start_s for one in paced], rhythm.beat_s + 0.2, "right") - 1).clip(
+        0
+    )
+    each = np.array([2 if one.meter == Meter(2, 2) else 1 for one in paced])[own]
+    pulse_s = 60 / np.array([one.tempo_bpm for one in paced], dtype=float)[own] / each
     first_s, last_s = music.contour.start_s - pulse_s[0], music.contour.end_s + pulse_s[-1]
     times_s = np.r_[min(first_s, rhythm.beat_s[0] - pulse_s[0]), rhythm.beat_s]
     times_s = np.r_[times_s, max(last_s, times_s[-1] + pulse_s[-1])]
