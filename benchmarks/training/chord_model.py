@@ -130,7 +130,6 @@ def main() -> None:
             rows.append((evidence, labels, np.full(len(labels), weight)))
     evidence, labels, weights = map(np.concatenate, zip(*rows, strict=True))
     print(f"{len(labels)} notes; played, and struck again: {np.nanmean(labels, axis=0)}")
-    np.savez(data.SCRATCH / "chord-rows.npz", evidence, labels, weights)
     np.savez(WEIGHTS / "chords.npz", **fit(evidence, labels, weights))
 
 

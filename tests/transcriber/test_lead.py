@@ -110,6 +110,7 @@ def test_an_interlude_is_written_and_marked_only_when_asked_for(song, tmp_path):
     assert "where nobody sings" in sheet.caption
     both.save(tmp_path / "song.melograph")
     assert melograph.load(tmp_path / "song.melograph").lead == both.lead
+    assert "--lead is not applied" in melograph.load(both, lead="voice").warnings[0]
     late = melograph.load(tmp_path / "song.melograph", start_s=10)
     assert [(one.start_s, one.kind) for one in late.lead.stretches] == [(10, "played")]
 
@@ -189,6 +190,21 @@ def test_a_session_is_one_line():
     assert (found.source, found.notes.in_melody.all()) == ("unison", True)
     assert note_f(truth, rows_of(found.notes))[0] > 0.75
     assert found.chroma.shape[1] == 12
+
+
+@needs_data
+@pytest.mark.parametrize(("movement", "chords"), [("bwv1006_mov4", True), ("bwv1002_mov8", False)])
+def test_a_violin_in_a_hall_is_a_solo_with_the_chords_that_it_plays(movement, chords):
+    found = melograph.load(data.files(f"written/violin/{movement}.ogg")[0], end_s=40, meter="free")
+    assert (found.source, not found.notes.in_melody.all()) == ("solo", chords)
+
+
+@needs_data
+def test_a_piano_and_a_doubled_singer_are_no_solos(tmp_path):
+    assert melograph.load(data.files("other-sounds/piano.ogg")[0]).source == "polyphonic"
+    stems = data.files("pulse/jingju/c0c14e22.*.ogg")
+    aria = sum(data.samples(path, RATE_HZ)[: 40 * RATE_HZ] for path in stems)
+    assert hear(tmp_path, aria, meter="free").source == "accompanied"
 
 
 @needs_data
