@@ -6,20 +6,18 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
-from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.counting import Count
 from melograph.transcriber.pulse.cues import Material
 from melograph.transcriber.pulse.rivals import TICK_S, Window, weigh_closely, weigh_grids
+from melograph.transcriber.pulse.strokes import on_strokes
 
 # A grid must be likelier than this to be written, and more so where the music sounds free.
-FREE_CHANCE, FREE_WEIGHT = 0.1, 0.6
+FREE_CHANCE, FREE_WEIGHT = 0.23, 0.6
 # In log probability over a tick: to slip off the beat, to change tempo, to leave or find a pulse.
 SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 10.0, 5.0
 LEVEL_COST = 40.0  # to halve or double the note values, where the music itself goes on as it was
-STROKE = 4.5  # times the mean force of attack
 
 
 def find_grids(material: Material, count: Count | None, *, insist: bool) -> list[Floats]:
@@ -30,22 +28,7 @@ def find_grids(material: Material, count: Count | None, *, insist: bool) -> list
     if changes_s := [after[0] for before, after in pairwise(grids) if after[0] < before[-1] + 2]:
         windows = weigh_closely(material, windows, np.array(changes_s), count)
         grids = list(_joined(windows, _best_path(windows, insist)))
-    return [_on_strokes(material, grid_s) for grid_s in grids]
-
-
-def _on_strokes(material: Material, grid_s: Floats) -> Floats:
-    """Where a drum or a clap marks nearly every pulse, the pulse is on the stroke."""
-    if not (sound := material.sound) or len(grid_s) < 8:
-        return grid_s
-    frames = np.rint((grid_s - sound.start_s) / CHROMA_HOP_S).astype(int)[:, None]
-    near, around = (
-        sound.attacks[(frames + np.arange(-reach, reach + 1)).clip(0, len(sound.attacks) - 1)]
-        for reach in (int(min(5, 0.2 * np.diff(grid_s).min() / CHROMA_HOP_S)), 50)
-    )
-    struck = near.max(axis=1) > STROKE * around.mean(axis=1, dtype=float)
-    struck &= uniform_filter1d(struck * 1.0, 15) > 0.7
-    peaks = frames[:, 0] + near.argmax(axis=1) - near.shape[1] // 2
-    return np.where(struck, sound.start_s + peaks * CHROMA_HOP_S, grid_s)
+    return [on_strokes(material.sound, grid_s) for grid_s in grids]
 
 
 def _best_path(windows: list[Window], insist: bool) -> Ints:
@@ -54,7 +37,7 @@ def _best_path(windows: list[Window], insist: bool) -> Ints:
     before = np.full(1, np.nan), np.full(1, np.nan)
     for window in windows:
         free = sum((one.free / len(window.rivals) for one in window.rivals), 0 * window.heard)
-        free = np.log(FREE_CHANCE + FREE_WEIGHT * free) - 50 * insist
+        free = np.log((FREE_CHANCE + FREE_WEIGHT * free) * (1 - 0.9 * window.drummed)) - 50 * insist
         scores = np.array([*(one.scores for one in window.rivals), free])
         early, late = (_beats_at(window, window.ticks_s + side * TICK_S) for side in (-0.5, 0.5))
         for tick, heard in enumerate(window.heard):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melograph.model.rhythm import Meter
-from melograph.model.units import HOP_S, Floats
+from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.networks import WEIGHTS, session
 from melograph.transcriber.pulse import cues as curves
 from melograph.transcriber.pulse.cues import Cues
@@ -63,7 +63,7 @@ def features(cues: Cues, grid_s: Floats) -> Floats:
     return np.concatenate([np.reshape(one, (count, -1)) for one in columns], 1, dtype=np.float32)
 
 
-def returns(pulses: Floats, lags: Floats, both_ways: bool = False) -> Floats:
+def returns(pulses: Floats, lags: Ints, both_ways: bool = False) -> Floats:
     """How like each pulse is to the ones so many before it, and after it."""
     rows = pulses.reshape(len(pulses), -1)
     sounding = rows.any(axis=1, keepdims=True)

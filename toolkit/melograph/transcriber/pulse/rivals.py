@@ -12,7 +12,8 @@ from melograph.model.units import Floats
 from melograph.transcriber.pulse.counting import Count, kindred_places
 from melograph.transcriber.pulse.cues import SOUNDING, Cues, Material, cues_of
 from melograph.transcriber.pulse.judge import BEAT, FREE, OFFBEAT, OTHER_LEVEL, judge
-from melograph.transcriber.pulse.tracking import propose, shifted
+from melograph.transcriber.pulse.strokes import shares_met, strokes_between
+from melograph.transcriber.pulse.tracking import propose, shifted, stroke_grids
 from melograph.transcriber.pulse.uneven import uneven_chance
 
 TICK_S = 1.0  # grids are compared on this clock
@@ -36,6 +37,7 @@ class Window:
     ticks_s: Floats
     rivals: list[Rival]
     heard: Floats  # for each tick, whether there is music
+    drummed: Floats  # and the chance that a drum keeps a beat
 
 
 def weigh_grids(material: Material, count: Count | None) -> list[Window]:
@@ -80,14 +82,33 @@ def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> Window:
         around = [cues.sums_between(at_s + MUSIC_S * np.array([-0.5, 0.5])) for at_s in ticks_s]
         heard = 1.0 * (np.concatenate(around)[:, SOUNDING] > 0)
         if not heard.any():
-            return Window(ticks_s, [], heard)
+            return Window(ticks_s, [], heard, 0 * heard)
     grids = propose(cues, count.pulse_s if count else None)
+    strokes_s = ticks_s[:0]
+    if material.sound and not material.alone:
+        strokes_s = strokes_between(material.sound, cues.start_s, cues.end_s)
+    if drum := len(strokes_s) > 0.6 * (cues.end_s - cues.start_s):
+        grids += stroke_grids(cues, strokes_s, count.pulse_s if count else None)
     rivals = [_judged(cues, grid_s, ticks_s, count) for grid_s in grids]
     # Running notes fit a grid as well off the beat as on it.
     for rival in sorted(rivals, key=lambda one: -one.kinds[OFFBEAT])[:2]:
         for share in (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4) if rival.kinds[OFFBEAT] > 0.08 else ():
             rivals.append(_judged(cues, shifted(rival.grid_s, share), ticks_s, count))
-    return Window(ticks_s, rivals if count else _with_uneven(cues, rivals), heard)
+    window = Window(ticks_s, rivals if count else _with_uneven(cues, rivals), heard, 0 * heard)
+    return _with_drum(window, strokes_s) if drum else window
+
+
+def _with_drum(window: Window, strokes_s: Floats) -> Window:
+    """A grid that is the strokes and nothing else is a beat, and one that misses them is not."""
+    met = np.array([shares_met(one.grid_s, strokes_s, window.ticks_s) for one in window.rivals])
+    exact = ((met.min(axis=1) - 0.65) / 0.2).clip(0, 1)
+    drummed = exact.max(axis=0)
+    missed = drummed * ((0.9 - met.max(axis=1)) / 0.3).clip(0, 1)
+    rivals = [
+        replace(one, scores=np.log(np.maximum(np.exp(one.scores) * (1 - 0.9 * off), 0.5 * on)))
+        for one, on, off in zip(window.rivals, exact, missed, strict=True)
+    ]
+    return replace(window, rivals=rivals, drummed=drummed)
 
 
 def _with_uneven(cues: Cues, rivals: list[Rival]) -> list[Rival]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy.ndimage import median_filter
+from scipy.ndimage import gaussian_filter1d, median_filter
 
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.pulse.cues import Cues
@@ -203,6 +204,17 @@ def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
     return grids + [
         one for one in counted if not near_s or abs(np.median(np.diff(one)) / near_s - 1) < 0.15
     ]
+
+
+def stroke_grids(cues: Cues, strokes_s: Floats, near_s: float | None) -> list[Floats]:
+    """The grid of a drum by itself, if its strokes are as far apart as beats."""
+    period = (near_s or float(np.median(np.diff(strokes_s)))) / HOP_S
+    if not 30 < period < PERIODS[-1]:
+        return []
+    frames = np.rint((strokes_s - cues.start_s) / HOP_S).astype(int).clip(0, len(cues.attack) - 1)
+    attack = gaussian_filter1d(np.bincount(frames, minlength=len(cues.attack)) * 40.0, 2)
+    alone = replace(cues, onset=cues.onset[:0], length=cues.length[:0], attack=attack.astype("f"))
+    return [track(alone, gains_of(alone, len(FEELS) - 1), period, LOOSE)]
 
 
 def counted_grids(cues: Cues) -> list[Floats]:
