@@ -2,10 +2,12 @@
 
 import ast
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
 import melograph
+from benchmarks.data import ROOT
 
 PACKAGE = Path(melograph.__file__).parent
 MODULES = {
@@ -42,3 +44,9 @@ def test_a_module_of_ours_is_imported_late_only_to_spare_a_library():
     }
     assert late
     assert {(name, other) for name, other in late if libraries(other) <= libraries(name)} == set()
+
+
+def test_no_folder_holds_much_more_than_twenty_modules():
+    paths = [*PACKAGE.rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
+    sizes = Counter(path.parent for path in paths if path.name != "__init__.py")
+    assert {folder: size for folder, size in sizes.items() if size > 22} == {}

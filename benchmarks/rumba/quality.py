@@ -29,7 +29,7 @@ from melograph.model.units import RATE_HZ as HEARD_HZ
 from melograph.model.units import Floats, midi_to_hz
 from melograph.readers.audio import open_recording
 from melograph.transcriber.notes import find_notes
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 
 def singers(split: str) -> dict[str, list[Path]]:

@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from benchmarks import data
 from benchmarks.sets.synthetic_sets import save
-from benchmarks.training.effects import unit_level
+from benchmarks.training.melody.effects import unit_level
 from melograph.analysis.sets.pulse import PAD, track_grid
 from melograph.model.sound import Sound
 from melograph.model.transcription import CHROMA_HOP_S

@@ -16,7 +16,7 @@ from scipy.signal import butter, sosfilt
 
 from benchmarks import data
 from benchmarks.sets.dance_tunes import BAR_EIGHTHS, DanceTune, dance_tunes, on_grid
-from benchmarks.training import band, effects
+from benchmarks.training.melody import band, effects
 from melograph.model.units import RATE_HZ, Floats
 
 # The share of sets, the range of an eighth in seconds, and of the long share of a swung pair.

@@ -12,7 +12,7 @@ import numpy as np
 import melograph
 from benchmarks import data
 from benchmarks.running import measured_run
-from benchmarks.training import effects
+from benchmarks.training.melody import effects
 from benchmarks.transcription.mixtures import heard, mir1k_mixes, mirex05_mixes, transcribed
 from melograph.analysis.styles.portrait import StyleMethod, portray
 from melograph.analysis.styles.vocal import vocal_labels, weighted_accuracy

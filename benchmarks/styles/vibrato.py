@@ -9,7 +9,7 @@ from scipy.stats import spearmanr
 
 from benchmarks import data
 from benchmarks.styles.vibrato_truth import annotated_clips, rated_songs
-from benchmarks.training.effects import unit_level
+from benchmarks.training.melody.effects import unit_level
 from benchmarks.training.vibrato_weights import fitted_weights
 from benchmarks.transcription.mixtures import heard, transcribed
 from melograph.analysis.styles.lines import Line

@@ -15,17 +15,17 @@ from torch import nn
 
 from benchmarks import data
 from benchmarks.scoring import rows_of
-from benchmarks.training import effects, ensembles
-from benchmarks.training.melody_lead_data import COUNTS, stems_of
+from benchmarks.training.melody import effects, ensembles
+from benchmarks.training.melody.melody_lead_data import COUNTS, stems_of
 from benchmarks.transcription import instruments
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
-from melograph.transcriber import polyphony
-from melograph.transcriber.chord_notes import JOINED, in_order, note_evidence
+from melograph.transcriber.chords import polyphony
+from melograph.transcriber.chords.chord_notes import JOINED, in_order, note_evidence
+from melograph.transcriber.chords.piano_roll import trace_notes
 from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.notes import find_notes
-from melograph.transcriber.piano_roll import trace_notes
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Piece = tuple[Floats, Floats]  # samples, and the rows of all its notes
 REAL_WEIGHT = 2.0

@@ -20,7 +20,7 @@ from melograph.model.units import HOP_S, Floats
 from melograph.transcriber.networks import WEIGHTS
 from melograph.transcriber.note_features import BANDS, HEARING, mel_power, note_features
 from melograph.transcriber.notes import decode_notes
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 SHARES = {"real": 0.27, "synthetic": 0.16, "instruments": 0.1, "model-labelled": 0.12}
 SHARES |= {"scores": 0.35}

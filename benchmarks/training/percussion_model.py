@@ -10,7 +10,7 @@ from numpy.random import Generator
 from sklearn.neural_network import MLPClassifier
 
 from benchmarks import data
-from benchmarks.training import band, effects
+from benchmarks.training.melody import band, effects
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
 from melograph.transcriber.networks import WEIGHTS

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 
 from benchmarks import data
-from benchmarks.training import band, effects
+from benchmarks.training.melody import band, effects
 from benchmarks.transcription.mixtures import annotation, heard, mir1k_mixes
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription

@@ -15,12 +15,12 @@ import soundfile
 import melograph
 from benchmarks import data, peers
 from benchmarks.scoring import overall_accuracy, print_table
-from benchmarks.training import effects, ensembles
+from benchmarks.training.melody import effects, ensembles
 from benchmarks.transcription import instruments
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, RATE_HZ, Floats, midi_to_hz
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Clip = tuple[Floats, Floats]  # samples, and the lead's f0_hz every 10 ms
 LENGTH_S = 15

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from benchmarks import data
-from benchmarks.training.effects import unit_level
+from benchmarks.training.melody.effects import unit_level
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
 from melograph.transcriber.percussion import percussion_solos

@@ -15,7 +15,13 @@ from benchmarks.transcription import instruments
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.readers.audio import open_recording
-from melograph.transcriber.polyphony import DEFAULT, PUBLISHED, RATE_HZ, Polyphony, hear_chords
+from melograph.transcriber.chords.polyphony import (
+    DEFAULT,
+    PUBLISHED,
+    RATE_HZ,
+    Polyphony,
+    hear_chords,
+)
 
 
 def notes_of(path: Path, method: Polyphony) -> Notes:

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from benchmarks import data
-from benchmarks.training import ensembles
+from benchmarks.training.melody import ensembles
 from benchmarks.transcription import instruments, leads
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
-from melograph.transcriber.source import Excerpts, choose_source
+from melograph.transcriber.pitch.source import Excerpts, choose_source
 
 SETS = {
     "solo": (

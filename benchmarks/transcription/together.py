@@ -15,7 +15,7 @@ from melograph.model.performance import Notes
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.notation.engrave import sheet_of
-from melograph.transcriber.unison import HIGHEST, LOWEST
+from melograph.transcriber.pitch.unison import HIGHEST, LOWEST
 
 CHORALE_ONSET_S = 0.1
 

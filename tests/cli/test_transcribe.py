@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from melograph.commands.demo.demo_song import MELODY
-from melograph.model.files import atomic
+from melograph.model.machine.files import atomic
 from tests.helpers import TUNE, assert_valid_musicxml, record, rows, run, run_json, tone
 
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from melograph.model.privacy import refuse_telemetry
+from melograph.model.machine.privacy import refuse_telemetry
 from tests.helpers import TUNE, record, rows, tone
 
 SWITCH = "ORT_DISABLE_TELEMETRY"

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import melograph
-from melograph.model import folders
+from melograph.model.machine import folders
 from tests.helpers import TUNE, record, rows, tone
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs owners and modes")

@@ -126,7 +126,7 @@ def test_what_is_not_understood_is_named(tmp_path, body, cause):
 
 
 def test_copies_and_rests_keep_to_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("melograph.model.limits.UNFOLDED_NOTES", 1000)
+    monkeypatch.setattr("melograph.model.machine.limits.UNFOLDED_NOTES", 1000)
     doubling = "".join(
         f'<beam xml:id="b{n + 1}">' + f'<beam copyof="#b{n}"/>' * 2 + "</beam>" for n in range(40)
     )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from music21 import converter, corpus
 
 import melograph
-from melograph.model import limits
+from melograph.model.machine import limits
 from tests.helpers import TUNE, abc, pitches, rows
 
 BODY, PLAYED = "G|:^F2 F-F/G/|1 (3ABc d2:|2 _B4|]", [67, 66, 66, 67, 69, 71, 72, 74, 66, 66, 67, 70]

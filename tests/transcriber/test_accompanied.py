@@ -7,7 +7,7 @@ from benchmarks.scoring import note_f, overall_accuracy, rows_of
 from melograph.commands.demo import demo_song
 from melograph.model.settings import METHODS
 from melograph.notation.engrave import sheet_of
-from melograph.transcriber import polyphony
+from melograph.transcriber.chords import polyphony
 from tests.helpers import RATE_HZ, TUNE, hear, needs_data, record, rows, tone
 
 

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from melograph.render.oscillator import harmonic_tone
-from melograph.transcriber import contour_tracking as tracking
-from melograph.transcriber import piano_roll, salience, slurs, yin
-from melograph.transcriber.hysteresis import trimmed_mean
-from melograph.transcriber.melody import best_path
+from melograph.transcriber import slurs
+from melograph.transcriber.chords import piano_roll
+from melograph.transcriber.pitch import contour_tracking as tracking
+from melograph.transcriber.pitch import salience, yin
+from melograph.transcriber.pitch.hysteresis import trimmed_mean
+from melograph.transcriber.pitch.melody import best_path
 from melograph.transcriber.pulse.beat_search import search
 from melograph.transcriber.pulse.rhythm_prior import MEMORY, TICKS, rhythm_prior
 

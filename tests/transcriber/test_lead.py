@@ -13,9 +13,9 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.notation.engrave import sheet_of
 from melograph.transcriber.double_stops import double_stops
-from melograph.transcriber.lead import follow_lead, sparse_warning
-from melograph.transcriber.melody import InstrumentLine, VoiceLine
-from melograph.transcriber.unison import in_one_octave
+from melograph.transcriber.pitch.lead import follow_lead, sparse_warning
+from melograph.transcriber.pitch.melody import InstrumentLine, VoiceLine
+from melograph.transcriber.pitch.unison import in_one_octave
 from tests.helpers import RATE_HZ, TUNE, hear, needs_data, record, rows, run, run_json, tone
 from tests.transcriber.test_accompanied import chords, plucked
 

@@ -16,10 +16,10 @@ from melograph.commands.styles.public import styles
 from melograph.commands.tonic.public import tonic
 from melograph.commands.train_vocal.public import train_vocal
 from melograph.commands.transcribe.public import transcribe
-from melograph.model import folders as _folders
-from melograph.model import privacy as _privacy
 from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.machine import folders as _folders
+from melograph.model.machine import privacy as _privacy
 from melograph.model.match import AlignedNote, Match
 from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes

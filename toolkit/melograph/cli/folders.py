@@ -6,7 +6,7 @@ from pathlib import Path
 
 from melograph.cli.options import Running
 from melograph.model.errors import OptionError
-from melograph.model.folders import can_write, temporary_cache, usual_cache
+from melograph.model.machine.folders import can_write, temporary_cache, usual_cache
 from melograph.running.progress import tell
 
 

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from melograph.commands.request import Request
-from melograph.model.folders import house_libraries
+from melograph.model.machine.folders import house_libraries
 from melograph.model.settings import RANGE_HZ, Settings
 
 Inputs = Annotated[

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from melograph.model import store, transcription
+from melograph.model import transcription
 from melograph.model.rhythm import FREE
+from melograph.model.saved import store
 from melograph.model.sheet import Sheet
 from melograph.model.supplied import SCORE_OF_SHEET
 from melograph.model.transcription import Section, Transcription

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
-from melograph.model.folders import house_libraries
+from melograph.model.machine.folders import house_libraries
 from melograph.model.transcription import Transcription
 
 if TYPE_CHECKING:

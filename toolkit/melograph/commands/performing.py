@@ -11,7 +11,7 @@ from melograph.commands.analysis import Analysis, C, F, Findings
 from melograph.commands.done import Done, paths_in
 from melograph.loading.inputs import Input
 from melograph.model.errors import MelographError
-from melograph.model.files import file_ids
+from melograph.model.machine.files import file_ids
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.pages.media import Media, write_media

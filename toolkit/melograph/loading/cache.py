@@ -10,11 +10,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError
-from melograph.model.files import atomic
+from melograph.model.machine.files import atomic
+from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
+from melograph.model.saved.store import reopen
 from melograph.model.settings import Settings
-from melograph.model.store import reopen
 from melograph.model.transcription import Transcription
 
 HEARING = (

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from melograph.model.errors import InputError, OptionError
-from melograph.model.files import FileId, file_id, file_ids
+from melograph.model.machine.files import FileId, file_id, file_ids
 from melograph.model.transcription import Transcription
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS, kind_of

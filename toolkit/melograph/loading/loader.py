@@ -15,9 +15,10 @@ from threadpoolctl import threadpool_limits
 from melograph.loading.adjusting import adjusted, cropped
 from melograph.loading.cache import cached
 from melograph.loading.written import corrected_part, from_midi, from_parts
-from melograph.model import limits, store
 from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.machine import limits
 from melograph.model.performance import Contour, Notes
+from melograph.model.saved import store
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.audio import open_recording

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.sheet import Bar, Head, Sheet

@@ -12,9 +12,9 @@ from typing import IO
 import numpy as np
 import soxr
 
-from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.model.files import check_size
+from melograph.model.machine import limits
+from melograph.model.machine.files import check_size
 from melograph.model.settings import Settings
 from melograph.model.sound import LEVEL_RMS, Sound
 from melograph.model.units import RATE_HZ, Floats

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from melograph.model import limits
 from melograph.model.errors import InputError
+from melograph.model.machine import limits
 from melograph.readers.kinds import kind_of
 from melograph.readers.tables.cells import spreadsheet_sheets
 from melograph.readers.text import CODE_PAGES, decode, read_bytes

@@ -7,8 +7,8 @@ import stat
 import zipfile
 from pathlib import Path
 
-from melograph.model import store
 from melograph.model.errors import InputError
+from melograph.model.saved import store
 from melograph.readers.text import decode, read_bytes
 
 RECORDING_ENDINGS = frozenset(

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError
+from melograph.model.machine import limits
 from melograph.model.performance import Contour, Notes, resample_line
 from melograph.model.settings import Settings
 from melograph.model.units import HOP_S, Floats, midi_to_hz

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError
+from melograph.model.machine import limits
 from melograph.readers.kinds import RECORDING_ENDINGS, kind_of
 from melograph.readers.programs.elan import read_eaf
 from melograph.readers.programs.praat import read_textgrid

@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 
 from melograph.model.errors import InputError
-from melograph.model.files import check_size
+from melograph.model.machine.files import check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.model.files import open_archive
+from melograph.model.machine import limits
+from melograph.model.machine.files import open_archive
 from melograph.readers.text import decode
 
 

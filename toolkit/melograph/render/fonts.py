@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 
 from melograph.model.errors import MelographError
-from melograph.model.folders import can_write
+from melograph.model.machine.folders import can_write
 
 
 def _short(path: str) -> str:

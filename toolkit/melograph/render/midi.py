@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
-from melograph.model import limits
 from melograph.model.key import Key, accidental_text
+from melograph.model.machine import limits
 from melograph.model.rhythm import Meter
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription

@@ -14,10 +14,10 @@ from typing import Any, Generic, TypeVar
 from melograph.loading.cache import digest, entry_of
 from melograph.loading.inputs import Input
 from melograph.loading.loader import Piece, load_each, load_one
-from melograph.model.cores import core_count
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
-from melograph.model.files import FileId
-from melograph.model.folders import house_libraries
+from melograph.model.machine.cores import core_count
+from melograph.model.machine.files import FileId
+from melograph.model.machine.folders import house_libraries
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.kinds import RECORDING_ENDINGS

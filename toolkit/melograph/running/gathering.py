@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from melograph.loading.inputs import input_ids
 from melograph.model.errors import InputError
-from melograph.model.files import file_ids
+from melograph.model.machine.files import file_ids
 from melograph.running.batch import Batch, Outcome, Work
 from melograph.running.results import Failure, Result
 from melograph.running.runs import Run, ignore

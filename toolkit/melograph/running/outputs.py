@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from melograph.model.files import FileId, atomic, file_id
+from melograph.model.machine.files import FileId, atomic, file_id
 from melograph.notation.musicxml import SOFTWARE
 from melograph.render.annotation_files import UNEDITED
 

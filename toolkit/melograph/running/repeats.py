@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from melograph.loading.cache import code_version
-from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError
-from melograph.model.files import atomic
+from melograph.model.machine.files import atomic
+from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.running.results import Record
 
 Said = str | list[Record]  # a line, or a table

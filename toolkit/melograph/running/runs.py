@@ -11,7 +11,7 @@ from pathlib import Path
 from melograph.loading.inputs import WHOLE, Input
 from melograph.loading.loader import load_one
 from melograph.model.errors import OptionError
-from melograph.model.files import FileId
+from melograph.model.machine.files import FileId
 from melograph.model.settings import Settings, check_choice, check_range
 from melograph.model.transcription import Transcription
 from melograph.running.outputs import LAYOUTS, Outputs

@@ -16,9 +16,9 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from melograph.loading.cache import code_version
-from melograph.model.cores import core_count
 from melograph.model.errors import MelographError, OptionError
-from melograph.model.files import leave_at_once
+from melograph.model.machine.cores import core_count
+from melograph.model.machine.files import leave_at_once
 
 T = TypeVar("T")
 R = TypeVar("R")

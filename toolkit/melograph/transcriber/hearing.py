@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
 from melograph.model.lead import Lead
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.performance import Contour, Notes
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
-from melograph.transcriber import polyphony
-from melograph.transcriber.contour_tracking import track_contours
+from melograph.transcriber.chords import polyphony
 from melograph.transcriber.double_stops import double_stops, with_chords
-from melograph.transcriber.hysteresis import hysteresis_notes, track_yin
 from melograph.transcriber.intonation.aims import Aims
-from melograph.transcriber.lead import (
+from melograph.transcriber.notes import find_notes
+from melograph.transcriber.pitch.contour_tracking import track_contours
+from melograph.transcriber.pitch.hysteresis import hysteresis_notes, track_yin
+from melograph.transcriber.pitch.lead import (
     attacks,
     follow_lead,
     led_frames,
@@ -28,12 +29,11 @@ from melograph.transcriber.lead import (
     played_contour,
     sparse_warning,
 )
-from melograph.transcriber.melody import VoiceLine, hear_instrument, hear_lines
-from melograph.transcriber.melody_choice import choose_melody
-from melograph.transcriber.notes import find_notes
-from melograph.transcriber.solo_pitch import track_solo
-from melograph.transcriber.source import Excerpts, choose_source, clear_share
-from melograph.transcriber.unison import chroma_of, in_one_octave
+from melograph.transcriber.pitch.melody import VoiceLine, hear_instrument, hear_lines
+from melograph.transcriber.pitch.melody_choice import choose_melody
+from melograph.transcriber.pitch.solo_pitch import track_solo
+from melograph.transcriber.pitch.source import Excerpts, choose_source, clear_share
+from melograph.transcriber.pitch.unison import chroma_of, in_one_octave
 
 ONE_STRING_SHARE = 0.9  # a solo whose pitch is clearer than this is not searched for chords
 AtRate = Callable[[int], AbstractContextManager[Sound]]  # opens the recording at a sample rate

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores, thread_count
-from melograph.model.privacy import refuse_telemetry
+from melograph.model.machine.cores import on_all_cores, thread_count
+from melograph.model.machine.privacy import refuse_telemetry
 from melograph.model.sound import blocks
 from melograph.model.units import Floats
 

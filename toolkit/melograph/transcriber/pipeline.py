@@ -16,11 +16,11 @@ from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
 from melograph.transcriber.hearing import AtRate, Heard, hear_recording
-from melograph.transcriber.hysteresis import hysteresis_notes
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
+from melograph.transcriber.pitch.hysteresis import hysteresis_notes
+from melograph.transcriber.pitch.salience import pitch_histogram
 from melograph.transcriber.pitch_classes import pitch_classes
-from melograph.transcriber.salience import pitch_histogram
 from melograph.transcriber.writing import write_down
 
 

@@ -19,8 +19,8 @@ import numpy as np
 from melograph.analysis.mining.bounds import LENGTH, MARGIN
 from melograph.analysis.mining.nearest import EXITS, Nearest, Windows, blocks_of, search
 from melograph.analysis.mining.series import Series, cubic
-from melograph.model.arrays import DAMAGE
-from melograph.model.files import atomic
+from melograph.model.machine.files import atomic
+from melograph.model.saved.arrays import DAMAGE
 from melograph.model.sound import blocks
 from melograph.model.units import Bools, Floats, Ints
 

@@ -14,7 +14,7 @@ from melograph.analysis.sets.kernels import LENGTHS, LETTERS, PHRASES, Kernel, k
 from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
 from melograph.analysis.sets.pulse import PAD, Grid, track_grid
 from melograph.analysis.sets.reading import Reading
-from melograph.model.cores import on_all_cores
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.evidence import Evidence

@@ -10,7 +10,7 @@ import numpy as np
 
 from melograph.analysis.styles.dictionary import Dictionary
 from melograph.analysis.styles.features import NAMES
-from melograph.model.arrays import open_saved, write_arrays
+from melograph.model.saved.arrays import open_saved, write_arrays
 from melograph.model.units import Floats, Ints
 
 FORMAT, VERSION = "melograph style dictionary", 1

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from melograph.model.arrays import open_saved, write_arrays
+from melograph.model.saved.arrays import open_saved, write_arrays
 from melograph.model.units import Bools, Floats, Ints
 
 FORMAT, VERSION = "melograph vocal classifier", 1

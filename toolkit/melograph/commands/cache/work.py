@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from melograph.loading.cache import SCRATCH
-from melograph.model.folders import COMPILED
+from melograph.model.machine.folders import COMPILED
 
 # Only these are ever cleared, since --cache may name any folder.
 _KINDS = {

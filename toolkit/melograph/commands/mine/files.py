@@ -11,8 +11,8 @@ from melograph.commands.mine.collection import Mined
 from melograph.commands.mine.results import Entry
 from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.motif import Motif, Occurrence
+from melograph.model.saved.store import reopen
 from melograph.model.settings import Settings
-from melograph.model.store import reopen
 from melograph.notation.sargam import sargam_sheet
 from melograph.render.graphml import graphml_of
 from melograph.render.tables import write_records

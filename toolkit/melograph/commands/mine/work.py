@@ -22,7 +22,7 @@ from melograph.commands.mine.results import Collected, Entry
 from melograph.commands.tonic.choice import note_doubt, tonic_of
 from melograph.loading.cache import Kept, code_version, remembered
 from melograph.loading.inputs import Input, groups_by
-from melograph.model.cores import core_count
+from melograph.model.machine.cores import core_count
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.pages.layers import Drawn

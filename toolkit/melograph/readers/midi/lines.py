@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from pretty_midi import program_to_instrument_name
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats

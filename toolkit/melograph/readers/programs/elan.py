@@ -7,8 +7,8 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from melograph.model import limits
 from melograph.model.errors import InputError
+from melograph.model.machine import limits
 from melograph.readers.programs.tiers import Tier
 from melograph.readers.text import read_bytes
 from melograph.readers.xml import parse_xml

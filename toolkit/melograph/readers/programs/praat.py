@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError, UnrelatedFileError
+from melograph.model.machine import limits
 from melograph.model.units import HOP_S, Floats
 from melograph.readers.programs.tiers import Tier, notes_of
 from melograph.readers.tables.number_table import NumberTable

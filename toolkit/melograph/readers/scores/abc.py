@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.model.sheet import Bar, Sheet
 from melograph.notation.jumps import jumps_of, settle_jumps
 from melograph.notation.unfold import TooLongError, number_bars, play_order

@@ -8,9 +8,9 @@ import unicodedata
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from melograph.model import limits
 from melograph.model.errors import OptionError
 from melograph.model.key import MODES, Key
+from melograph.model.machine import limits
 from melograph.model.rhythm import Meter
 
 ALTERS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element
 
-from melograph.model import limits
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
+from melograph.model.machine import limits
 from melograph.notation.unfold import TooLongError
 from melograph.readers.scores.kern import read_kern
 from melograph.readers.scores.mei import read_mei

@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from melograph.model import limits
 from melograph.model.errors import MelographError, OptionError
 from melograph.model.key import Key
+from melograph.model.machine import limits
 from melograph.model.rhythm import Meter
 from melograph.model.sheet import Bar, Event, Head, Mark
 from melograph.notation.jumps import add_jump, jump_in

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.model.sheet import Bar
 from melograph.notation.unfold import TooLongError
 from melograph.readers.scores.bars import Doubts

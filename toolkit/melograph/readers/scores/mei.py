@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.model.sheet import Bar, Mark
 from melograph.notation.jumps import RETURNS, add_jump, jump_in
 from melograph.notation.unfold import TooLongError, play_order

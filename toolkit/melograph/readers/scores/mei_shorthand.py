@@ -8,7 +8,7 @@ from copy import deepcopy
 from itertools import count
 from xml.etree.ElementTree import Element, SubElement
 
-from melograph.model import limits
+from melograph.model.machine import limits
 from melograph.notation.unfold import TooLongError
 from melograph.readers.scores.bars import Doubts
 

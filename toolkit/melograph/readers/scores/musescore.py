@@ -11,9 +11,9 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from melograph.model import limits
 from melograph.model.errors import InputError, UnrelatedFileError
-from melograph.model.files import open_archive
+from melograph.model.machine import limits
+from melograph.model.machine.files import open_archive
 from melograph.readers.text import read_bytes
 from melograph.readers.xml import parse_xml
 

@@ -8,9 +8,9 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.model.files import check_size, open_archive
+from melograph.model.machine import limits
+from melograph.model.machine.files import check_size, open_archive
 
 DELIMITERS = ("\t", ";", " ", ",", "|")  # " " is any run of white space
 _NO_VALUE = frozenset(

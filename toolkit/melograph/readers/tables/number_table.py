@@ -13,8 +13,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError, UnrelatedFileError
+from melograph.model.machine import limits
 from melograph.model.units import Floats
 from melograph.readers.kinds import NOT_MUSIC
 from melograph.readers.tables.cells import (

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError
+from melograph.model.machine import limits
 from melograph.model.units import Floats
 from melograph.readers.tables.cells import decimal_mark, number
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.performance import Notes
 from melograph.model.rhythm import FREE, Meter, Rhythm
 from melograph.model.settings import Settings

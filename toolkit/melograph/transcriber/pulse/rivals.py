@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.units import Floats
 from melograph.transcriber.pulse.counting import Count, kindred_places
 from melograph.transcriber.pulse.cues import SOUNDING, Cues, Material, cues_of

@@ -8,8 +8,8 @@ import subprocess
 import numpy as np
 
 from melograph.commands.rumba.sound.placing import FADE_S, RATE_HZ, Placement, Singing, add_faded
-from melograph.model.cores import on_all_cores
 from melograph.model.errors import MelographError, OptionError
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.units import Floats
 
 CONTEXT = round(0.12 * RATE_HZ)  # to each side, to be cut off again

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from melograph.commands.rumba.sound.partials import HOP, TOP_HZ, Phasors, analysed, synthesised
 from melograph.commands.rumba.sound.placing import RATE_HZ, Placement, Singing, add_faded, phrases
-from melograph.model.cores import on_all_cores
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.units import HOP_S, Floats, hz_to_midi, midi_to_hz
 
 FRAME_S = HOP / RATE_HZ

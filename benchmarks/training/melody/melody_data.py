@@ -1,4 +1,4 @@
-"""Make the melody model's stems: python -m benchmarks.training.melody_data KIND..."""
+"""Make the melody model's stems: python -m benchmarks.training.melody.melody_data KIND..."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks import data
-from benchmarks.training import band, effects
+from benchmarks.training.melody import band, effects
 from benchmarks.training.note_data import heard_lag_s, ssvd
 from benchmarks.training.singer import sing
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats, hz_to_midi
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Stem = tuple[Floats, Floats]  # samples, and MIDI pitch every 10 ms: 0 for none, NaN for unknown
 NO_PITCH = np.zeros(0)

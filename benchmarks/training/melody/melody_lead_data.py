@@ -1,4 +1,4 @@
-"""Make the lead model's stems: python -m benchmarks.training.melody_lead_data KIND...
+"""Make the lead model's stems: python -m benchmarks.training.melody.melody_lead_data KIND...
 
 Make those of `melody_data` first. A stem has `samples`; `midi` every 10 ms, 0 for none and
 NaN for unknown; and may have `onset_s`, the `others` that played with it, and the frames in
@@ -17,17 +17,17 @@ from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from benchmarks import data
-from benchmarks.training import effects, ensembles
+from benchmarks.training.melody import effects, ensembles
 from benchmarks.training.singer import sing
 from benchmarks.transcription import instruments
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi
-from melograph.transcriber.melody import VoiceLine, hear
-from melograph.transcriber.melody_features import STEP, melody_features
 from melograph.transcriber.notes import find_notes
-from melograph.transcriber.solo_pitch import track_solo
-from melograph.transcriber.yin import yin_at
+from melograph.transcriber.pitch.melody import VoiceLine, hear
+from melograph.transcriber.pitch.melody_features import STEP, melody_features
+from melograph.transcriber.pitch.solo_pitch import track_solo
+from melograph.transcriber.pitch.yin import yin_at
 
 Stem = dict[str, Floats]
 LENGTH_S = 8

@@ -12,8 +12,8 @@ from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound, blocks
 from melograph.model.units import HOP, HOP_S, Bools, Floats, Ints, midi_to_hz, runs
-from melograph.transcriber.melody import InstrumentLine, VoiceLine
-from melograph.transcriber.melody_features import STEP
+from melograph.transcriber.pitch.melody import InstrumentLine, VoiceLine
+from melograph.transcriber.pitch.melody_features import STEP
 
 FRAME_S = STEP * HOP_S
 VOICED = 0.5

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import binary_opening
 
+from melograph.model.machine.privacy import refuse_telemetry
 from melograph.model.performance import Contour, resample_line
-from melograph.model.privacy import refuse_telemetry
 from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi, midi_to_hz
 from melograph.transcriber.networks import in_blocks
-from melograph.transcriber.yin import yin_at
+from melograph.transcriber.pitch.yin import yin_at
 
 SWIFT_HOP = 256
 SWIFT_RANGE_HZ = (46.875, 2093.75)

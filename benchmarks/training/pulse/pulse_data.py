@@ -1,4 +1,4 @@
-"""Make the pulse model's examples: python -m benchmarks.training.pulse_data [ROUNDS]
+"""Make the pulse model's examples: python -m benchmarks.training.pulse.pulse_data [ROUNDS]
 
 Each is a grid that the tracker found in a performance, with what is true of its pulses.
 """
@@ -15,9 +15,9 @@ from scipy.ndimage import uniform_filter1d
 
 import melograph
 from benchmarks import data
-from benchmarks.training.pulse_player import Performance, perform, two_sections
-from benchmarks.training.pulse_tunes import Melody, draw_melody, folk_melodies
-from benchmarks.training.score_following import followed
+from benchmarks.training.pulse.pulse_player import Performance, perform, two_sections
+from benchmarks.training.pulse.pulse_tunes import Melody, draw_melody, folk_melodies
+from benchmarks.training.pulse.score_following import followed
 from benchmarks.transcription.written_sets import TUNE_METERS, arias, dances
 from melograph.analysis.sets.labelling import SetMethod, label_parts
 from melograph.model.rhythm import Meter

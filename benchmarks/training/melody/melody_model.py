@@ -1,4 +1,7 @@
-"""Train the melody model on fresh remixes: python -m benchmarks.training.melody_model [STEPS]"""
+"""Train the melody model on fresh remixes.
+
+python -m benchmarks.training.melody.melody_model [STEPS]
+"""
 
 from __future__ import annotations
 
@@ -11,12 +14,12 @@ from torch import Tensor, nn
 
 from benchmarks import data
 from benchmarks.scoring import overall_accuracy
-from benchmarks.training import effects
 from benchmarks.training.fitting import Dilated, fit
-from benchmarks.training.melody_data import KINDS, Stem
+from benchmarks.training.melody import effects
+from benchmarks.training.melody.melody_data import KINDS, Stem
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, Floats, midi_to_hz
-from melograph.transcriber.melody_features import (
+from melograph.transcriber.pitch.melody_features import (
     BELOW,
     BINS,
     PITCH_MIDI,

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.errors import InputError, OptionError
-from melograph.model.files import atomic
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
+from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
+from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.settings import LEADS
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.spelling import ARRAYS, Spelling

@@ -1,4 +1,4 @@
-"""A musician's score laid on its recording: python -m benchmarks.training.score_following
+"""A musician's score laid on its recording: python -m benchmarks.training.pulse.score_following
 
 It gives model-labelled times to the written notes of the half that may be tuned on.
 """
@@ -20,7 +20,7 @@ from benchmarks.transcription.written_sets import Scored, scored
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.notes import decode_notes, note_pitch, note_probabilities
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 KEPT = data.SCRATCH / "followed.json"
 REACH = 24  # candidate onsets that one note may span

@@ -1,4 +1,4 @@
-"""Train the pulse model: python -m benchmarks.training.pulse_model [STEPS]"""
+"""Train the pulse model: python -m benchmarks.training.pulse.pulse_model [STEPS]"""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from benchmarks.training.fitting import fit
-from benchmarks.training.pulse_data import FOLDER, UNKNOWN
+from benchmarks.training.pulse.pulse_data import FOLDER, UNKNOWN
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.judge import FEATURES, FREE, PLACES, SLOTS
 

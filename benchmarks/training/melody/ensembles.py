@@ -11,9 +11,9 @@ from numpy.random import Generator
 from pretty_midi import Instrument, PitchBend
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.training import band, effects, sampler
-from benchmarks.training.band import add_note
 from benchmarks.training.melodies import RHYTHMS, SCALES
+from benchmarks.training.melody import band, effects, sampler
+from benchmarks.training.melody.band import add_note
 from melograph.model.performance import Contour, Notes
 from melograph.model.units import HOP_S, RATE_HZ, Floats
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
 from melograph.model.errors import MelographError
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import LEVEL_RMS, Sound, blocks
 from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import HOP_S, Floats, Ints, hz_to_midi, midi_to_hz
-from melograph.transcriber.chord_notes import played_notes
+from melograph.transcriber.chords.chord_notes import played_notes
+from melograph.transcriber.chords.piano_roll import trace_notes
 from melograph.transcriber.networks import WEIGHTS, session
-from melograph.transcriber.piano_roll import trace_notes
 
 RATE_HZ = 22050
 LOWEST_MIDI = 21

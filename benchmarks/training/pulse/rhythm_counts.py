@@ -1,4 +1,4 @@
-"""Count rhythms in folk tunes: python -m benchmarks.training.rhythm_counts"""
+"""Count rhythms in folk tunes: python -m benchmarks.training.pulse.rhythm_counts"""
 
 from __future__ import annotations
 

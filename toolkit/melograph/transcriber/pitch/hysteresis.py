@@ -12,7 +12,7 @@ from scipy.ndimage import median_filter
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, hz_to_midi, runs
-from melograph.transcriber.yin import yin
+from melograph.transcriber.pitch.yin import yin
 
 
 @dataclass(frozen=True)

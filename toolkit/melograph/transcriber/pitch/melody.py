@@ -10,8 +10,8 @@ from numba import njit
 
 from melograph.model.sound import Sound
 from melograph.model.units import Bools, Floats, Ints, hz_to_midi
-from melograph.transcriber.melody_features import PITCH_MIDI, PITCHES, STEP, melody_features
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
+from melograph.transcriber.pitch.melody_features import PITCH_MIDI, PITCHES, STEP, melody_features
 
 
 @dataclass(frozen=True)

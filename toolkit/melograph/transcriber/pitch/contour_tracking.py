@@ -8,7 +8,7 @@ from numba import njit
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Ints
-from melograph.transcriber.salience import LOWEST_HZ, STEPS, salience_peaks
+from melograph.transcriber.pitch.salience import LOWEST_HZ, STEPS, salience_peaks
 
 FRAME_SHARE = 0.9  # of a frame's highest peak, for another to count as strong
 DEVIATIONS = 0.9  # how far below the mean of those it may be

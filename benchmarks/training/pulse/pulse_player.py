@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.training.pulse_tunes import Melody, draw_melody
+from benchmarks.training.pulse.pulse_tunes import Melody, draw_melody
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
 from melograph.model.units import Floats

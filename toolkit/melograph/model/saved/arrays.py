@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from melograph.model import limits
 from melograph.model.errors import InputError
-from melograph.model.files import open_archive
+from melograph.model.machine import limits
+from melograph.model.machine.files import open_archive
 
 T = TypeVar("T")
 INDEX = "index.json"

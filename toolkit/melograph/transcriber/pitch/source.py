@@ -6,14 +6,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from melograph.model.cores import on_all_cores
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.performance import Contour
 from melograph.model.settings import RANGE_HZ
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, Floats
-from melograph.transcriber.melody import InstrumentLine, VoiceLine, hear
-from melograph.transcriber.melody_features import STEP, melody_features
-from melograph.transcriber.solo_pitch import track_solo
+from melograph.transcriber.pitch.melody import InstrumentLine, VoiceLine, hear
+from melograph.transcriber.pitch.melody_features import STEP, melody_features
+from melograph.transcriber.pitch.solo_pitch import track_solo
 
 EXCERPT = 150  # of the melody model's frames: 3 s
 MOST_EXCERPTS = 16

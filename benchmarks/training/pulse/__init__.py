@@ -1,0 +1,1 @@
+"""The pulse model and the counts of rhythms."""

@@ -1,0 +1,1 @@
+"""The files that a transcription, or something trained, is saved in."""

@@ -1,0 +1,1 @@
+"""The pitch of the melody: alone, over accompaniment or in unison."""
