@@ -129,6 +129,7 @@ def test_detail_changes_the_page_and_not_the_performance(tmp_path):
     first, second = sheet.bars[0].events[:2]
     first.approach, first.heads[0].doubtful = "scoop", True
     first.release = second.approach = "slide"
+    second.release, second.remark = "doit", "+40"
     assert engraves(sheet, tmp_path)
 
 

@@ -26,7 +26,7 @@ _ALTERS = {
 }
 TITLE_WIDTH, CAPTION_WIDTH = 56, 100  # LilyPond lets a longer line run off the page
 _ORNAMENTS = {"inverted-mordent": "prall"}
-_RELEASES = {"falloff": "\\bendAfter #-3", "doit": "\\bendAfter #3", "slide": "\\glissando"}
+_RELEASES = {"falloff": "\\bendAfter #-3 ", "doit": "\\bendAfter #3 ", "slide": "\\glissando"}
 # LilyPond has a sign for a bend after a note, and none for one before it.
 _SCOOP = r"""#(define (scooped-head grob)
   (let* ((head (ly:note-head::print grob))

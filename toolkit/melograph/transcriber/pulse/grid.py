@@ -17,7 +17,8 @@ from melograph.transcriber.pulse.strokes import on_strokes
 FREE_CHANCE, FREE_WEIGHT = 0.23, 0.6
 # In log probability over a tick: to slip off the beat, to change tempo, to leave or find a pulse.
 SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 10.0, 5.0
-LEVEL_COST = 40.0  # to halve or double the note values, where the music itself goes on as it was
+# To change tempo by these ratios is mostly to count the same notes another way, and costs more.
+RECOUNTING = {3 / 2: 20.0, 4 / 3: 60.0, 2: 40.0, 3: 40.0, 4: 40.0}
 
 
 def find_grids(material: Material, count: Count | None, *, insist: bool) -> list[Floats]:
@@ -67,7 +68,8 @@ def _switch_costs(old: Floats, old_s: Floats, new: Floats, new_s: Floats) -> Flo
     faster = abs(np.log(new_s / old_s[:, None]))
     costs = np.where(faster < 0.15, SLIP_COST * np.minimum(apart / 0.2, 1), CHANGE_COST)
     costs += CHANGE_COST * 4 * (faster - 0.04).clip(0) * (faster < 0.15)
-    costs[abs(faster[..., None] - np.log([2, 3, 4])).min(axis=2) < 0.05] = LEVEL_COST
+    for ratio, cost in RECOUNTING.items():
+        costs[abs(faster - np.log(ratio)) < 0.05] = cost
     costs += 0.3 * ((apart > 1e-9) | (faster > 1e-9))
     costs[-1], costs[:, -1] = FREE_COST, FREE_COST
     costs[-1, -1] = 0

@@ -1,5 +1,5 @@
-"""Bars of five or seven. They are rare in the books that the network learned from, and
-it takes them for loose twos and threes, but they show in where the music returns."""
+"""Bars of five or seven. They are rare in the books that the network learned from, and it takes
+them for loose twos and threes, but they show in where the music returns."""
 
 from __future__ import annotations
 
