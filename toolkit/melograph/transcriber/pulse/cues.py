@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
@@ -27,7 +28,7 @@ class Material:
     sound: Evidence | None = None
     alone: bool = True  # the melody's notes are all the pitches that sound
 
-    @property
+    @cached_property
     def span_s(self) -> tuple[float, float]:
         """An accompaniment may play before the melody and after it."""
         if self.sound and not self.alone:
