@@ -1,4 +1,5 @@
 import pickle
+import re
 import shutil
 from dataclasses import asdict
 from pathlib import Path
@@ -135,7 +136,7 @@ class TestInChromium:
         page.locator("#h4 .notehead").click()
         until(page, f"player.paused && {TIME} > 2.2")
         assert page.evaluate(TIME) < 2.7
-        expect(page.locator("#note")).to_contain_text("A4, 440")
+        expect(page.locator("#note")).to_contain_text(re.compile(r"A4, 4(39\.[5-9]|40\.[0-5]) Hz"))
         page.keyboard.press("ArrowRight")
         expect(page.locator("#note")).to_contain_text("B4")
         box = page.locator("#contour").bounding_box()

@@ -7,15 +7,12 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from music21 import common
 from numpy.random import Generator
 
 from benchmarks import data
-from benchmarks.transcription.score_measure import Line, read_line
-from benchmarks.transcription.written_sets import scored
 from melograph.model.errors import MelographError
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
@@ -114,35 +111,6 @@ def syncopated(rng: Generator, melody: Melody) -> Melody:
     return _with_onsets(Melody("pop", meter, rows), onset, end)
 
 
-@cache
-def _pop_scores() -> list[Line]:
-    return [read_line(one.scores[0]) for one in scored("tune")["PJS"]]
-
-
-def in_pop_rhythms(rng: Generator, melody: Melody) -> Melody:
-    """A song's pitches in the rhythms of PJS's scores, two bars at a time, so that the network
-    learns their manner and not their tunes."""
-    lines, onsets = _pop_scores(), list[Floats]()
-    line = lines[rng.integers(len(lines))]
-    busy = np.median(np.diff(line.onset_q))
-    alike = [one for one in lines if np.median(np.diff(one.onset_q)) == busy]
-    bar = int(line.onset_q[0] // 4)
-    for place in range(0, 24, 2):
-        own = line.onset_q[(line.onset_q >= 4 * bar) & (line.onset_q < 4 * bar + 8)] - 4 * bar
-        own = own[rng.random(len(own)) > 0.07]
-        onsets.append(4 * place + own)
-        bar += rng.choice([2, 2, 0])
-        if 4 * bar > line.onset_q[-1] or rng.random() < 0.3:
-            line = alike[rng.integers(len(alike))]
-            bar = rng.integers(line.onset_q[0] // 4, line.onset_q[-1] // 4 + 1)
-    onset = np.concatenate(onsets)
-    midi = np.resize(melody.rows[:, 2], len(onset))
-    turned = Melody("pop", Meter(4, 4), np.c_[onset, onset, midi])
-    return _with_onsets(
-        turned, onset, onset + np.minimum(np.diff(onset, append=99), rng.uniform(1, 3))
-    )
-
-
 def running(rng: Generator, melody: Melody) -> Melody:
     """As in a baroque double: each beat is broken into steps and chord tones."""
     count = 3 if melody.meter.compound else rng.choice([2, 2, 3, 3, 4, 4])
@@ -239,7 +207,7 @@ def draw_melody(rng: Generator, songs: list[Melody], dances: list[Melody]) -> Me
             if melody.meter.beats in (2, 4) or rng.random() < 0.65:
                 return ostinato(rng, melody) if way == 5 else melody
         elif way == 2 and simple and melody.meter.beats != 3:
-            return (syncopated, in_pop_rhythms)[rng.integers(2)](rng, melody)
+            return syncopated(rng, melody)
         elif way == 3 and melody.meter.beats in (2, 3, 4):
             return running(rng, melody)
         elif way == 4 and simple:

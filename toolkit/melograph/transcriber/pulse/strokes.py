@@ -47,5 +47,5 @@ def on_strokes(sound: Evidence | None, grid_s: Floats) -> Floats:
     if min(len(grid_s), len(strokes_s)) < 8:
         return grid_s
     nearest_s = _nearest(grid_s, strokes_s)
-    struck = abs(nearest_s - grid_s) < min(REACH_S, 0.2 * np.median(np.diff(grid_s)))
+    struck = abs(nearest_s - grid_s) < min(REACH_S, 0.2 * float(np.median(np.diff(grid_s))))
     return np.where(struck & (uniform_filter1d(struck * 1.0, 15) > 0.7), nearest_s, grid_s)
