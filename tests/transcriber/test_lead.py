@@ -73,6 +73,16 @@ def test_where_the_networks_disagree_only_a_firm_voice_is_one(voice, follows):
     assert follow_lead(*lines, NOISE, "auto")[1].follows == follows
 
 
+@pytest.mark.parametrize(("asked", "midi"), [("auto", 72), ("prominent", 55)])
+def test_of_equal_parts_the_top_or_the_most_prominent(asked, midi):
+    sure = np.ones(1500)
+    lines = (
+        VoiceLine(55 * sure, sure, sure, 0 * sure, sure),
+        InstrumentLine(72 * sure, sure, 0.8 * sure, 0 * sure, sure, 0 * sure, sure, 0 * sure),
+    )
+    assert follow_lead(*lines, NOISE, asked)[0].midi == pytest.approx(midi)
+
+
 def test_a_bass_string_at_the_end_of_a_sung_phrase_is_dropped():
     contour, _ = followed([(1, 8, 62), (8, 8.4, 44), (9, 15, 66), (15, 15.4, 55)], [])
     assert np.nanmin(contour.midi) == pytest.approx(55)

@@ -58,7 +58,9 @@ def reading(
     ] = "auto",
     lead: Annotated[
         str,
-        option("Hearing", "--lead", "WHO", "Whose tune to write: auto, voice, instrument or any."),
+        option(
+            "Hearing", "--lead", "WHO", "Whose tune: auto, voice, instrument, any or prominent."
+        ),
     ] = "auto",
     method: Annotated[
         str, option("Hearing", "--method", "NAME", "default, or paper for the published method.")

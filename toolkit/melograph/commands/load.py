@@ -19,7 +19,7 @@ def load(
         music: a path, a music21 stream or a `Transcription`.
         cache: a folder in which to keep the transcription, and to look for it.
         source: what a recording holds: "auto", "solo", "accompanied", "unison" or "polyphonic".
-        lead: whose tune to write: "auto", "voice", "instrument" or "any".
+        lead: whose tune to write: "auto", "voice", "instrument", "any" or "prominent".
         method: "default", or "paper" for the published method at every step.
         fmin_hz: the lowest pitch to look for.
         fmax_hz: the highest.

@@ -29,7 +29,7 @@ class Hearing(TypedDict, total=False):
     """How an input is read, but for its key and its tempo. `melograph.load` explains each."""
 
     source: Literal["auto", "solo", "accompanied", "unison", "polyphonic"]
-    lead: Literal["auto", "voice", "instrument", "any"]
+    lead: Literal["auto", "voice", "instrument", "any", "prominent"]
     method: Literal["default", "paper"]
     fmin_hz: float
     fmax_hz: float

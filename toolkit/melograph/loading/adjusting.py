@@ -20,7 +20,11 @@ def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     if transcription._sheet is not None and (settings.meter or settings.tempo_bpm):
         kept = "its written score is kept, so --meter and --tempo are not applied."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
-    if settings.lead not in ("auto", transcription.lead and transcription.lead.follows):
+    if settings.lead not in (
+        "auto",
+        "prominent",
+        transcription.lead and transcription.lead.follows,
+    ):
         kept = "it is already transcribed, so --lead is not applied. Give the recording."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
     if not (settings.key or settings.meter or settings.tempo_bpm):

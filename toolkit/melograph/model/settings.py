@@ -10,7 +10,7 @@ from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter
 
 SOURCES = ("auto", "solo", "accompanied", "unison", "polyphonic")
-LEADS = ("auto", "voice", "instrument", "any")
+LEADS = ("auto", "voice", "instrument", "any", "prominent")
 DETAILS = ("outline", "usual", "full")
 METHODS = ("default", "paper")
 PITCH_UNITS = ("hz", "midi")

@@ -88,7 +88,7 @@ def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate)
     contour, lead = track_solo(sound, *range_hz), None
     if settings.lead != "auto":
         lead = follow_lead(*hear_lines(sound, *range_hz), sound, settings.lead)[1]
-        contour = contour if settings.lead == "any" else only_led(contour, lead)
+        contour = contour if settings.lead in ("any", "prominent") else only_led(contour, lead)
     notes, aims = find_notes(contour, sound)
     if not excerpts.sung and clear_share(contour) < ONE_STRING_SHARE:
         notes, aims = with_chords(notes, aims, double_stops(notes, _chords(settings, at_rate)[0]))

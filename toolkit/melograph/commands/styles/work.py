@@ -51,6 +51,8 @@ class Styles(Analysis[StylesRequest, Singer, Mapped]):
         self.groups = {name: groups_by(name, run.inputs) for name in asked.group_by if run.inputs}
         if paper and run.command == self.name:  # beside others, it takes the source that they do
             run.settings = hearing_all_contours(run.settings)
+        elif asked.classifier and run.command == self.name:
+            run.settings = _as_trained(run.settings)
 
     def work(self) -> Work[Singer]:
         contours = self.request.contours
@@ -76,7 +78,16 @@ class Styles(Analysis[StylesRequest, Singer, Mapped]):
 
 
 def hearing_all_contours(settings: Settings) -> Settings:
-    return replace(settings, source="accompanied") if settings.source == "auto" else settings
+    accompanied = replace(settings, source="accompanied")
+    return _as_trained(accompanied if settings.source == "auto" else settings)
+
+
+def _as_trained(settings: Settings) -> Settings:
+    """A user's judge goes by the most prominent line, since their singers may not sound like
+    voices to us."""
+    free = settings.lead == "auto" and settings.method != "paper"
+    led = settings.source in ("auto", "accompanied")
+    return replace(settings, lead="prominent") if free and led else settings
 
 
 def _portray(

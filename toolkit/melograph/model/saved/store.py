@@ -17,7 +17,6 @@ from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
-from melograph.model.settings import LEADS
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.spelling import ARRAYS, Spelling
 from melograph.model.tonic import Tonic
@@ -159,7 +158,7 @@ def _lead(record: dict[str, Any] | None) -> Lead | None:
     if not record:
         return None
     stretches = tuple(Stretch(**one) for one in record["stretches"])
-    if record["follows"] not in LEADS[1:]:
+    if record["follows"] not in ("voice", "instrument", "any"):
         raise ValueError("its lead is unknown")
     return Lead(record["follows"], float(record["sung_s"]), float(record["played_s"]), stretches)
 

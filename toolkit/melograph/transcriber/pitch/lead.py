@@ -16,6 +16,7 @@ from melograph.transcriber.pitch.melody import InstrumentLine, VoiceLine
 from melograph.transcriber.pitch.melody_features import STEP
 
 FRAME_S = STEP * HOP_S
+CHOOSING = ("auto", "prominent")
 VOICED = 0.5
 SOUNDING = 0.05  # of the recording's loud level: 26 dB under it
 SPARSE_SHARE = 0.3
@@ -31,6 +32,7 @@ class Leading:
     doubted: float = 0.45  # the lead network's probability of singing, on average
     firm: float = 0.93  # the melody network's, at which the doubt does not count
     judged_s: float = 6.0  # the time over which both are averaged
+    surer: float = 0.1  # by so much, the melody network overrules the lead network
     stray_s: float = 0.8
     stray_semitones: float = 10.0
     doubtful_scrap: float = 0.85  # less surely sung than this, it may stray only half as far
@@ -43,6 +45,7 @@ def follow_lead(
     voice: VoiceLine, instrument: InstrumentLine, sound: Sound, asked: str, rules: Leading = DEFAULT
 ) -> tuple[Contour, Lead]:
     """`asked` is one of `LEADS`."""
+    instrument = _with_prominent(instrument, voice, asked == "prominent", rules)
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
     proof = (2 * voice.voice + instrument.sung) / 3
@@ -52,7 +55,7 @@ def follow_lead(
         return sung, _stretches(playing * ~sung, playing * ~sung, rules) & ~sung
 
     sung, played = parted(singing * ~_voice_like(singing, instrument, rules))
-    follows = _choice(sung.sum(), played.sum(), rules) if asked == "auto" else asked
+    follows = _choice(sung.sum(), played.sum(), rules) if asked in CHOOSING else asked
     if follows == "voice":  # in a song, what sounds like a voice is one
         sung, played = parted(singing)
     sung_s, played_s = float(sung.sum() * FRAME_S), float(played.sum() * FRAME_S)
@@ -106,6 +109,21 @@ def _contour(midi: Floats, confidence: Floats, sound: Sound) -> Contour:
     midi, confidence = resample_line(midi, confidence, np.arange(sound.frame_count) / STEP)
     f0_hz = np.where(confidence >= VOICED, midi_to_hz(midi), np.nan)
     return Contour(f0_hz.astype(np.float32), confidence.astype(np.float32), sound.start_s)
+
+
+def _with_prominent(
+    instrument: InstrumentLine, voice: VoiceLine, throughout: bool, rules: Leading
+) -> InstrumentLine:
+    """Take the melody network's line where it is the surer. That is the most prominent one, so
+    among equal parts it is often not the top."""
+    ours, other = instrument.played * instrument.certainty, voice.melody * voice.certainty
+    surer = (uniform_filter1d(other - ours, 5) > rules.surer) & (voice.voice < VOICED)
+    taken = throughout | (surer & (uniform_filter1d(instrument.chords, 150) < 0.5))
+    return instrument._replace(
+        midi=np.where(taken, voice.midi, instrument.midi),
+        certainty=np.where(taken, voice.certainty, instrument.certainty),
+        played=np.where(taken, voice.melody, instrument.played),
+    )
 
 
 def _choice(sung: int, played: int, rules: Leading) -> str:
