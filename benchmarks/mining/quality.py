@@ -25,7 +25,10 @@ def scored(
 
 
 def main() -> None:
-    tracks = [(data.files("carnatic/koti-janmani/pitch.csv")[0], 130.06), *labelled("saraga")]
+    tracks = [
+        (data.files("carnatic/koti-janmani/pitch.csv")[0], 130.06),
+        *labelled("carnatic/saraga"),
+    ]
     pieces = [
         (
             melograph.load(path, meter="free", cache=data.SCRATCH / "cache"),

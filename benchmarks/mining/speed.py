@@ -75,7 +75,7 @@ def _series(path: Path, tonic_hz: float) -> Series:
 
 
 def main(program: str) -> None:
-    everything = [_series(*track) for track in labelled("23-hours")]
+    everything = [_series(*track) for track in labelled("carnatic/23-hours")]
     print(
         "| recordings | windows | cascade ns | dtaidistance ns | our ns | times the cascade |",
         end=" ",

@@ -12,7 +12,7 @@ from benchmarks import data
 
 
 def labelled(folder: str) -> list[tuple[Path, float]]:
-    (table,) = data.files(f"carnatic/{folder}/corpus.csv")
+    (table,) = data.files(f"{folder}/corpus.csv")
     with table.open(encoding="utf-8") as file:
         return [
             (table.parent / row["file"], float(row["tonic_hz"])) for row in csv.DictReader(file)
@@ -22,7 +22,7 @@ def labelled(folder: str) -> list[tuple[Path, float]]:
 def main() -> None:
     concert = (data.files("carnatic/audio/sri-raghuvara.mp3")[0], 147.68)
     print("| Input | cents from the tonic | octaves | confidence |\n|---|---|---|---|")
-    for path, tonic_hz in [*labelled("saraga"), concert]:
+    for path, tonic_hz in [*labelled("carnatic/saraga"), concert]:
         found = melograph.tonic(path, meter="free", cache=data.SCRATCH / "cache")
         octaves, cents = divmod(1200 * np.log2(found.tonic_hz / tonic_hz) + 600, 1200)
         print(f"| {path.name} | {cents - 600:+.0f} | {octaves:.0f} | {found.confidence} |")

@@ -236,7 +236,7 @@ def test_the_tonic_of_real_pitch_tracks():
             - 0.5
         )
         < 25 / 1200
-        for path, tonic_hz in labelled("saraga")
+        for path, tonic_hz in labelled("carnatic/saraga")
     ]
     assert sum(right) >= 9
 

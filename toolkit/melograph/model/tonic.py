@@ -14,7 +14,7 @@ NO_TONIC = "no melody was heard, so there is no tonic."
 class Tonic(Shown):
     tonic_hz: float
     confidence: float  # from 0 to 1, that the pitch class is right
-    basis: str  # drone and melody, melody, key, or given
+    basis: str  # drone and melody, melody, closing note, key, or given
 
     @property
     def doubtful(self) -> bool:

@@ -63,6 +63,7 @@ class Transcription:
     chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, if unison or polyphonic
     percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone
     _pitch_histogram: Floats | None = None  # of all that sounds in a recording, drone included
+    _lasting_partials: Floats | None = None  # of a recording: rows of Hz and prominence in dB
     _pitch_classes: Floats | None = None  # of a recording: frames of 20 ms by `CLASS_BINS`
     _attacks: Floats | None = None  # the force of each of those frames' onset
     _voice: Floats | None = None  # in excerpts: the probabilities of a melody and of a voice

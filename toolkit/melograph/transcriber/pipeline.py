@@ -15,6 +15,7 @@ from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
+from melograph.transcriber.drone import PLAIN_DB, drone_db, lasting_partials, pitch_histogram
 from melograph.transcriber.hearing import AtRate, Heard, hear_recording
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
@@ -34,10 +35,13 @@ def _with_setting(hear: Callable[[], Heard], sound: Sound, settings: Settings) -
         solos, classes = beside.submit(percussion_solos, sound), beside.submit(pitch_classes, sound)
         heard = hear()
     strengths, attacks = classes.result()
+    partials = lasting_partials(sound)
+    alone = heard.source == "solo" and drone_db(partials) < PLAIN_DB
     music = replace(
         _performance(heard, settings),
         percussion=solos.result(),
-        _pitch_histogram=None if heard.source == "solo" else pitch_histogram(sound, heard.contour),
+        _pitch_histogram=None if alone else pitch_histogram(sound, heard.contour),
+        _lasting_partials=partials,
         _pitch_classes=strengths,
         _attacks=attacks,
     )

@@ -25,7 +25,14 @@ from melograph.model.transcription import Transcription
 VERSION = 2
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
-_OPTIONAL = ("chroma", "_pitch_histogram", "_pitch_classes", "_attacks", "_voice")
+_OPTIONAL = (
+    "chroma",
+    "_pitch_histogram",
+    "_lasting_partials",
+    "_pitch_classes",
+    "_attacks",
+    "_voice",
+)
 # What a file of version 1 lacks. Without them, its score is written as it always was.
 _SINCE_VERSION_1: dict[str, Any] = {
     "bars": [],

@@ -14,12 +14,15 @@ from melograph.model.units import HOP_S, Floats, hz_to_midi
 from melograph.transcriber.intonation.reference import Template, folded
 from melograph.transcriber.intonation.scale import Tuned, degrees_of
 from melograph.transcriber.tonality import estimate_key, key_scores
-from melograph.transcriber.tonic import dwelt_on, in_range, melody_line, steady
+from melograph.transcriber.tonic import closed_on, drone_of, dwelt_on, in_range, melody_line
+from melograph.transcriber.tonic_evidence import resting_share, steady, swinging
 
 QUARTER_TONE = 0.35  # a degree so far from the nearest semitone is written as one
 UNCLEAR = 0.3  # a line whose notes fit the semitones worse than this is all ornament
 LONG_S, SLOW_S, HELD_SHARE = 20.0, 150.0, 0.1  # of melody; and the share in notes of 0.8 s or more
-STRONG_DRONE = 0.5  # the share of the frames in which it is heard
+RAGA_S, LONGEST_CANTE_S = 100.0, 360.0  # of melody
+SWINGING, RAGA_LIKE = 0.28, 0.75  # nine in ten Carnatic pitch tracks are above these
+DANCE_S = 0.25  # its usual note is shorter
 SURE = 0.9
 
 
@@ -43,13 +46,18 @@ def modal_centre(
     dwelling = _dwelling(music, line, tuned) if music.notes.in_melody.all() else None
     if not (given or dwelling or tuned.own):
         return None
-    if dwelling and not given and _closes_as_flamenco(main, reference):
+    if (
+        dwelling
+        and not given
+        and not _is_raga(line, dwelling)
+        and _closes_as_flamenco(main, reference)
+    ):
         return None
     if dwelling and (not tuned.own or "drone" in dwelling.basis or np.ptp(reference) < 0.5):
         reference = np.zeros(len(main))
     elif dwelling:
         line = line - np.interp(music.contour.time_s, main.onset_s, reference)
-        dwelling = dwelt_on(line, None)
+        dwelling = dwelt_on(line, None) if dwelling.basis == "melody" else closed_on(line)
     midi, weights = main.midi - reference, np.minimum(main.duration_s, 2) + 1e-3
     held = steady(line, 12) if dwelling else line[:0]
     enough = len(held) * HOP_S > 5
@@ -85,21 +93,41 @@ def modal_centre(
 def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
     """The tonic of music that is heard against one pitch: over a drone, in notes that are all
     ornament, or in a long, slow unfolding without a pulse."""
-    sung = int(np.isfinite(line).sum())
-    if not sung or music.source == "notes":
+    sung_s = np.isfinite(line).sum() * HOP_S
+    if not sung_s or music.source == "notes":
         return None
-    histogram = music._pitch_histogram if music.source != "unison" else None
-    slow = sung * HOP_S > SLOW_S and len(steady(line, 80)) > HELD_SHARE * sung
-    ornamented = tuned.clearness < UNCLEAR
-    long = sung * HOP_S > LONG_S and (ornamented or bool(tuned.own))
-    if long or (slow and not music.rhythm.meter):
-        return dwelt_on(line, histogram)
-    if histogram is not None and (
-        tuned.clearness < 1.5 * UNCLEAR or histogram.max() > STRONG_DRONE
-    ):
-        tonic = dwelt_on(line, histogram)
-        return tonic if "drone" in tonic.basis and tonic.confidence > SURE else None
-    return None
+    drone, raga = drone_of(music), _like_a_raga(music, line, tuned)
+    slow = sung_s > SLOW_S and len(steady(line, 80)) * HOP_S > HELD_SHARE * sung_s
+    long = sung_s > LONG_S and (tuned.clearness < UNCLEAR or bool(tuned.own))
+    if raga or long or (slow and not music.rhythm.meter):
+        # Of a pitch track it is not known whether a drone sounded.
+        unknown = music._lasting_partials is None and not tuned.own
+        return dwelt_on(line, drone) if drone or raga or unknown else closed_on(line)
+    if not drone:
+        return None
+    tonic = dwelt_on(line, drone)
+    if (
+        drone.partials is not None
+    ):  # but a piper's dance tune has its key, whatever the drones sound
+        return tonic if np.median(music.notes.duration_s) > DANCE_S or tuned.clearness < 1 else None
+    ornamented = tuned.clearness < 1.5 * UNCLEAR and swinging(line) > SWINGING
+    return tonic if ornamented and sung_s > LONG_S and tonic.confidence > SURE else None
+
+
+def _like_a_raga(music: Transcription, line: Floats, tuned: Tuned) -> bool:
+    """A long line that swings widely about most of its notes, and rests on one and its fifth."""
+    if np.isfinite(line).sum() * HOP_S < RAGA_S or tuned.clearness > 1:
+        return False
+    if music.source not in ("pitch track", "solo") and not drone_of(music):
+        return False
+    swings = swinging(line)
+    return swings > SWINGING and swings + resting_share(line) > RAGA_LIKE
+
+
+def _is_raga(line: Floats, tonic: Tonic) -> bool:
+    """Beyond doubt, though it close as cante does: Todi has the same scale."""
+    sung_s = np.isfinite(line).sum() * HOP_S
+    return sung_s > LONGEST_CANTE_S or ("drone" in tonic.basis and tonic.confidence > 0.98)
 
 
 def _closes_as_flamenco(main: Notes, reference: Floats) -> bool:

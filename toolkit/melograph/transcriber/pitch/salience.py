@@ -6,7 +6,6 @@ import numpy as np
 from numba import njit
 from scipy.fft import rfft
 
-from melograph.model.performance import Contour
 from melograph.model.sound import Sound, blocks
 from melograph.model.units import HOP, RATE_HZ, Floats, Ints
 
@@ -18,21 +17,6 @@ PEAKS = 16  # kept for each frame
 # The level that sounds as loud as 80 dB at 1 kHz, after Robinson's ReplayGain proposal.
 _EQUAL_HZ = (600, 1000, 1500, 2000, 3000, 3700, 5000, 6000, 7000, 8000)
 _EQUAL_DB = (77, 79, 79, 77, 72, 71, 74, 79, 84, 86)
-
-
-def pitch_histogram(sound: Sound, melody: Contour) -> Floats:
-    """The share of frames in which each bin is among the ten most salient: a drone stands out as
-    sharp peaks. A frame does not count for the bins that its melody's partials would raise."""
-    step = 10
-    bins, strengths = salience_peaks(sound, 100, 400, hop=step * HOP)
-    sounding = strengths[:, 0] > 0.02 * np.percentile(strengths[:, 0].astype(float), 99)
-    sung = np.resize(120 * np.log2(melody.f0_hz[::step] / LOWEST_HZ), len(bins))[sounding]
-    sung = np.where(np.isfinite(sung), np.rint(np.nan_to_num(sung)) % 120, 120).astype(int)
-    away = (np.arange(BINS) - np.arange(120)[:, None, None] - np.array([[0], [50], [70]])) % 120
-    fair = np.r_[(np.minimum(away, 120 - away) > 5).all(axis=1), np.ones((1, BINS), dtype=bool)]
-    peaks = bins[sounding, :10]
-    counts = np.bincount(peaks[fair[sung[:, None], peaks] & (peaks > 0)], minlength=BINS)
-    return (counts / (np.bincount(sung, minlength=121) @ fair + 20)).astype(np.float32)
 
 
 def salience_peaks(

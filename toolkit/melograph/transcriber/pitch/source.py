@@ -117,7 +117,8 @@ def _samples(sound: Sound, first: int, stop: int) -> Floats:
 
 def _excerpts(sound: Sound) -> list[tuple[int, int]]:
     """Spread over the recording, each the loudest of three in its stretch."""
-    count = -(-sound.frame_count // STEP)
+    first, stop = _sounding(sound)
+    count = stop - first
     size, number = (
         min(EXCERPT, count),
         int(np.clip(0.85 * np.sqrt(count / EXCERPT), 1, MOST_EXCERPTS)),
@@ -125,5 +126,15 @@ def _excerpts(sound: Sound) -> list[tuple[int, int]]:
     centres = (np.arange(number)[:, None] + (0.25, 0.5, 0.75)) * count / number
     return [
         max(((at, at + size) for at in starts), key=lambda one: float(_samples(sound, *one).std()))
-        for starts in (centres - size / 2).clip(0, count - size).astype(int).tolist()
+        for starts in (first + (centres - size / 2).clip(0, count - size)).astype(int).tolist()
     ]
+
+
+def _sounding(sound: Sound) -> tuple[int, int]:
+    """The recording without any long silence before and after it, in the melody model's frames."""
+    count = -(-sound.frame_count // STEP)
+    starts = np.arange(0, count, max(count // 200, 25))
+    levels = np.array([_samples(sound, at, at + 25).std() for at in starts.tolist()])
+    heard = starts[levels >= 0.01 * levels.max()] if len(starts) else [0]
+    first, stop = int(heard[0]), min(int(heard[-1]) + 25, count)
+    return first * (first > EXCERPT), stop if count - stop > EXCERPT + count // 200 else count
