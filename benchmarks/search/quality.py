@@ -16,7 +16,8 @@ from benchmarks.search import melisma
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.tallies import Occurrence, evaluation
-from melograph.commands.search.patterns import load_patterns
+from melograph.commands.search.patterns import Patterns
+from melograph.commands.search.request import SearchRequest
 from melograph.model.match import THRESHOLD
 from melograph.model.settings import METHODS, Settings
 from melograph.model.transcription import Transcription
@@ -76,11 +77,11 @@ def sung(split: str) -> None:
 
 
 def ornamented(split: str) -> None:
-    valverde = load_patterns(data.ROOT / "corpora/valverde", Settings())[0]
+    valverde = Patterns(SearchRequest(pattern=data.ROOT / "corpora/valverde"), Settings(), [], None)
     sets = {
         "7 to 12 notes": patterns(),
         "their first 6": [melisma.opening(one) for one in patterns()],
-        "Valverde, 5 to 7": valverde * 8,
+        "Valverde, 5 to 7": [one.pattern for one in valverde.load()] * 8,
     }
     print("\n| Synthetic melisma | method | precision | recall | F |\n|---|---|---|---|---|")
     for name, chosen in sets.items():

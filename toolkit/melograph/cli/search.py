@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from melograph.cli.options import (
+    GivenTonic,
     GroupBy,
     Inputs,
     Running,
@@ -23,7 +24,11 @@ if TYPE_CHECKING:
     from melograph.commands.search.results import Searched, Tallies
     from melograph.running.repeats import Said
 
-PATTERN_HELP = "A score or a folder of them, notes like 'Bb4/8 A4/4 C5/2', or take.wav@12.5-16."
+PATTERN_HELP = (
+    "A score or a folder of them, notes like 'Bb4/8 A4/4 C5/2', sargam like 'G r S', degrees like "
+    "'3 b2 1', take.wav@12.5-16, or annotations that mark examples in the inputs."
+)
+TRANSPOSE_HELP = "any, octave or none. The default is octave for sargam and degrees, else any."
 SHOWN = 10
 
 
@@ -40,6 +45,14 @@ def search(
     max_matches: Annotated[
         int | None, option("Search", "--max-matches", "N", "For each pattern in each input.")
     ] = None,
+    transpose: Annotated[str | None, option("Search", "--transpose", "HOW", TRANSPOSE_HELP)] = None,
+    tonic_hz: GivenTonic = None,
+    pattern_tonic_hz: Annotated[
+        float | None, option("Search", "--pattern-tonic", "HZ", "If the pattern is from no input.")
+    ] = None,
+    examples: Annotated[
+        bool, option("Search", "--examples", None, "The folder holds examples of one phrase.")
+    ] = False,
     group_by: GroupBy = None,
     truth: Annotated[
         Path | None, option("Search", "--truth", "FILE", "Score against your own annotations.")
@@ -57,6 +70,10 @@ def search(
         pattern=pattern,
         threshold=threshold,
         max_matches=max_matches,
+        transpose=transpose,
+        tonic_hz=tonic_hz,
+        pattern_tonic_hz=pattern_tonic_hz,
+        examples=examples,
         group_by=group_by,
         truth=truth,
     )

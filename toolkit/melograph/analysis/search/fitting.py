@@ -11,7 +11,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from melograph.analysis.search.candidates import candidates, classes_of
 from melograph.analysis.search.faults import WEIGHTS, examine
+from melograph.analysis.search.likeness import similarity_of
 from melograph.analysis.search.pattern import Pattern, Placement
+from melograph.analysis.search.transposition import Transposition
 from melograph.model.match import THRESHOLD
 from melograph.model.performance import Contour
 from melograph.model.units import HOP_S, Bools, Floats, Ints
@@ -86,17 +88,18 @@ def _passable_cost(pattern: Pattern) -> float:
     return float(passable_costs(costs, OF_CHANCE, ALLOWANCE))
 
 
-def placements(pattern: Pattern, line: Line, threshold: float) -> Iterator[Placement]:
+def placements(
+    pattern: Pattern, line: Line, transposition: Transposition, threshold: float
+) -> Iterator[Placement]:
     """Best first. A frame is used once, though one match may begin in the last note of another."""
     edges, sung, faults, ceiling = examined(pattern, line, threshold)
-    similarity = np.minimum(
-        THRESHOLD ** ((_costs(faults) / _passable_cost(pattern)) ** 1.5), ceiling
-    )
+    similarity = np.minimum(similarity_of(_costs(faults) / _passable_cost(pattern)), ceiling)
     used = np.zeros(len(line.midi), dtype=bool)
     for row in np.argsort(-similarity, kind="stable"):
         if similarity[row] < threshold:
             break
-        if not used[edges[row, 0] : edges[row, -2] + 1].any():
+        if used[edges[row, 0] : edges[row, -2] + 1].any():
+            continue
+        if transposition.allows(shift := float(np.nanmedian(sung[row] - pattern.midi))):
             used[edges[row, 0] : edges[row, -2] + 1] = True
-            transposition = float(np.nanmedian(sung[row] - pattern.midi))
-            yield Placement(edges[row], sung[row], transposition, float(similarity[row]))
+            yield Placement(edges[row], sung[row], shift, float(similarity[row]))

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
-from melograph.analysis.search.fitting import Line, placements
+from melograph.analysis.search import contours, fitting, untimed
+from melograph.analysis.search.examples import FAINTEST, Found, together
 from melograph.analysis.search.grid import Grid
+from melograph.analysis.search.likeness import best_apart
 from melograph.analysis.search.pattern import Pattern, Placement
+from melograph.analysis.search.transposition import Transposition
+from melograph.analysis.search.voiced import Voiced
 from melograph.model.annotation import notes_between
 from melograph.model.match import THRESHOLD, AlignedNote, Match
 from melograph.model.transcription import Transcription
@@ -23,18 +29,69 @@ def find_matches(
     threshold: float = THRESHOLD,
     most: int | None = None,
     method: str = "default",
+    transpose: str = "any",
+    tonic_midi: float | None = None,
 ) -> list[Match]:
-    """Up to `most` matches of each pattern, the best first."""
-    line = Line.of(transcription.corrected_contour, transcription.notes.melody.onset_s)
+    """Up to `most` matches of each pattern, the best first. Patterns of one name are examples of
+    one phrase. A pattern that has a tonic is moved to `tonic_midi`, if that is given."""
+    searched = _Searched(transcription, method, transpose, tonic_midi)
     least, matches = threshold - 5e-5, []  # as similarities are rounded
-    for pattern in patterns:
-        if method == "paper":
-            found = list(Grid(pattern).placements(line.midi, least))
+    for name in dict.fromkeys(pattern.name for pattern in patterns):
+        examples = [pattern for pattern in patterns if pattern.name == name]
+        if len(examples) == 1:
+            found = searched.found(examples[0], least)
         else:
-            found = list(placements(pattern, line, least))
-        found.sort(key=lambda placement: -placement.similarity)
-        matches += [_match(pattern, placement, transcription) for placement in found[:most]]
-    return sorted(matches, key=lambda match: (-match.similarity, match.start_s))
+            each = [searched.found(one, min(least, FAINTEST)) for one in examples]
+            found = takewhile(
+                lambda one: one[1].similarity >= least, together(list(map(list, each)))
+            )
+        matches += [
+            (-placement.similarity, _match(pattern, placement, transcription))
+            for pattern, placement in islice(found, most)
+        ]
+    return [match for _, match in sorted(matches, key=lambda one: (one[0], one[1].start_s))]
+
+
+class _Searched:
+    """A transcription made ready for any number of patterns, of any kind."""
+
+    def __init__(
+        self, music: Transcription, method: str, transpose: str, tonic_midi: float | None
+    ) -> None:
+        self.line = fitting.Line.of(music.corrected_contour, music.notes.melody.onset_s)
+        self.method, self.transpose, self.tonic_midi = method, transpose, tonic_midi
+
+    @cached_property
+    def voiced(self) -> Voiced:
+        return Voiced.of(self.line.midi)
+
+    def found(self, pattern: Pattern, least: float) -> Iterator[Found]:
+        """Best first."""
+        return ((pattern, placement) for placement in self._placements(pattern, least))
+
+    def _placements(self, pattern: Pattern, least: float) -> Iterable[Placement]:
+        own, heard = pattern.tonic_midi, self.tonic_midi
+        moves = Transposition(self.transpose, 0 if own is None or heard is None else heard - own)
+        if self.method == "paper":
+            every = Grid(pattern).placements(self.line.midi, least)
+            allowed = (one for one in every if moves.allows(one.transposition))
+            return sorted(allowed, key=lambda one: -one.similarity)
+        if pattern.timed and pattern.sung_midi is None:
+            return fitting.placements(pattern, self.line, moves, least)
+        if len(self.voiced) < 10:
+            return ()
+        if not pattern.timed:
+            struck = np.flatnonzero(self.line.struck)
+            return untimed.placements(pattern, self.voiced, moves, struck, least)
+        as_contour = contours.placements(pattern, self.voiced, moves, least)
+        if not (self.transpose == "any" and contours.is_plain(pattern)):
+            return as_contour
+        # Another singer keeps the notes of a plain tune, and little else of its line.
+        notes = replace(pattern, sung_midi=None)
+        both = [*as_contour, *fitting.placements(notes, self.line, moves, least)]
+        first, stop = np.array([one.edges[[0, -1]] for one in both], dtype=int).reshape(-1, 2).T
+        costs = -np.array([one.similarity for one in both])
+        return [both[row] for row in best_apart(costs, first, stop)]
 
 
 def _match(pattern: Pattern, placement: Placement, transcription: Transcription) -> Match:
@@ -46,14 +103,15 @@ def _match(pattern: Pattern, placement: Placement, transcription: Transcription)
         )
     )
     bars = transcription.rhythm.bar[list(notes_between(transcription, edges_s[0], edges_s[-1]))]
+    # Without the last note of a written pattern, whose end is a matter of taste.
+    paced = len(pattern.midi) - (pattern.sung_midi is None)
     return Match(
         pattern=pattern.name,
         start_s=edges_s[0],
         end_s=edges_s[-1],
         similarity=round(placement.similarity, 4),
         transposition_semitones=round(placement.transposition, 2) + 0.0,
-        # Without the last note, whose end is a matter of taste.
-        tempo_ratio=round(float(pattern.length_s[:-1].sum()) / (edges_s[-2] - edges_s[0]), 3),
+        tempo_ratio=round(float(pattern.length_s[:paced].sum()) / (edges_s[paced] - edges_s[0]), 3),
         first_bar=int(bars[0]) if len(bars) else None,
         last_bar=int(bars[-1]) if len(bars) else None,
         alignment=alignment,

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
+from melograph.analysis.search.voiced import Voiced
 from melograph.model.errors import InputError
-from melograph.model.performance import Notes
-from melograph.model.units import Floats, Ints
+from melograph.model.performance import Contour, Notes
+from melograph.model.units import HOP_S, Floats, Ints
 
 FEWEST_NOTES, MOST_NOTES = 3, 200
+SHORTEST_S, LONGEST_S = 0.3, 60.0  # of the melody in a performed pattern
+MIDDLE_SA = 60.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,48 @@ class Pattern:
     sounding_s: tuple[float, ...]
     rest_s: tuple[float, ...]  # after each note
     origin: str = field(default="", compare=False)  # its file, or the text that was typed
+    timed: bool = True  # whether its note values count
+    tonic_midi: float | None = None  # without one, its pitches are absolute
+    # Of a performed one: its contour, and how clearly its singer breathes before and after it.
+    sung_midi: Floats | None = field(default=None, compare=False)
+    breaths: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of_degrees(cls, name: str, semitones: Sequence[int], origin: str) -> Pattern:
+        rows = [(note / 2, note / 2 + 0.5, MIDDLE_SA + up) for note, up in enumerate(semitones)]
+        return replace(cls.of(name, Notes._of(rows), origin), timed=False, tonic_midi=MIDDLE_SA)
+
+    @classmethod
+    def performed(
+        cls, name: str, contour: Contour, notes: Notes, span_s: tuple[float, float], origin: str
+    ) -> Pattern:
+        """A stretch of a contour. Its `notes`, however few, only serve to lay out a match."""
+        line = Voiced.of(contour.midi)
+        first, stop = np.searchsorted(
+            line.frames, np.rint(np.subtract(span_s, contour.start_s) / HOP_S)
+        )
+        if not SHORTEST_S <= (sung_s := (stop - first) * HOP_S) <= LONGEST_S:
+            raise InputError(
+                origin,
+                f"a performed pattern needs {SHORTEST_S} to {LONGEST_S:.0f} s of melody, and from "
+                f"{span_s[0]:g} to {span_s[1]:g} s there is {sung_s:.1f}.",
+            )
+        frames = slice(line.frames[first], line.frames[stop - 1] + 1)
+        start_s, end_s = contour.start_s + HOP_S * np.array([frames.start, frames.stop])
+        inside = (notes.offset_s > start_s + 0.05) & (notes.onset_s < end_s - 0.05)
+        midi = (
+            notes.midi[inside] if inside.any() else np.median(line.midi[first:stop], keepdims=True)
+        )
+        length_s = np.diff(np.r_[start_s, notes.onset_s[inside][1:], end_s])
+        return cls(
+            name,
+            tuple(midi.tolist()),
+            tuple(length_s.tolist()),
+            (0.0,) * len(midi),
+            origin,
+            sung_midi=contour.midi[frames].copy(),
+            breaths=(float(line.breath[first]), float(line.breath[stop])),
+        )
 
     @classmethod
     def of(cls, name: str, notes: Notes, origin: str) -> Pattern:
@@ -58,3 +105,9 @@ class Placement:
     sung_midi: Floats
     transposition: float
     similarity: float
+
+
+def sung_between(midi: Floats, edges: Ints) -> Floats:
+    """The median pitch from each edge to the next; NaN where there is none."""
+    parts = (midi[first:stop] for first, stop in pairwise(edges.tolist()))
+    return np.array([np.sort(part)[len(part) // 2] if len(part) else np.nan for part in parts])

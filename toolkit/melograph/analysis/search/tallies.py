@@ -57,9 +57,17 @@ def hits(found: Sequence[Occurrence], truth: Sequence[Occurrence]) -> list[bool]
     return right
 
 
+def apart_from(examples: Sequence[Occurrence], every: Sequence[Occurrence]) -> list[Occurrence]:
+    return [
+        one
+        for one in every
+        if not any(one[:2] == own[:2] and _overlap(one, own) >= 0.5 for own in examples)
+    ]
+
+
 def _overlap(one: Occurrence, other: Occurrence) -> float:
     shared_s = min(one.end_s, other.end_s) - max(one.start_s, other.start_s)
-    if other.end_s == other.start_s:  # a point label
+    if other.end_s == other.start_s or one.end_s == one.start_s:  # a point label
         return float(shared_s >= 0)
     return shared_s / min(one.end_s - one.start_s, other.end_s - other.start_s)
 

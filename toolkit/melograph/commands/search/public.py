@@ -16,6 +16,10 @@ def search(
     *more: Inputs,
     threshold: float = SearchRequest.threshold,
     max_matches: int | None = None,
+    transpose: str | None = None,
+    tonic_hz: float | None = None,
+    pattern_tonic_hz: float | None = None,
+    examples: bool = False,
     group_by: str | None = None,
     truth: AnyPath | None = None,
     output: AnyPath | None = None,
@@ -26,12 +30,19 @@ def search(
     """Where a pattern is performed, in any key and at any tempo (after Gómez et al. 2012).
 
     Args:
-        pattern: a score or a folder of them, a stream, typed notes such as "Bb4/8 A4/4 C5/2", or
-            a stretch such as "take.wav@12.5-16".
+        pattern: a score or a folder of them, a stream, typed notes such as "Bb4/8 A4/4 C5/2",
+            sargam such as "d, N, S", degrees such as "3 b2 1", a stretch such as
+            "take.wav@12.5-16", or a file of annotations that mark examples in the music.
         music: paths of files, folders and corpus tables, music21 streams or transcriptions. Among
             several, a bad one only warns.
         threshold: the least similarity, from 0 to 1.
         max_matches: for each pattern in each input.
+        transpose: "any" key, the same degrees in any "octave", or "none". The default is "octave"
+            for sargam and degrees, and else "any".
+        tonic_hz: the tonic of all the music. Without it, each has its corpus table's, or an
+            estimate.
+        pattern_tonic_hz: the tonic of the pattern, if that is not taken from the music.
+        examples: whether the patterns in a folder are examples of one phrase.
         group_by: a column of the corpus table, by which to fill `counts`.
         truth: a file or folder of your own annotations, against which to fill `evaluation`.
         output: the folder to write to. Without one, nothing is written.
@@ -62,6 +73,10 @@ def search(
         pattern=pattern,
         threshold=threshold,
         max_matches=max_matches,
+        transpose=transpose,
+        tonic_hz=tonic_hz,
+        pattern_tonic_hz=pattern_tonic_hz,
+        examples=examples,
         group_by=group_by,
         truth=path_of(truth),
         to=to,

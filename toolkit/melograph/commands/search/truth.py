@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from melograph.analysis.search.tallies import Occurrence
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError
+from melograph.readers.kinds import kind_of
 from melograph.readers.spans import read_spans, span_files
+
+TIERED = ("elan", "praat", "svl")
 
 
 def _plain(text: str) -> str:
@@ -27,10 +32,11 @@ def _names(path: str) -> list[str]:
 
 
 def load_truth(
-    path: Path, inputs: Sequence[Input], patterns: Sequence[str]
+    path: Path, inputs: Sequence[Input], patterns: Sequence[str] | None
 ) -> tuple[list[Occurrence], list[str]]:
-    """The occurrences, each placed by its input as given, and what was left out."""
-    by_label, by_name = {_plain(name): name for name in patterns}, defaultdict(set)
+    """The occurrences, each placed by its input as given, and what was left out. Without
+    `patterns`, every label is one, and what has no label is named after the file."""
+    by_label, by_name = {_plain(name): name for name in patterns or ()}, defaultdict(set)
     for one in inputs:
         for name in _names(str(one.path.absolute())):
             by_name[name].add(one.given)
@@ -38,12 +44,18 @@ def load_truth(
     def inputs_named(text: str) -> set[str]:
         return next((by_name[name] for name in _names(text) if name in by_name), set())
 
+    def is_name(cell: str, tiered: bool) -> bool:
+        """Whether a cell may be a label, where none is known. In a table, it is no time or file."""
+        other = re.search(r"^[\d:.,]*$|\.\w{2,4}$", cell) or inputs_named(cell)
+        return bool(cell) and not re.search(r" \([01]\.\d\d\)$", cell) and (tiered or not other)
+
     truth, other_labels, other_files = [], set(), set()
     warnings: list[str] = []
     for file in span_files(path):
+        unknown = partial(is_name, tiered=kind_of(file) in TIERED)
         spans = read_spans(
             file,
-            lambda cell: _plain(cell) in by_label,
+            (lambda cell: _plain(cell) in by_label) if patterns else unknown,
             lambda cell: bool(inputs_named(cell)),
             warnings,
         )
@@ -58,7 +70,11 @@ def load_truth(
                     f"{span.place} could belong to several inputs. Give each row its path in a "
                     "column named file, or give a folder of files named after the recordings.",
                 )
-            label = by_label.get(_plain(span.label or patterns[0] * (len(patterns) == 1)))
+            if patterns:
+                label = by_label.get(_plain(span.label or patterns[0] * (len(patterns) == 1)))
+            else:
+                name = (span.label or "").strip() or path.stem
+                label = by_label.setdefault(_plain(name), name)
             if not places:
                 other_files.add(span.file or file.name)
             elif label is None:

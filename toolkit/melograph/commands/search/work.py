@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
-from melograph.analysis.search.matches import find_matches
-from melograph.analysis.search.pattern import Pattern
-from melograph.analysis.search.tallies import Occurrence, counts, evaluation
+from melograph.analysis.search.tallies import Occurrence, apart_from, counts, evaluation
 from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.search import page
 from melograph.commands.search.files import write_matches, write_tables
-from melograph.commands.search.patterns import load_patterns
+from melograph.commands.search.patterns import Patterns
+from melograph.commands.search.query import Query
 from melograph.commands.search.request import SearchRequest
 from melograph.commands.search.results import Searched, Tallies
 from melograph.commands.search.truth import load_truth
 from melograph.loading.inputs import Input, groups_by
-from melograph.model.match import Match
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.pages.layers import Drawn
@@ -29,31 +25,17 @@ from melograph.running.outputs import Outputs
 from melograph.running.results import Result
 
 
-@dataclass(frozen=True)
-class Query:
-    patterns: tuple[Pattern, ...]
-    threshold: float
-    most: int | None
-    method: str
-
-    @property
-    def names(self) -> list[str]:
-        return [pattern.name for pattern in self.patterns]
-
-    def matches(self, music: Transcription) -> list[Match]:
-        return find_matches(
-            self.patterns, music, threshold=self.threshold, most=self.most, method=self.method
-        )
-
-
 class Search(Analysis[SearchRequest, Searched, Tallies]):
     name, paper = "search", GOMEZ
 
     def prepare(self) -> None:
         run, asked = self.run, self.request
-        patterns, self.refused = load_patterns(asked.pattern, run.settings)
-        self.query = Query(tuple(patterns), asked.threshold, asked.max_matches, run.settings.method)
-        self.read += [Path(one.origin) for one in patterns if os.path.isfile(one.origin)]
+        loader = Patterns(asked, run.settings, run.inputs, run.cache)
+        patterns, self.refused, self.marked = loader.load(), loader.failures, loader.marked
+        self.query = Query.of(asked, patterns, run.settings.method)
+        for warning in dict.fromkeys(loader.warnings):
+            run.tell(warning)
+        self.read += loader.read
         run.inputs = run.inputs if patterns else []
         self.groups = self.truth = None
         if asked.group_by and run.inputs:
@@ -81,6 +63,8 @@ class Search(Analysis[SearchRequest, Searched, Tallies]):
         if self.truth is not None:
             done = set(searched)  # a failed input is no miss
             known = [one for one in self.truth if one.place in done]
+            # The examples find themselves, which shows nothing.
+            found, known = apart_from(self.marked, found), apart_from(self.marked, known)
             judged = evaluation(found, known, names, threshold)
         outputs = self.run.whole("matches")
         tallies = Tallies(threshold, counted, judged, outputs.files)
@@ -101,6 +85,7 @@ def _search(
     formats: tuple[str, ...],
     settings: Settings,
 ) -> Searched:
-    matches = [replace(own, input=one.given, tune=music.tune) for own in query.matches(music)]
+    found = query.matches(one, music, outputs)
+    matches = [replace(own, input=one.given, tune=music.tune) for own in found]
     clips = write_matches(music, query.names, matches, formats, outputs, one.recording, settings)
     return Searched(music.source, matches, clips)
