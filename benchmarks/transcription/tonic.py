@@ -21,11 +21,12 @@ def labelled(folder: str) -> list[tuple[Path, float]]:
 
 def main() -> None:
     concert = (data.files("carnatic/audio/sri-raghuvara.mp3")[0], 147.68)
-    print("| Input | cents from the tonic | octaves | confidence |\n|---|---|---|---|")
-    for path, tonic_hz in [*labelled("carnatic/saraga"), concert]:
-        found = melograph.tonic(path, meter="free", cache=data.SCRATCH / "cache")
-        octaves, cents = divmod(1200 * np.log2(found.tonic_hz / tonic_hz) + 600, 1200)
-        print(f"| {path.name} | {cents - 600:+.0f} | {octaves:.0f} | {found.confidence} |")
+    print("| Input | key | cents from the tonic | confidence |\n|---|---|---|---|")
+    for path, tonic_hz in [*labelled("carnatic/saraga"), *labelled("hindustani/tracks"), concert]:
+        music = melograph.load(path, meter="free", cache=data.SCRATCH / "cache")
+        found = melograph.tonic(music)
+        cents = round(1200 * np.log2(found.tonic_hz / tonic_hz))
+        print(f"| {path.name} | {music.key} | {cents:+d} | {found.confidence} |")
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ UNCLEAR = 0.3  # a line whose notes fit the semitones worse than this is all orn
 LONG_S, SLOW_S, HELD_SHARE = 20.0, 150.0, 0.1  # of melody; and the share in notes of 0.8 s or more
 RAGA_S, LONGEST_CANTE_S = 100.0, 360.0  # of melody
 SWINGING, RAGA_LIKE = 0.28, 0.75  # nine in ten Carnatic pitch tracks are above these
+STEADY_SHARE = 0.37
 DANCE_S = 0.25  # its usual note is shorter
 SURE = 0.9
 
@@ -98,7 +99,9 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
         return None
     drone, raga = drone_of(music), _like_a_raga(music, line, tuned)
     slow = sung_s > SLOW_S and len(steady(line, 80)) * HOP_S > HELD_SHARE * sung_s
-    long = sung_s > LONG_S and (tuned.clearness < UNCLEAR or bool(tuned.own))
+    # A short song in steady notes that fit no scale is out of tune, and not ornamented.
+    moving = sung_s > SLOW_S or len(steady(line, 15)) * HOP_S < STEADY_SHARE * sung_s
+    long = sung_s > LONG_S and ((tuned.clearness < UNCLEAR and moving) or bool(tuned.own))
     if raga or long or (slow and not music.rhythm.meter):
         # Of a pitch track it is not known whether a drone sounded.
         unknown = music._lasting_partials is None and not tuned.own
