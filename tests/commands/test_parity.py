@@ -24,6 +24,7 @@ from tests.release.declared import commands
 NAMES = {
     "fmin": "fmin_hz", "fmax": "fmax_hz", "shortest_note": "shortest_note_s", "tempo": "tempo_bpm",
     "start": "start_s", "end": "end_s", "hop": "hop_s", "tonic": "tonic_hz", "o": "output",
+    "pattern_tonic": "pattern_tonic_hz",
 }  # fmt: skip
 TERMINAL_ONLY = {"json", "no_cache"}
 

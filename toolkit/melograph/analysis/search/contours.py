@@ -21,15 +21,14 @@ WEIGHTS = {
     "contour": 0.15,
     "ornaments": 0.2,
     "leaps": 0.05,
-    "outline": 0.2,
+    "outline": 0.12,
     "pitches of each half": 0.4,
     "pitches of each quarter": 0.2,
     "shorter": 0.5,
     "pause": 0.06,
-    "no breath before": 0.2,
+    "no breath before": 0.26,
     "no breath after": 0.13,
-    "other movement": 0.05,
-    "main notes": 0.4,
+    "main notes": 0.3,
     "moved": 0.15,
 }
 LENGTHS = (
@@ -46,7 +45,7 @@ DRIFT = 0.1  # semitones by which a match that is not transposed may be retuned
 LOOSEST = 3.0  # the cost of the main notes beyond which they say nothing
 PLAIN_SHARE = 0.75
 PASSABLE, IN_ANY_KEY = (
-    0.72,
+    0.63,
     0.85,
 )  # the cost at the default threshold; other keys offer more chances
 
@@ -97,11 +96,6 @@ def _pitch_distance(own: Floats, heard: Floats, parts: int) -> Floats:
     shares = gaussian_filter1d(shares, 0.125 * parts, axis=1, mode="nearest")
     roots = np.sqrt(shares / position.shape[1])
     return ((roots[1:] - roots[0]) ** 2).sum(axis=2).mean(axis=1)
-
-
-def _movement(line: Voiced, first: Ints, stop: Ints) -> Floats:
-    travelled = np.r_[0, np.cumsum(np.minimum(abs(np.diff(line.midi)), 0.4), dtype=float)]
-    return np.log1p(travelled[stop - 1] - travelled[first])
 
 
 def slowness(phrase: Voiced) -> float:
@@ -181,7 +175,6 @@ def examined(pattern: Pattern, line: Voiced, transposition: Transposition) -> Ca
         "pause": np.log1p(np.maximum(line.paused_s(first, stop) - phrase.paused_s(*whole), 0)),
         "no breath before": pattern.breaths[0] * (1 - line.breath[first]),
         "no breath after": pattern.breaths[1] * (1 - line.breath[stop]),
-        "other movement": abs(_movement(line, first, stop) - _movement(phrase, *whole)),
         "main notes": slowness(phrase) * np.log((loose + 0.05) / LOOSEST),
         "moved": 1.0 * (abs(shift - transposition.home) > 0.5),
     }
