@@ -12,6 +12,8 @@ from benchmarks import data
 from benchmarks.mining import phrases
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining import collection
+from melograph.analysis.mining.choice import worth_hearing
+from melograph.analysis.mining.phrases import Group
 from melograph.analysis.mining.relations import markers
 from melograph.cli.app import app
 from melograph.model.settings import METHODS
@@ -87,6 +89,20 @@ def test_across_tonics_and_octaves(concerts, method, octaves):
     assert sorted(one.input[-5] for one in nearest) == [*"aab", *"c" * octaves]
     assert max(one.distance for one in nearest) < (40 if method == "default" else 90 * 60**2)
     assert method == "paper" or len(motif.occurrences) == len(nearest)
+
+
+def test_a_slow_phrase_of_twelve_seconds(tmp_path):
+    times = track(tmp_path / "a.csv", 140, phrase(0, 12), phrase(1), phrase(0, 13))
+    (motif,) = melograph.mine(tmp_path / "a.csv")
+    assert spans(motif) == pytest.approx(np.array(times)[[0, 2]], abs=0.1)
+
+
+def test_twins_are_merged_and_what_is_new_comes_first():
+    def group(first, stop):
+        return Group(np.array([[first, stop, 0], [first + 1000, stop + 1000, 9.0]]), np.ones(2))
+
+    ranked = worth_hearing([group(0, 50), group(30, 100), group(0, 100), group(500, 540)])
+    assert [one.rows[0, :2].tolist() for one in ranked] == [[0, 100], [500, 540], [0, 50]]
 
 
 def test_a_score(tmp_path):

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import heapq
 from bisect import bisect_left, insort
+from collections import Counter
 
 import numpy as np
 
 from melograph.analysis.mining.phrases import Group
 
-LONGEST_FRAMES = 400
+LONG_FRAMES = 185  # just over 8 s
+LONGEST_FRAMES = 920  # twice the longest phrase
+TWINS = 0.6  # of the time that either of two motifs covers, the share that both do
 
 
 def clashes(first: float, stop: float, taken: list[tuple[float, float]]) -> bool:
@@ -27,7 +30,17 @@ def clashes(first: float, stop: float, taken: list[tuple[float, float]]) -> bool
 
 
 def chosen(groups: list[Group], fewest: int = 2) -> list[Group]:
-    """The best first. A phrase may hold shorter ones, which are then motifs of their own."""
+    """The best first. A phrase may hold shorter ones, which are then motifs of their own.
+
+    Very long phrases are chosen apart, since one would straddle many of the usual length.
+    """
+    long = [group.rows[0, 1] - group.rows[0, 0] > LONG_FRAMES for group in groups]
+    layers = ([one for one, own in zip(groups, long, strict=True) if own == at] for at in (0, 1))
+    motifs = [motif for layer in layers for motif in _unstraddled(layer, fewest)]
+    return sorted(motifs, key=lambda motif: -motif.merit)
+
+
+def _unstraddled(groups: list[Group], fewest: int) -> list[Group]:
     waiting = [(-group.merit, order, group) for order, group in enumerate(groups)]
     heapq.heapify(waiting)
     motifs: list[Group] = []
@@ -47,4 +60,41 @@ def chosen(groups: list[Group], fewest: int = 2) -> list[Group]:
         else:
             smaller = Group(group.rows[free], group.worth[free])
             heapq.heappush(waiting, (-smaller.merit, order, smaller))
+    return motifs
+
+
+def _covered(group: Group) -> float:
+    return float(np.sum(group.rows[:, 1] - group.rows[:, 0]))
+
+
+def worth_hearing(groups: list[Group]) -> list[Group]:
+    """Long, frequent and clear motifs first, by what they add to those before them. A motif that
+    covers nearly the same stretches as one before it is merged into that one."""
+
+    def appeal(group: Group) -> float:
+        return float(group.worth.mean() ** 0.5 * _covered(group))
+
+    waiting = [(-appeal(group), order) for order, group in enumerate(groups)]
+    heapq.heapify(waiting)
+    taken: list[tuple[float, float, int]] = []
+    motifs = []
+    while waiting:
+        _, order = heapq.heappop(waiting)
+        group, shared = groups[order], Counter[int]()
+        for first, stop, _ in group.rows.tolist():
+            near = slice(bisect_left(taken, (first - LONGEST_FRAMES,)), bisect_left(taken, (stop,)))
+            for low, high, other in taken[near]:
+                shared[other] += int(max(min(stop, high) - max(first, low), 0))
+        own = _covered(group)
+        if any(
+            both > TWINS * (own + _covered(groups[other]) - both) for other, both in shared.items()
+        ):
+            continue
+        fresh = -appeal(group) * max(1 - 0.7 * shared.total() / own, 0.3), order
+        if waiting and fresh > waiting[0]:
+            heapq.heappush(waiting, fresh)
+            continue
+        motifs.append(group)
+        for first, stop, _ in group.rows.tolist():
+            insort(taken, (first, stop, order))
     return motifs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melograph.analysis.mining.bounds import LENGTH
-from melograph.analysis.mining.choice import chosen
+from melograph.analysis.mining.choice import chosen, worth_hearing
 from melograph.analysis.mining.collection import Collection, Effort, Running, Search
 from melograph.analysis.mining.nearest import NO_RADIUS
 from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
@@ -67,8 +67,9 @@ def prepare(transcription: Transcription, series: Series, method: Mining) -> Pre
     bar_s = np.zeros(0)
     if transcription.source == "score":
         bar_s = transcription.notes.onset_s[np.diff(transcription.rhythm.bar, prepend=-1) != 0]
-    ends = boundaries(series, bar_s, method.phrasing)
-    recurring, alone = recurring_phrases(series, ends, method.phrasing)
+    phrasing = method.phrasing if len(bar_s) else method.phrasing.paced(series)
+    ends = boundaries(series, bar_s, phrasing)
+    recurring, alone = recurring_phrases(series, ends, phrasing)
     # A phrase that is heard once here may recur elsewhere, so it is a seed if there is room.
     groups = chosen([*recurring, *(Group(one.rows, one.worth / 100) for one in alone)], fewest=1)
     groups = [one for rank, one in enumerate(groups) if rank < method.seeds or len(one.rows) > 1]
@@ -141,7 +142,8 @@ def _as_phrases(
             collection, ends, groups[number], place, hits, limits[done], method
         )
         running.progress("Extending", done + 1, len(seeds))
-    return [Found(group.rows * np.array([STEP, STEP, 1])) for group in chosen(groups)], effort
+    motifs = worth_hearing(chosen(groups))
+    return [Found(group.rows * np.array([STEP, STEP, 1])) for group in motifs], effort
 
 
 def _typical(cents: Floats, group: Group) -> Floats:

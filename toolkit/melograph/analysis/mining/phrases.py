@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
+from scipy.signal import find_peaks
 
 from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.model.units import Floats, Ints, runs
 
 FRAME_S = STEP * SAMPLE_S
+USUAL_TURN_S = 0.34  # from one crest of the line to the next, in Carnatic compositions
+USUAL_NEARNESS = 0.55  # the lower quartile, there, of a phrase's nearest match against its limit
+MOST_TURNS = 24  # of a phrase that is long because it is slow: as many as 8 s usually have
+LOOSENESS = (0.85, 1.4)
+FEWEST = 100  # turns or phrases, from which to judge a recording
 
 
 @dataclass(frozen=True)
 class Phrasing:
-    """Chosen on Koti Janmani, and checked on Saraga."""
+    """Times are at the usual pace, and distances for the usual evenness of singing. Both follow
+    each recording: see `paced` and `_looseness`."""
 
     shortest_s: float = 1.5
     longest_s: float = 8.0
+    longest_breath_s: float = 20.0  # for a slow phrase, from one pause to the next
     pause_s: float = 0.45  # a silence this long ends any phrase
     held_s: float = 0.45
     held_cents: float = 70.0
@@ -34,10 +43,29 @@ class Phrasing:
     least_ends: float = 0.4  # the mean strength of the ends of a motif's occurrences
     octaves: bool = False
 
+    def paced(self, series: Series) -> Phrasing:
+        """By how often the line turns. An alap turns seldom, but is not phrased as slowly."""
+        turns = len(_crests(series))
+        if turns < FEWEST:
+            return self
+        slow = len(series) * SAMPLE_S / turns / USUAL_TURN_S
+        slow = float(np.interp(slow, (0.65, 1.5, 4), (0.65, 1.5, 2)))
+        return replace(
+            self,
+            shortest_s=self.shortest_s * slow,
+            longest_s=self.longest_s * max(slow, 1),
+            pause_s=self.pause_s * slow,
+            held_s=self.held_s * slow,
+        )
+
     def limit_cents(self, phrase: Ints) -> float:
         moves = float(abs(phrase - np.median(phrase)).mean())
         limit = min(self.alike_cents + self.alike_share * moves, self.most_cents)
         return limit if moves > self.flat_cents else 0
+
+
+def _crests(series: Series) -> Ints:
+    return find_peaks(series.cents, prominence=100, wlen=201)[0]
 
 
 class Group(NamedTuple):
@@ -56,7 +84,7 @@ class Group(NamedTuple):
     @property
     def merit(self) -> float:
         """Clear ends count for more than many occurrences, or scraps would beat whole phrases."""
-        return float(self.worth.sum() / len(self.worth) ** 0.6)
+        return float(self.worth.sum() / len(self.worth) ** 0.4)
 
 
 def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:
@@ -94,25 +122,47 @@ def snapped(rows: Floats, ends: Floats) -> tuple[Floats, Floats]:
     return np.c_[edges, rows[:, 2]], np.take_along_axis(strength, chosen, 2)[..., 0].mean(axis=1)
 
 
-def recurring_phrases(
-    series: Series, ends: Floats, method: Phrasing
-) -> tuple[list[Group], list[Group]]:
-    """The phrases that recur, each with all that is like it; and whole breaths that do not."""
+def _matched(series: Series, ends: Floats, method: Phrasing) -> Iterator[tuple[Floats, float]]:
+    """Each phrase that moves, then all that could be like it, the nearest first; and its limit."""
     line, places = frames_of(series.cents), np.flatnonzero(ends)
-    recurring, alone = [], []
+    crests = _crests(series) // STEP
     for index, first in enumerate(places[:-1], 1):
         stops = places[index : index + np.isinf(ends[places[index:]]).argmax() + 1]
         length_s = (stops - first) * FRAME_S
-        stops = stops[(length_s >= 0.9 * method.shortest_s) & (length_s <= method.longest_s)]
+        turns = np.searchsorted(crests, stops) - np.searchsorted(crests, first)
+        slow = np.isinf(ends[first]) & np.isinf(ends[stops]) & (turns <= MOST_TURNS)
+        longest_s = np.where(slow, method.longest_breath_s, method.longest_s)
+        stops = stops[(length_s >= 0.9 * method.shortest_s) & (length_s <= longest_s)]
         if not len(stops):
             continue
         paths = warp_rows(line[first:], line, stops - first, method.octaves)
         for stop, packed in zip(stops, paths, strict=True):
             if limit := method.limit_cents(line[first:stop]):
-                found = best_apart(packed, stop - first, limit, ends, first)
-                rows, strength = snapped(np.r_[[[first, stop, 0]], found], ends)
-                if len(found) and strength.mean() >= method.least_ends:
-                    recurring.append(Group.of(rows, strength, limit))
-                elif strength[0] > 0.65:
-                    alone.append(Group(rows[:1], strength[:1]))
+                found = best_apart(packed, stop - first, limit * LOOSENESS[1], ends, first)
+                yield np.r_[[[first, stop, 0]], found], limit
+
+
+def _looseness(matched: list[tuple[Floats, float]]) -> float:
+    """A singer who varies more, or a rougher pitch track, needs wider limits."""
+    if len(matched) < FEWEST:
+        return 1.0
+    nearest = [rows[1, 2] / limit if len(rows) > 1 else LOOSENESS[1] for rows, limit in matched]
+    # Where hardly anything recurs, wider limits would only let chance in.
+    if (quartile := float(np.percentile(nearest, 25))) >= LOOSENESS[1]:
+        return 1.0
+    return float(np.clip((quartile / USUAL_NEARNESS) ** 0.5, *LOOSENESS))
+
+
+def recurring_phrases(
+    series: Series, ends: Floats, method: Phrasing
+) -> tuple[list[Group], list[Group]]:
+    """The phrases that recur, each with all that is like it; and whole breaths that do not."""
+    matched, recurring, alone = list(_matched(series, ends, method)), [], []
+    looseness = _looseness(matched)
+    for near, limit in matched:
+        rows, strength = snapped(near[near[:, 2] < limit * looseness], ends)
+        if len(rows) > 1 and strength.mean() >= method.least_ends:
+            recurring.append(Group.of(rows, strength, limit * looseness))
+        elif strength[0] > 0.65:
+            alone.append(Group(rows[:1], strength[:1]))
     return recurring, alone
