@@ -9,7 +9,7 @@ from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, midi_to_hz
 from melograph.transcriber.drone import HEARD_DB, PLAIN_DB, drone_db, lasting_partials
 from melograph.transcriber.tonic import closed_on
-from tests.helpers import hear, needs_data, rows, tone
+from tests.helpers import TUNE, hear, line, needs_data, rows, tone
 
 VOICE = tone(rows(np.array([5, 7, 9, 12, 10, 5, 4, 5, 12, 5] * 3) + 50.3, 0.6))
 
@@ -44,6 +44,13 @@ def test_without_a_drone_the_closing_note_outweighs_the_longest():
     found = closed_on(midi)
     assert (found.tonic_hz, found.basis) == (pytest.approx(midi_to_hz(57), abs=0.5), "closing note")
     assert not found.doubtful and closed_on(midi[:-80]).doubtful
+
+
+def test_steady_singing_that_is_out_of_tune_keeps_a_key(tmp_path):
+    midi = np.tile(TUNE, 10) + np.random.default_rng(0).normal(0, 0.35, 10 * len(TUNE))
+    time_s, midi = line(rows(midi, 0.5, gap_s=0.05))
+    np.savetxt(tmp_path / "a.csv", np.c_[time_s, np.nan_to_num(midi_to_hz(midi))], "%.2f", ",")
+    assert "modal" not in melograph.load(tmp_path / "a.csv").key
 
 
 @needs_data

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi
-from melograph.transcriber.salience import BINS, LOWEST_HZ, salience_peaks
+from melograph.transcriber.pitch.salience import BINS, LOWEST_HZ, salience_peaks
 
 WINDOW, LOOKS = 8192, 300  # half a second, which parts the partials of strings
 PARTIALS = 8

@@ -20,7 +20,6 @@ from melograph.transcriber.hearing import AtRate, Heard, hear_recording
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.percussion import percussion_solos
 from melograph.transcriber.pitch.hysteresis import hysteresis_notes
-from melograph.transcriber.pitch.salience import pitch_histogram
 from melograph.transcriber.pitch_classes import pitch_classes
 from melograph.transcriber.writing import write_down
 

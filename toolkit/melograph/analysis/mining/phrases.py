@@ -84,7 +84,7 @@ class Group(NamedTuple):
     @property
     def merit(self) -> float:
         """Clear ends count for more than many occurrences, or scraps would beat whole phrases."""
-        return float(self.worth.sum() / len(self.worth) ** 0.4)
+        return float(self.worth.sum() / len(self.worth) ** 0.5)
 
 
 def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:

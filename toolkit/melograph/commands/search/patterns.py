@@ -20,7 +20,7 @@ from melograph.commands.tonic.choice import tonic_of
 from melograph.loading.inputs import Input, find_inputs
 from melograph.loading.loader import load_each, load_one
 from melograph.model.errors import InputError, MelographError, OptionError, UnrelatedFileError
-from melograph.model.files import file_id
+from melograph.model.machine.files import file_id
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
