@@ -8,7 +8,7 @@ import numpy as np
 
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
-from melograph.model.units import HOP_S, Floats, midi_to_hz
+from melograph.model.units import HOP_S, Floats, Ints, midi_to_hz
 from melograph.transcriber.drone import HEARD_DB, PLAIN_DB, drone_classes, drone_db, explained
 from melograph.transcriber.tonic_evidence import (
     CLASSES,
@@ -122,7 +122,7 @@ def closed_on(midi: Floats) -> Tonic:
     return _tonic(place, confidence * (0.7 if np.isfinite(midi[-10:]).any() else 1), "closing note")
 
 
-def _likeliest(tenths: Floats, odds: Floats, peaks: Floats) -> tuple[float, float]:
+def _likeliest(tenths: Ints, odds: Floats, peaks: Floats) -> tuple[float, float]:
     """The pitch, drawn to the nearest of the `peaks`, and the chance that its class is right."""
     chance = np.exp(odds - odds.max())
     away = (tenths - tenths[odds.argmax()] + 60) % CLASSES - 60
