@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from melograph.model.key import FLAMENCO, accidental_text
+from melograph.model.key import accidental_text
 from melograph.model.sheet import Bar, Sheet
 from melograph.notation.layout import Glyph, lay_out
 from melograph.notation.text import printable
 
 _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
-_MODES = {"major": "", "minor": "m", FLAMENCO: "phr"}
+_MODES = {"major": "", "minor": "m"}
 BARS_A_LINE = 4
 
 
@@ -21,7 +21,8 @@ def _text(words: str) -> str:
 def abc_of(sheet: Sheet, number: int, rhythm: str) -> str:
     first = sheet.bars[0]
     assert first.meter and first.quarters_per_minute
-    step, alter = first.key.tonic
+    key = first.key.named
+    step, alter = key.tonic
     lines = [
         f"X:{number}",
         f"T:{_text(sheet.title)}",
@@ -30,7 +31,7 @@ def abc_of(sheet: Sheet, number: int, rhythm: str) -> str:
         f"M:{first.meter}",
         "L:1/8",
         f"Q:{first.meter.beat_q / 4}={round(first.quarters_per_minute / first.meter.beat_q)}",
-        f"K:{step}{accidental_text(alter)}{_MODES.get(first.key.mode, first.key.mode[:3])}",
+        f"K:{step}{accidental_text(alter)}{_MODES.get(key.mode, key.mode[:3])}",
     ]
     line, count, before = "", 0, first
     for laid in lay_out(sheet):
