@@ -115,7 +115,7 @@ def test_what_is_refused(tmp_path):
         melograph.search(f"{take}@5-7", take)
 
 
-@pytest.mark.parametrize("name", ["marks.csv", "marks.txt"])
+@pytest.mark.parametrize("name", ["marks.csv", "marks.txt", "elan.txt"])
 def test_marked_examples_find_the_rest(tmp_path, name):
     wide, held = gamaka(turns=2, depth=3), plain([3, 5, 3, 0], 0.5)
     take = track(tmp_path / "a.csv", wide, held, wide, held, plain([9, 12], 1))
@@ -123,6 +123,9 @@ def test_marked_examples_find_the_rest(tmp_path, name):
     (tmp_path / "marks.txt").write_text("".join(rows[:2]))
     (tmp_path / "marks.csv").write_text(
         "file,pattern,start_s,end_s\na.csv,call,1,3\na.csv,call,11,13"
+    )
+    (tmp_path / "elan.txt").write_text(
+        "tier\t\t1.0\t3.0\t2.0\tcall\ntier\t\t11.0\t13.0\t2.0\tcall\n"
     )
     (tmp_path / "all.txt").write_text("".join(rows))
     options = "--transpose", "none", "--truth", tmp_path / "all.txt", "--to", "none"

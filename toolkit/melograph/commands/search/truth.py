@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from melograph.analysis.search.tallies import Occurrence
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError
 from melograph.readers.kinds import kind_of
-from melograph.readers.spans import read_spans, span_files
+from melograph.readers.spans import Span, read_spans, span_files
 
 TIERED = ("elan", "praat", "svl")
 
@@ -31,6 +30,22 @@ def _names(path: str) -> list[str]:
     return [_plain(name) for name in (*tails, *(tail.rpartition(".")[0] for tail in tails)) if name]
 
 
+def _under_any_label(file: Path, is_file: Callable[[str], bool], warnings: list[str]) -> list[Span]:
+    """In a table a label is no time or file, and of two such columns it is the more varied:
+    the other has ELAN's tiers."""
+    tiered, passed = kind_of(file) in TIERED, set[str | None]()
+
+    def is_label(cell: str) -> bool:
+        other = re.search(r"^[\d:.,]*$|\.\w{2,4}$", cell) or is_file(cell) or cell in passed
+        return bool(cell) and not re.search(r" \([01]\.\d\d\)$", cell) and (tiered or not other)
+
+    first = read_spans(file, is_label, is_file, warnings)
+    passed.update(span.label for span in first)
+    second = read_spans(file, is_label, is_file, [])
+    labels = {span.label for span in second}
+    return second if all(labels) and len(labels) >= len(passed) else first
+
+
 def load_truth(
     path: Path, inputs: Sequence[Input], patterns: Sequence[str] | None
 ) -> tuple[list[Occurrence], list[str]]:
@@ -44,21 +59,16 @@ def load_truth(
     def inputs_named(text: str) -> set[str]:
         return next((by_name[name] for name in _names(text) if name in by_name), set())
 
-    def is_name(cell: str, tiered: bool) -> bool:
-        """Whether a cell may be a label, where none is known. In a table, it is no time or file."""
-        other = re.search(r"^[\d:.,]*$|\.\w{2,4}$", cell) or inputs_named(cell)
-        return bool(cell) and not re.search(r" \([01]\.\d\d\)$", cell) and (tiered or not other)
+    def is_file(cell: str) -> bool:
+        return bool(inputs_named(cell))
 
     truth, other_labels, other_files = [], set(), set()
     warnings: list[str] = []
     for file in span_files(path):
-        unknown = partial(is_name, tiered=kind_of(file) in TIERED)
-        spans = read_spans(
-            file,
-            (lambda cell: _plain(cell) in by_label) if patterns else unknown,
-            lambda cell: bool(inputs_named(cell)),
-            warnings,
-        )
+        if patterns:
+            spans = read_spans(file, lambda cell: _plain(cell) in by_label, is_file, warnings)
+        else:
+            spans = _under_any_label(file, is_file, warnings)
         for span in spans:
             alone = span.file is None and len(inputs) == 1 and file == path
             places = (
