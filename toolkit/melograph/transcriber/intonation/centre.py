@@ -22,7 +22,7 @@ UNCLEAR = 0.3  # a line whose notes fit the semitones worse than this is all orn
 LONG_S, SLOW_S, HELD_SHARE = 20.0, 150.0, 0.1  # of melody; and the share in notes of 0.8 s or more
 RAGA_S, LONGEST_CANTE_S = 100.0, 360.0  # of melody
 SWINGING, RAGA_LIKE = 0.28, 0.75  # nine in ten Carnatic pitch tracks are above these
-STEADY_SHARE = 0.37
+STEADY_SHARE, ORNATE = 0.37, 0.38  # nine in ten karaoke singers swing less
 DANCE_S = 0.25  # its usual note is shorter
 SURE = 0.9
 
@@ -100,7 +100,8 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
     drone, raga = drone_of(music), _like_a_raga(music, line, tuned)
     slow = sung_s > SLOW_S and len(steady(line, 80)) * HOP_S > HELD_SHARE * sung_s
     # A short song in steady notes that fit no scale is out of tune, and not ornamented.
-    moving = sung_s > SLOW_S or len(steady(line, 15)) * HOP_S < STEADY_SHARE * sung_s
+    unsteady = len(steady(line, 15)) * HOP_S < STEADY_SHARE * sung_s
+    moving = sung_s > SLOW_S or (unsteady and swinging(line) > ORNATE)
     long = sung_s > LONG_S and ((tuned.clearness < UNCLEAR and moving) or bool(tuned.own))
     if raga or long or (slow and not music.rhythm.meter):
         # Of a pitch track it is not known whether a drone sounded.
@@ -113,8 +114,10 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
         drone.partials is not None
     ):  # but a piper's dance tune has its key, whatever the drones sound
         return tonic if np.median(music.notes.duration_s) > DANCE_S or tuned.clearness < 1 else None
-    ornamented = tuned.clearness < 1.5 * UNCLEAR and swinging(line) > SWINGING
-    return tonic if ornamented and sung_s > LONG_S and tonic.confidence > SURE else None
+    # A band's pedal note passes for a faint drone, so the singing must be ornamented too.
+    ornamented = swinging(line) > (SWINGING if tonic.confidence > SURE else ORNATE)
+    unclear = tuned.clearness < 1.5 * UNCLEAR
+    return tonic if ornamented and unclear and sung_s > LONG_S and not tonic.doubtful else None
 
 
 def _like_a_raga(music: Transcription, line: Floats, tuned: Tuned) -> bool:
