@@ -2,7 +2,7 @@
 
 \header {
   title = "Greensleeves (synthetic voice)"
-  subsubtitle = \markup \normal-text "Automatic transcription. A minor, A4 = 436 Hz."
+  subsubtitle = \markup \normal-text "Automatic transcription. A minor, A4 = 435 Hz."
   tagline = ##f
 }
 

@@ -110,9 +110,8 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
     if not drone:
         return None
     tonic = dwelt_on(line, drone)
-    if (
-        drone.partials is not None
-    ):  # but a piper's dance tune has its key, whatever the drones sound
+    if drone.partials is not None:
+        # A piper's dance tune has its key, whatever the drones sound.
         return tonic if np.median(music.notes.duration_s) > DANCE_S or tuned.clearness < 1 else None
     # A band's pedal note passes for a faint drone, so the singing must be ornamented too.
     ornamented = swinging(line) > (SWINGING if tonic.confidence > SURE else ORNATE)
