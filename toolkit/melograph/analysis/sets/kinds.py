@@ -16,6 +16,7 @@ from melograph.analysis.sets.pulse import FEELS
 from melograph.analysis.sets.reading import Reading
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
+from melograph.transcriber.pulse.counting import family
 from melograph.transcriber.pulse.evidence import Evidence, contrasts
 
 KINDS = (
@@ -93,7 +94,10 @@ def lay_out(
 
 
 def _same_bar(meter: Meter, other: Meter | None) -> bool:
-    return other is not None and (meter.bar_q, meter.compound) == (other.bar_q, other.compound)
+    """The transcriber cannot tell a polka's 2/4 from a slow reel's 4/4."""
+    return other is not None and (
+        meter == other if meter.compound else family(meter) == family(other)
+    )
 
 
 def _manner(timing: _Timing) -> float:
