@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.fft import rfft
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound
-from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi
+from melograph.model.units import HOP, RATE_HZ, Floats, Ints, hz_to_midi
 from melograph.transcriber.pitch.salience import BINS, LOWEST_HZ, salience_peaks
 
 WINDOW, LOOKS = 8192, 300  # half a second, which parts the partials of strings
@@ -22,12 +23,13 @@ def lasting_partials(sound: Sound) -> Floats:
     """Rows of Hz and of prominence in dB, for the clearest spectral lines that are there for nine
     tenths of the time that anything is. Silence and mains hum do not count."""
     coarse = np.linspace(0, sound.frame_count, 2 * LOOKS, endpoint=False).astype(int)
-    power = np.array([np.mean(sound.frames(at, at + 1, 2048) ** 2) for at in coarse.tolist()])
+    power = np.mean(_around(sound, coarse, 2048) ** 2, axis=1)
     looks = coarse[power > 1e-3 * np.percentile(power, 98)]
     if len(looks) / len(coarse) * sound.duration_s < BRIEFEST_S:
         return np.zeros((0, 2))
-    looks = looks[:: max(len(looks) // LOOKS, 1)].tolist()
-    spectra = np.concatenate([sound.spectra(at, at + 1, WINDOW, WINDOW)[:, :1100] for at in looks])
+    window = np.hanning(WINDOW + 1)[:-1].astype(np.float32)
+    frames = _around(sound, looks[:: max(len(looks) // LOOKS, 1)], WINDOW)
+    spectra = abs(rfft(frames * window)[:, :1100])
     level = np.median(np.linalg.norm(spectra, axis=1))
     floor_db = 20 * np.log10(np.percentile(spectra, 10, axis=0) / level + 1e-7)
     rise_db, hz = floor_db - median_filter(floor_db, 21), np.arange(1100) * RATE_HZ / WINDOW
@@ -39,6 +41,13 @@ def lasting_partials(sound: Sound) -> Floats:
         peak &= ~hum | (2 * (clear & hum).sum() <= clear.sum())
     lines = np.flatnonzero(peak)[np.argsort(-rise_db[peak])[:PARTIALS]]
     return np.c_[hz[lines], rise_db[lines]]
+
+
+def _around(sound: Sound, frames: Ints, size: int) -> Floats:
+    """So many samples about each frame. Where they overlap, the sound is read only once."""
+    if sound.length > len(frames) * size:
+        return np.concatenate([sound.frames(at, at + 1, size) for at in frames.tolist()])
+    return sound.frames(0, sound.frame_count, size)[frames]
 
 
 def drone_db(partials: Floats) -> float:

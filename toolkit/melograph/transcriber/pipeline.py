@@ -32,9 +32,9 @@ def _with_setting(hear: Callable[[], Heard], sound: Sound, settings: Settings) -
     """With what else the score and the analyses need of the sound: drum solos, chroma, a drone."""
     with ThreadPoolExecutor(1) as beside:
         solos, classes = beside.submit(percussion_solos, sound), beside.submit(pitch_classes, sound)
+        lasting = beside.submit(lasting_partials, sound)
         heard = hear()
-    strengths, attacks = classes.result()
-    partials = lasting_partials(sound)
+    (strengths, attacks), partials = classes.result(), lasting.result()
     alone = heard.source == "solo" and drone_db(partials) < PLAIN_DB
     music = replace(
         _performance(heard, settings),
