@@ -30,6 +30,15 @@ def session(path: Path, threads: int | None = None) -> Any:
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
 
 
+def releasing() -> Any:
+    """Options for a run after which the model gives its working memory back."""
+    import onnxruntime
+
+    options = onnxruntime.RunOptions()
+    options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
+    return options
+
+
 def in_blocks(
     run: Callable[[int, int], Floats], count: int, *, size: int, context: int, heavy: bool = False
 ) -> Floats:

@@ -10,7 +10,7 @@ from numba import njit
 
 from melograph.model.sound import Sound
 from melograph.model.units import Bools, Floats, Ints, hz_to_midi
-from melograph.transcriber.networks import WEIGHTS, in_blocks, session
+from melograph.transcriber.networks import WEIGHTS, in_blocks, releasing, session
 from melograph.transcriber.pitch.melody_features import PITCH_MIDI, PITCHES, STEP, melody_features
 
 
@@ -23,6 +23,7 @@ class MelodyDecoding:
 
 
 DEFAULT = MelodyDecoding()
+BLOCK = 1500  # frames that a network hears at once
 
 
 class VoiceLine(NamedTuple):
@@ -50,7 +51,10 @@ class InstrumentLine(NamedTuple):
 
 def hear(network: str, spectra: Floats, allowed: Bools | bool = True) -> Floats:
     """Rows with the fields of a `VoiceLine` for "melody", or of an `InstrumentLine` for "lead"."""
-    heard = session(WEIGHTS / f"{network}.onnx").run(None, {"spectra": spectra[None]})[0][0]
+    model = session(WEIGHTS / f"{network}.onnx")
+    # Otherwise each of the two networks keeps what a whole block took.
+    options = releasing() if len(spectra) >= BLOCK else None
+    heard = model.run(None, {"spectra": spectra[None]}, options)[0][0]
     pitch, said = heard[:, :PITCHES] * allowed, heard[:, PITCHES:]
     evidence = np.log(pitch + 1e-6) * (0.1 + said[:, :1])
     path = best_path(evidence, DEFAULT.slide_cost, DEFAULT.leap_cost)
@@ -77,7 +81,7 @@ def _throughout(sound: Sound, networks: tuple[str, ...], fmin_hz: float, fmax_hz
         spectra = melody_features(sound, first * STEP, stop * STEP)
         return np.hstack([hear(network, spectra, allowed) for network in networks])
 
-    return in_blocks(run, -(-sound.frame_count // STEP), size=1500, context=170, heavy=True)
+    return in_blocks(run, -(-sound.frame_count // STEP), size=BLOCK, context=170, heavy=True)
 
 
 @njit(cache=True, nogil=True)
