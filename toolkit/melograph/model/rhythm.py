@@ -9,6 +9,8 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from melograph.model.errors import OptionError
 from melograph.model.units import Floats, Ints
 
@@ -99,6 +101,11 @@ class Rhythm:
     tempo_bpm: float | None  # in the metre's beats: dotted quarters in 6/8
     _measures: tuple[Measure, ...] = ()  # without them, the one metre gives the bars
     _passages: tuple[Passage, ...] = ()
+
+    @classmethod
+    def _empty(cls, meter: Meter | None = None, tempo_bpm: float | None = None) -> Rhythm:
+        none = np.zeros(0)
+        return cls(none, none, none.astype(int), none, none, meter, tempo_bpm)
 
     def __repr__(self) -> str:
         return (

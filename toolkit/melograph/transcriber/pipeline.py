@@ -86,12 +86,11 @@ def from_notes(
 
 def _performance(heard: Heard, settings: Settings) -> Transcription:
     """Not yet written down."""
-    none = np.zeros(0)
     return Transcription(
         title="",
         notes=heard.notes,
         contour=heard.contour,
-        rhythm=Rhythm(none, none, none.astype(int), none, none, None, None),
+        rhythm=Rhythm._empty(),
         tuning_cents=0.0,
         source=heard.source,
         method=settings.method,

@@ -15,11 +15,11 @@ from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.barring import Barred, find_bars
 from melograph.transcriber.pulse.counting import Count
 from melograph.transcriber.pulse.cues import Material
+from melograph.transcriber.pulse.free_rhythm import FEWEST_NOTES
 from melograph.transcriber.pulse.grid import find_grids
 from melograph.transcriber.pulse.passages import Stretch, joined, written_free, written_on
 from melograph.transcriber.pulse.returns import TURNS
 
-FEWEST_NOTES = 6  # fewer cannot show a pulse
 FEWEST_PULSES = 3
 EARLY = 0.2  # of a pulse: a note this early belongs to the section that begins
 
@@ -36,7 +36,7 @@ def estimate_rhythm(
     rhythm = joined(stretches, settings.tempo_bpm)
     if not stretches and (settings.given_meter or settings.tempo_bpm):
         meter = settings.given_meter or Meter(4, 4)
-        rhythm = replace(rhythm, meter=meter, tempo_bpm=settings.tempo_bpm or 100.0)
+        rhythm = Rhythm._empty(meter, settings.tempo_bpm or 100.0)
     return rhythm, twins
 
 
@@ -72,7 +72,7 @@ def _measured(material: Material, settings: Settings) -> list[Barred]:
         return []
     return [
         barred
-        for grid_s in find_grids(material, given, insist=bool(given))
+        for grid_s in find_grids(material, given)
         if given or len(grid_s) > FEWEST_PULSES
         for barred in find_bars(material, grid_s, given)
     ]

@@ -8,6 +8,7 @@ from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.units import Floats, Ints
 
+FEWEST_NOTES = 6  # fewer cannot show a pulse
 ORNAMENT_S = 0.1
 BREATH_S = 0.3
 LONGEST_BAR_Q = 12  # a longer phrase is broken, so that it fits a line
@@ -28,7 +29,7 @@ def free_density(onset_s: Floats) -> float:
 def free_rhythm(notes: Notes, chord: Ints) -> Rhythm:
     none = np.zeros(0)
     if not len(notes):
-        return Rhythm(none, none, none.astype(int), none, none, None, None)
+        return Rhythm._empty()
     first = np.flatnonzero(np.diff(chord, prepend=-1))
     onset_s, offset_s = notes.onset_s[first], np.maximum.reduceat(notes.offset_s, first)
     following_s = np.append(onset_s[1:], np.inf)

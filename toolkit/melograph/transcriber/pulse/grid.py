@@ -21,10 +21,9 @@ SLIP_COST, CHANGE_COST, FREE_COST = 2.0, 10.0, 5.0
 RECOUNTING = {3 / 2: 20.0, 4 / 3: 60.0, 2: 40.0, 3: 40.0, 4: 40.0}
 
 
-def find_grids(material: Material, count: Count | None, *, insist: bool) -> list[Floats]:
-    """The pulses of each measured stretch. A `count` is the user's metre or tempo, and with
-    `insist` nothing is free."""
-    windows = weigh_grids(material, count)
+def find_grids(material: Material, count: Count | None) -> list[Floats]:
+    """The pulses of each measured stretch. With the user's metre or tempo, nothing is free."""
+    windows, insist = weigh_grids(material, count), count is not None
     grids = list(_joined(windows, _best_path(windows, insist)))
     if changes_s := [after[0] for before, after in pairwise(grids) if after[0] < before[-1] + 2]:
         windows = weigh_closely(material, windows, np.array(changes_s), count)

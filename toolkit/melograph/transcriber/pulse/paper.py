@@ -14,7 +14,7 @@ from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.beat_search import GRACE, GRACE_S, search
 from melograph.transcriber.pulse.counted import attacks_of, chords_of, metred
-from melograph.transcriber.pulse.free_rhythm import free_density, free_rhythm
+from melograph.transcriber.pulse.free_rhythm import FEWEST_NOTES, free_density, free_rhythm
 from melograph.transcriber.pulse.rhythm_prior import TICKS, beat_ticks, rhythm_prior
 from melograph.transcriber.pulse.tactus import tactus_s
 
@@ -32,7 +32,6 @@ SLOWEST_QUARTERS_PER_MINUTE = 68
 SAMPLE_NOTES = 240  # the metre is chosen on this many
 PARALLELISM = 1.2  # the evidence, for each note, of returning a whole number of bars later
 BEAM = 100  # readings that are kept from note to note
-FEWEST_NOTES = 6  # fewer cannot show a pulse
 FREE_MARGIN = 2.0  # the log likelihood by which a metre must beat free rhythm
 
 
@@ -65,16 +64,7 @@ def _likeliest(notes: Notes, settings: Settings, near_bpm: float | None) -> Rhyt
     meters = {meter: share for meter, share in METERS.items() if not (doubling and meter.compound)}
     meters = {settings.given_meter: 1.0} if settings.given_meter else meters
     if not len(notes):
-        none = np.zeros(0)
-        return Rhythm(
-            none,
-            none,
-            none.astype(int),
-            none,
-            none,
-            next(iter(meters)),
-            settings.tempo_bpm or 100.0,
-        )
+        return Rhythm._empty(next(iter(meters)), settings.tempo_bpm or 100.0)
     pulse_s = tactus_s(onset_s)
 
     def read(meter: Meter, looseness: tuple[float, float, float], span: slice) -> _Reading:

@@ -230,9 +230,8 @@ def _upbeat(measure: Measure, count: Count, first_q: float) -> Measure:
 
 
 def joined(stretches: list[Stretch], given_bpm: float | None) -> Rhythm:
-    none = np.zeros(0)
     if not stretches:
-        return Rhythm(none, none, none.astype(int), none, none, None, None)
+        return Rhythm._empty()
     opening = stretches[0].measures[0]
     upbeat = opening.meter is not None and opening.length_q < opening.meter.bar_q
     reached_q, moved = -opening.length_q * upbeat, []
