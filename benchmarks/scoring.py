@@ -30,11 +30,3 @@ def overall_accuracy(truth: Floats, time_s: Floats, f0_hz: Floats) -> float:
     with warnings.catch_warnings(action="ignore"):
         scores = mir_eval.melody.evaluate(*truth.T, time_s, np.nan_to_num(f0_hz).clip(0))
     return float(scores["Overall Accuracy"])
-
-
-def print_table(rows: dict[str, dict[str, float]]) -> None:
-    """Each row by its name, with the same measures in each."""
-    names = list(next(iter(rows.values())))
-    print(f"| | {' | '.join(names)} |\n|{'---|' * (len(names) + 1)}")
-    for label, row in rows.items():
-        print(f"| {label} | {' | '.join(f'{round(row[name], 3):,}' for name in names)} |")

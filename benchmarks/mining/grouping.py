@@ -5,7 +5,7 @@ from __future__ import annotations
 import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
-from benchmarks.scoring import print_table
+from benchmarks.tables import print_table
 from melograph.model.settings import METHODS
 
 

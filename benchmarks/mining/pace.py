@@ -8,8 +8,8 @@ import numpy as np
 
 import melograph
 from benchmarks.mining import phrases
-from benchmarks.scoring import print_table
 from benchmarks.search.marked import Marked, recordings
+from benchmarks.tables import print_table
 from melograph.model.performance import Contour, resample_line
 from melograph.model.units import HOP_S, midi_to_hz
 

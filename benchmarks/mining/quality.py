@@ -7,7 +7,7 @@ import numpy as np
 import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
-from benchmarks.scoring import print_table
+from benchmarks.tables import print_table
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.series import SAMPLE_S, Series

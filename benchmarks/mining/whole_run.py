@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from benchmarks import data
 from benchmarks.running import measured_run
-from benchmarks.scoring import print_table
+from benchmarks.tables import print_table
 
 if __name__ == "__main__":
     rows, folder = {}, data.files("carnatic/23-hours")[0]

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numba import njit
 
-from benchmarks.scoring import print_table
 from benchmarks.search import marked
 from benchmarks.search.marked import MATCHES, SETS, Marked, Span, average_precision, hits
+from benchmarks.tables import print_table
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.model.match import THRESHOLD

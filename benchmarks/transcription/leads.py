@@ -14,7 +14,8 @@ import soundfile
 
 import melograph
 from benchmarks import data, peers
-from benchmarks.scoring import overall_accuracy, print_table
+from benchmarks.scoring import overall_accuracy
+from benchmarks.tables import print_table
 from benchmarks.training.melody import effects, ensembles
 from benchmarks.transcription import instruments
 from melograph.model.performance import Contour, Notes

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.scoring import print_table
+from benchmarks.tables import print_table
 from benchmarks.transcription.folk_tunes import Tune, folk_tunes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter

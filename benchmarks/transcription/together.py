@@ -9,7 +9,8 @@ import soundfile
 
 import melograph
 from benchmarks import data, peers
-from benchmarks.scoring import note_f, print_table, rows_of
+from benchmarks.scoring import note_f, rows_of
+from benchmarks.tables import print_table
 from benchmarks.transcription import instruments
 from melograph.model.performance import Notes
 from melograph.model.transcription import Transcription
