@@ -13,9 +13,7 @@ from typer.testing import CliRunner
 import melograph
 from benchmarks.data import ROOT
 from melograph.cli.app import app
-from melograph.commands.demo.recordings import write_demo_recording, write_demo_set
-from tests.analysis.test_styles import annotated_mixes, singer
-from tests.helpers import record, rows, tone
+from tests.desk import lay_desk
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FUNCTIONS = [name for name in melograph.__all__ if inspect.isfunction(getattr(melograph, name))]
@@ -27,22 +25,7 @@ def blocks(page):
 
 @pytest.fixture(scope="module")
 def desk(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("desk")
-    shutil.copytree(ROOT / "corpora", folder / "corpora")
-    write_demo_recording(folder).rename(folder / "song.wav")
-    write_demo_set(folder).rename(folder / "session.wav")
-    record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
-    (folder / "tunes.abc").write_text(
-        "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"
-    )
-    (folder / "recordings").mkdir()
-    table = [
-        f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{('north', 'south')[n % 2]}"
-        for n in range(6)
-    ]
-    (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
-    annotated_mixes(folder / "annotated")
-    return folder
+    return lay_desk(tmp_path_factory.mktemp("desk"))
 
 
 @pytest.mark.parametrize("page", [one for one in PAGES if blocks(one)], ids=lambda one: one.name)

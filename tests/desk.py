@@ -1,0 +1,26 @@
+"""Synthetic stand-ins for the files that the manual names, for its tests and its pictures."""
+
+import shutil
+
+from benchmarks.data import ROOT
+from melograph.commands.demo.recordings import write_demo_recording, write_demo_set
+from tests.analysis.test_styles import annotated_mixes, singer
+from tests.helpers import record, rows, tone
+
+
+def lay_desk(folder):
+    shutil.copytree(ROOT / "corpora", folder / "corpora")
+    write_demo_recording(folder).rename(folder / "song.wav")
+    write_demo_set(folder).rename(folder / "session.wav")
+    record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
+    (folder / "tunes.abc").write_text(
+        "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"
+    )
+    (folder / "recordings").mkdir()
+    table = [
+        f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{('north', 'south')[n % 2]}"
+        for n in range(6)
+    ]
+    (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
+    annotated_mixes(folder / "annotated")
+    return folder
