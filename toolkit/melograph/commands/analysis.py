@@ -15,6 +15,7 @@ from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.results import Conclusion, Finding, Record, Result
 from melograph.running.runs import Run
+from melograph.transcriber.parts import Needs
 
 Q = TypeVar("Q", bound=Request)
 F = TypeVar("F", bound=Finding)
@@ -29,6 +30,7 @@ class Analysis(ABC, Generic[Q, F, C]):
 
     name: ClassVar[str]  # in the JSON and in the run's record
     paper: ClassVar[str | None] = None  # to cite
+    needs = Needs.SCORE  # of each transcription; `prepare` may change it
 
     def __init__(self, run: Run, request: Q) -> None:
         self.run, self.request = run, request

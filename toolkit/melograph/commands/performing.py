@@ -22,6 +22,7 @@ from melograph.running.outputs import Outputs
 from melograph.running.records import Method, RunRecords, write_run_records
 from melograph.running.results import Conclusion, Failure, Finding, Record, Result
 from melograph.running.runs import ignore
+from melograph.transcriber.parts import Needs
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def perform(
         works = {one.name: one.work() for one in first.others}
         pages = run.settings if run.pages else None
         work = partial(_together, first=first.work(), others=works, pages=pages)
-        gathered = gather(run, work, show_leading)
+        needs = max(Needs.SCORE if pages else Needs.MELODY, *(one.needs for one in analyses))
+        gathered = gather(run, work, show_leading, needs)
         found = _conclude(first, dict(enumerate(leading(gathered.results))), gathered.warnings)
         others = [
             _conclude(one, _results_of(one.name, gathered.results), gathered.warnings)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,18 +14,18 @@ from typing import Any
 from melograph.model.errors import InputError
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
-from melograph.model.saved.store import reopen
 from melograph.model.settings import Settings
-from melograph.model.transcription import Transcription
 
 HEARING = (
     "model",
     "notation",
     "readers",
     "transcriber",
+    "loading",
 )  # the packages that decide a transcription
-EVERYTHING = (*HEARING, "analysis", "loading", "running", "commands")
+EVERYTHING = (*HEARING, "analysis", "running", "commands")
 SCRATCH = "melograph-"
+HEARD = ".heard"  # the ending of a transcription that is not yet written down
 Kept = tuple[dict[str, Any], dict[str, Any]]  # plain values, and arrays
 
 
@@ -62,17 +63,11 @@ def entry_of(folder: Path, path: Path, settings: Settings) -> Path:
     return folder / f"{_key(path, heard, code_version(HEARING))}.melograph"
 
 
-def cached(
-    folder: Path | None, path: Path, settings: Settings, make: Callable[[], Transcription]
-) -> Transcription:
-    if folder is None:
-        return make()
-    entry = entry_of(folder, path, settings)
-    with suppress(OSError, InputError):  # absent or damaged: make it again
-        return reopen(entry)
-    transcription = make()
-    transcription.save(entry)
-    return transcription
+def used(entry: Path) -> Path:
+    """The same path, marked as the last to be pruned."""
+    with suppress(OSError):
+        os.utime(entry)
+    return entry
 
 
 def remembered(
@@ -83,7 +78,7 @@ def remembered(
         return make()
     entry = folder / f"{_key(path, settings, code_version(), what)}.npz"
     with suppress(OSError, InputError, *DAMAGE):
-        index, arrays = read_arrays(entry, 1)
+        index, arrays = read_arrays(used(entry), 1)
         return index["values"], arrays
     values, arrays = make()
     with atomic(entry) as partial:

@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from melograph.loading.cache import digest, entry_of
+from melograph.loading.cache import HEARD, digest, entry_of
+from melograph.loading.deferred import put_away, whole
 from melograph.loading.inputs import Input
 from melograph.loading.loader import Piece, load_each, load_one
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
@@ -24,6 +25,7 @@ from melograph.readers.kinds import RECORDING_ENDINGS
 from melograph.running.outputs import ANY_DISK, Outputs, stem_in
 from melograph.running.results import Failure, Result
 from melograph.running.workers import Cluster, in_processes
+from melograph.transcriber.parts import Needs
 
 F = TypeVar("F")
 Work = Callable[[Input, Transcription, Outputs], F]
@@ -55,6 +57,7 @@ class Batch:
     layout: str = "flat"
     alone: bool = False  # see `Run`
     keeps_music: bool = False
+    needs: Needs = Needs.ALL
     base: Path = Path()  # what `folder` is relative to
 
     def run(
@@ -86,9 +89,11 @@ class Batch:
 
     def _is_cached(self, one: Input) -> bool:
         with suppress(OSError):
-            return one.music is None and bool(
-                one.error or (self.cache and entry_of(self.cache, one.path, self.settings).exists())
-            )
+            if one.music is None and self.cache and not one.error:
+                entry = entry_of(self.cache, one.path, self.settings)
+                heard = self.needs is Needs.MELODY and entry.with_suffix(HEARD).exists()
+                return heard or entry.exists()
+            return one.music is None and bool(one.error)
         return False
 
     def _anywhere(self) -> Batch:
@@ -142,15 +147,20 @@ class Batch:
         if (music := one.music) is not None:
             return [Piece("", music.tune, lambda: music)]
         if self.alone:
-            return [Piece("", None, partial(load_one, one.given, self.settings, self.cache))]
-        return load_each(one.path, self.settings, self.cache)
+            return [
+                Piece("", None, partial(load_one, one.given, self.settings, self.cache, self.needs))
+            ]
+        return load_each(one.path, self.settings, self.cache, self.needs)
 
     def _result(self, one: Input, piece: Piece, work: Work[F]) -> Result[F]:
         music = piece.load()
         stem = stem_in(self.folder, f"{one.stem}{piece.label}", self.layout)
         outputs = Outputs(stem, self.protected, warnings=list(music.warnings), base=self.base)
-        found = work(one, music, outputs)
-        kept = music if self.keeps_music else None
+        try:
+            found = work(one, music, outputs)
+            kept = whole(music) if self.keeps_music else None
+        finally:
+            put_away(music)
         return Result(one, music.tune, music.source, found, outputs.sent_home(), kept)
 
 

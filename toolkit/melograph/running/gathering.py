@@ -12,6 +12,7 @@ from melograph.model.machine.files import file_ids
 from melograph.running.batch import Batch, Outcome, Work
 from melograph.running.results import Failure, Result
 from melograph.running.runs import Run, ignore
+from melograph.transcriber.parts import Needs
 
 F = TypeVar("F")
 
@@ -24,7 +25,9 @@ class Gathered(Generic[F]):
     hashes: dict[str, str] = field(default_factory=dict)  # by input, if the run keeps records
 
 
-def gather(run: Run, work: Work[F], show: Callable[[Outcome[F]], None] = ignore) -> Gathered[F]:
+def gather(
+    run: Run, work: Work[F], show: Callable[[Outcome[F]], None] = ignore, needs: Needs = Needs.ALL
+) -> Gathered[F]:
     """`show` gets each input's outcome as it comes."""
     settings = run.settings
     run.protected |= input_ids(run.inputs) | file_ids([settings.pitch_track, settings.corrections])
@@ -38,6 +41,7 @@ def gather(run: Run, work: Work[F], show: Callable[[Outcome[F]], None] = ignore)
         layout=run.layout,
         alone=run.alone,
         keeps_music=run.keeps_music,
+        needs=Needs.ALL if run.keeps_music else needs,
     )
     gathered: Gathered[F] = Gathered()
     run.progress("Reading", 0, len(run.inputs))

@@ -46,7 +46,7 @@ class Heard:
     source: str
     notes: Notes
     contour: Contour
-    contours: tuple[Contour, ...] = ()
+    contours: tuple[Contour, ...] | None = ()  # None if they were not looked for
     chroma: Floats | None = None
     lead: Lead | None = None
     warnings: tuple[str, ...] = ()
@@ -54,7 +54,7 @@ class Heard:
     aims: Aims | None = None
 
 
-def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
+def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate, *, all_lines: bool) -> Heard:
     excerpts, source = Excerpts(sound), settings.source
     if source == "auto":
         source = choose_source(excerpts)
@@ -72,7 +72,7 @@ def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate) -> Heard:
     elif source == "unison":
         heard = _unison(sound, settings)
     else:
-        heard = _accompanied(sound, settings)
+        heard = _accompanied(sound, settings, all_lines)
     return heard if heard.voice is not None else replace(heard, voice=_voice(excerpts.voice))
 
 
@@ -95,9 +95,9 @@ def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate)
     return Heard("solo", notes, contour, lead=lead, aims=aims)
 
 
-def _accompanied(sound: Sound, settings: Settings) -> Heard:
-    tracks: list[Callable[..., Any]] = [track_contours, hear_lines]
-    contours, (voice, instrument) = on_all_cores(
+def _accompanied(sound: Sound, settings: Settings, all_lines: bool) -> Heard:
+    tracks: list[Callable[..., Any]] = [hear_lines, *[track_contours] * all_lines]
+    (voice, instrument), *contours = on_all_cores(
         lambda track: track(sound, settings.fmin_hz, settings.fmax_hz), tracks
     )
     contour, lead = follow_lead(voice, instrument, sound, settings.lead)
@@ -107,7 +107,7 @@ def _accompanied(sound: Sound, settings: Settings) -> Heard:
         "accompanied",
         notes,
         contour,
-        contours,
+        contours[0] if all_lines else None,
         lead=lead,
         warnings=sparse_warning(contour, lead, sound),
         voice=_voice(voice, 5),

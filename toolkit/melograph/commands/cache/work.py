@@ -14,7 +14,7 @@ from melograph.model.machine.folders import COMPILED
 
 # Only these are ever cleared, since --cache may name any folder.
 _KINDS = {
-    "transcriptions": re.compile(r"[0-9a-f]{40}\.melograph"),
+    "transcriptions": re.compile(r"[0-9a-f]{40}\.(melograph|heard)"),
     "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz|" + COMPILED + r"\d+"),
     "unfinished": re.compile(rf"\.[0-9a-f]{{12}}\.part|{SCRATCH}\w{{8}}\.scratch"),
 }

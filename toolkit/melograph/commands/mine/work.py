@@ -30,10 +30,12 @@ from melograph.running.batch import Work
 from melograph.running.citations import GULATI
 from melograph.running.outputs import Outputs
 from melograph.running.results import Record, Result
+from melograph.transcriber.parts import Needs
 
 
 class Mine(Analysis[MineRequest, Entry, Collected]):
     name, paper = "mine", GULATI
+    needs = Needs.MELODY
 
     def prepare(self) -> None:
         asked, paper = self.request, self.run.settings.method == "paper"
@@ -91,7 +93,7 @@ def _enter(
 ) -> Entry:
     tonic, kept = tonic_of(music, one.row, given_hz), scratch / uuid.uuid4().hex
     # A tonic matters only between recordings, and a dance tune has a key in its place.
-    like_an_alap = tonic is not None and tonic.basis != "key" and music.tempo_bpm is None
+    like_an_alap = bool(tonic and tonic.doubtful and tonic.basis != "key" and not music.tempo_bpm)
     note_doubt(tonic, outputs, loud=sargam or (compared and like_an_alap))
     tonic_hz = tonic.tonic_hz if tonic else None
     series = Series.of(music, tonic_hz or 440)

@@ -21,8 +21,10 @@ from melograph.pages.layers import Drawn
 from melograph.readers.spans import span_files
 from melograph.running.batch import Work
 from melograph.running.citations import GOMEZ
+from melograph.running.formats import SCORE_FORMATS
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
+from melograph.transcriber.parts import Needs
 
 
 class Search(Analysis[SearchRequest, Searched, Tallies]):
@@ -30,6 +32,7 @@ class Search(Analysis[SearchRequest, Searched, Tallies]):
 
     def prepare(self) -> None:
         run, asked = self.run, self.request
+        self.needs = Needs.SCORE if set(self.formats) & set(SCORE_FORMATS) else Needs.MELODY
         loader = Patterns(asked, run.settings, run.inputs, run.cache)
         patterns, self.refused, self.marked = loader.load(), loader.failures, loader.marked
         self.query = Query.of(asked, patterns, run.settings.method)

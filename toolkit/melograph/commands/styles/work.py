@@ -29,10 +29,12 @@ from melograph.running.batch import Work
 from melograph.running.citations import PANTELI
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
+from melograph.transcriber.parts import Needs
 
 
 class Styles(Analysis[StylesRequest, Singer, Mapped]):
     name, paper = "styles", PANTELI
+    needs = Needs.MELODY
 
     def prepare(self) -> None:
         run, asked, paper = self.run, self.request, self.run.settings.method == "paper"

@@ -15,6 +15,7 @@ from melograph.model.transcription import Transcription
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.results import Conclusion, Result
+from melograph.transcriber.parts import Needs
 
 Q = TypeVar("Q", bound=TranscribeRequest)
 
@@ -23,6 +24,9 @@ class Transcribe(Analysis[Q, Transcribed, Conclusion]):
     """`report` and `demo` are this, with other analyses beside it."""
 
     name = "transcribe"
+
+    def prepare(self) -> None:
+        self.needs = Needs.ALL if "melograph" in self.formats else Needs.SCORE
 
     def work(self) -> Work[Transcribed]:
         asked = self.request
