@@ -9,11 +9,14 @@ import numpy as np
 import soundfile
 import soxr
 
+import melograph
+from melograph.model.transcription import Transcription
 from melograph.model.units import RATE_HZ, Floats
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("MELOGRAPH_DATA", ROOT.parent / "shared" / "data"))
 SCRATCH = Path(os.environ.get("MELOGRAPH_SCRATCH", ROOT / "build" / "training"))
+CACHE = SCRATCH / "cache"
 
 # Two women and two men of MIR-1K are never trained or tuned on; one more only validates.
 TEST_SINGERS = ("Ani", "ariel", "fdps", "khair")
@@ -30,6 +33,11 @@ def files(pattern: str) -> list[Path]:
 def samples(path: Path, rate_hz: int = RATE_HZ) -> Floats:
     sound, own_rate_hz = soundfile.read(path, dtype="float32", always_2d=True)
     return soxr.resample(sound.mean(axis=1), own_rate_hz, rate_hz)
+
+
+def transcribed(path: Path, **options: str) -> Transcription:
+    """For all that is not timed. The cache goes by the code too, so nothing in it is stale."""
+    return melograph.load(path, cache=CACHE, **options)
 
 
 def table(path: Path) -> Floats:

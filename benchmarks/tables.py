@@ -9,6 +9,10 @@ from numbers import Integral, Real
 MISSING = "n/a"
 
 
+def method_name(method: str) -> str:
+    return "`--method paper`" if method == "paper" else "Melograph"
+
+
 def _column(cells: Sequence[object]) -> list[str]:
     """Shares get two decimals; larger numbers, enough for two digits of the column's smallest."""
     sizes = [abs(float(one)) for one in cells if isinstance(one, Real) and math.isfinite(one)]

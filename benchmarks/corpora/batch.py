@@ -17,6 +17,7 @@ import soundfile
 
 from benchmarks import data
 from benchmarks.running import measured_run
+from benchmarks.tables import print_rows
 from melograph.model.units import RATE_HZ
 
 CALLS = (
@@ -27,11 +28,16 @@ CALLS = (
     ("sets", "irish/vancouver"),
     ("mine", "carnatic/audio"),
 )
+INPUTS = {
+    "world-singing": "59 field recordings",
+    "irish/vancouver": "12 session recordings",
+    "carnatic/audio": "2 Carnatic concerts",
+}
 PAINTED = "for (const _ of [1, 2]) await new Promise(requestAnimationFrame);"
 
 
 def second_runs(scratch: Path) -> None:
-    print("| Command | inputs | first run, s | second | times as fast |\n|---|---|---|---|---|")
+    rows = []
     for command, folder in CALLS:
         call = (
             command,
@@ -44,10 +50,8 @@ def second_runs(scratch: Path) -> None:
         )
         measured_run(*call, cache=scratch / "warm")  # so that no kernel is compiled in the time
         first, second = (measured_run(*call, cache=scratch / command)[0] for _ in range(2))
-        print(
-            f"| {command} | {folder} | {first:.1f} | {second:.1f} | {first / second:.1f} |",
-            flush=True,
-        )
+        rows.append([f"`{command}`", INPUTS[folder], first, second, first / second])
+    print_rows(["Command", "inputs", "first run, s", "second, s", "times as fast"], rows)
 
 
 def _multiplied(index: Path, count: int) -> Path:
@@ -73,7 +77,7 @@ def pages(scratch: Path) -> None:
     seconds, peak_mb, hour = measured_run(
         "styles", scratch / "hour.flac", "--to", "html", "-o", scratch / "hour"
     )
-    print(f"An hour's page is made in {seconds:.0f} s and {peak_mb:.0f} MB")
+    rows = [["an hour's singing", f"make it, in {peak_mb:.0f} MB", f"{seconds:.0f}"]]
     corpus = measured_run("report", data.DATA / "world-singing", "-o", scratch / "corpus")[2]
     actions = {
         Path(hour["results"][0]["files"]["html"]): {
@@ -91,15 +95,17 @@ def pages(scratch: Path) -> None:
         },
     }
     with chromium() as browser:
-        for path, own in actions.items():
+        titles = "an hour's singing", "3,000 recordings"
+        for title, (path, own) in zip(titles, actions.items(), strict=True):
             page, began = browser.new_page(), time.perf_counter()
             page.goto(path.as_uri())
-            print(f"{path.name}: opens in {time.perf_counter() - began:.1f} s")
+            rows.append([title, "open it", time.perf_counter() - began])
             page.wait_for_timeout(1000)
             for name, script in own.items():
                 began = time.perf_counter()
                 page.evaluate(f"async () => {{ {script}; {PAINTED} }}")
-                print(f"  {name}: {time.perf_counter() - began:.2f} s")
+                rows.append([title, name, time.perf_counter() - began])
+    print_rows(["Page of", "action", "seconds"], rows)
 
 
 if __name__ == "__main__":

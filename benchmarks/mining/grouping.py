@@ -5,23 +5,25 @@ from __future__ import annotations
 import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
-from benchmarks.tables import print_table
+from benchmarks.tables import method_name, print_table
 from melograph.model.settings import METHODS
 
 
 def main() -> None:
-    music = melograph.load(data.files("carnatic/koti-janmani/pitch.csv")[0], meter="free")
+    music = data.transcribed(data.files("carnatic/koti-janmani/pitch.csv")[0], meter="free")
     truth, found = phrases.koti_janmani(), {}
     for method in METHODS:
         motifs = melograph.mine(music, tonic_hz=130.06, method=method)
-        found[method] = [[(one.start_s, one.end_s) for one in own.occurrences] for own in motifs]
-    found["default's, all in one motif"] = [[span for own in found["default"] for span in own]]
+        spans = [[(one.start_s, one.end_s) for one in own.occurrences] for own in motifs]
+        found[method_name(method)] = spans
+    found["Melograph's, all in one motif"] = [[span for own in found["Melograph"] for span in own]]
     print_table(
         {
             name: {"F of places": phrases.score(motifs, truth)["F"]}
             | {f"{what} of pairs": one for what, one in phrases.pair_score(motifs, truth).items()}
             for name, motifs in found.items()
-        }
+        },
+        "Method",
     )
 
 

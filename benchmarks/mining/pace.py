@@ -42,8 +42,8 @@ def main() -> None:
     versions = {
         "as sung": koti,
         "1.5 times as long": altered(koti, 1.5),
-        "0.85 times": altered(koti, 0.85),
-        "0.7 times": altered(koti, 0.7),
+        "0.85 times as long": altered(koti, 0.85),
+        "0.7 times as long": altered(koti, 0.7),
         "first half": altered(koti, end_s=half_s),
         "second half": altered(koti, start_s=half_s),
     }
@@ -52,7 +52,7 @@ def main() -> None:
     rows["Hindustani, the first 15 minutes"] = {
         name: np.mean([one[name] for one in each]) for name in each[0]
     }
-    print_table(rows)
+    print_table(rows, "Music")
 
 
 if __name__ == "__main__":

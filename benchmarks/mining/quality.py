@@ -7,7 +7,7 @@ import numpy as np
 import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
-from benchmarks.tables import print_table
+from benchmarks.tables import method_name, print_rows, print_table
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.series import SAMPLE_S, Series
@@ -31,7 +31,7 @@ def main() -> None:
     ]
     pieces = [
         (
-            melograph.load(path, meter="free", cache=data.SCRATCH / "cache"),
+            data.transcribed(path, meter="free"),
             tonic_hz,
             phrases.saraga(path.name.split(".")[0]) if number else phrases.koti_janmani(),
         )
@@ -40,10 +40,13 @@ def main() -> None:
     table = {}
     for method in METHODS:
         koti, *saraga = (scored(*piece, method) for piece in pieces)
-        table[f"Koti Janmani, {method}"] = koti
-        table[f"Saraga, {method}"] = {name: np.mean([one[name] for one in saraga]) for name in koti}
-    print_table(table)
-    for share in (0.8, 0.25):
+        table[f"Koti Janmani, {method_name(method)}"] = koti
+        table[f"Saraga, {method_name(method)}"] = {
+            name: np.mean([one[name] for one in saraga]) for name in koti
+        }
+    print_table(table, "Music and method")
+    rows = []
+    for method, share in (("default", 0.25), ("paper", 0.8)):
         reached = []
         for music, tonic_hz, truth in pieces:
             series = Series.of(music, tonic_hz)
@@ -51,9 +54,8 @@ def main() -> None:
             reached += [
                 ((middle_s > start_s) & (middle_s < end_s)).any() for start_s, end_s, _ in truth
             ]
-        print(
-            f"moving over {share:.0%} of a window: {np.mean(reached):.0%} of the phrases have one"
-        )
+        rows.append([method_name(method), f"{share:.0%}", f"{np.mean(reached):.0%}"])
+    print_rows(["Method", "a window must move for", "marked phrases that have one"], rows)
 
 
 if __name__ == "__main__":

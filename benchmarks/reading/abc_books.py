@@ -19,8 +19,17 @@ from music21 import common
 
 import melograph
 from benchmarks import data
+from benchmarks.tables import print_rows
 from melograph.readers.text import decode
 
+TITLES = {
+    "jw35": "Warbrick's",
+    "rjl20": "Slower Than Dirt",
+    "ryansMammoth": "Ryan's Mammoth Collection",
+    "oneills1850": "O'Neill's 1850",
+    "airdsAirs": "Aird's Airs",
+    "miscFolk": "music21's other folk tunes",
+}
 BOOKS = {
     "jw35": data.DATA / "irish/abc/jw35",
     "rjl20": data.DATA / "irish/abc/rjl20",
@@ -95,7 +104,8 @@ def compare(book: str, show: bool = False) -> tuple[int, list[bool]]:
 
 
 if __name__ == "__main__":
-    print("| Tunebook | tunes | abc2midi plays | same pitches |\n|---|---|---|---|")
-    for title in [name for name in sys.argv[1:] if name != "--show"] or BOOKS:
-        count, same = compare(title, "--show" in sys.argv)
-        print(f"| {title} | {count} | {len(same)} | {np.mean(same):.1%} |", flush=True)
+    rows = []
+    for book in [name for name in sys.argv[1:] if name != "--show"] or BOOKS:
+        count, same = compare(book, "--show" in sys.argv)
+        rows.append([TITLES.get(book, book), count, len(same), sum(same)])
+    print_rows(["Tunebook", "tunes", "abc2midi plays", "with the same pitches"], rows)

@@ -13,6 +13,7 @@ from pathlib import Path
 from music21 import common
 
 import melograph
+from benchmarks.tables import print_rows
 from melograph.loading.loader import load_each
 from melograph.model.settings import Settings
 
@@ -40,7 +41,7 @@ def outcomes(path: Path) -> Iterator[tuple[str, str]]:
 
 
 def main(show: bool) -> None:
-    print("| Format | scores | open with notes | of them with a warning |\n|---|---|---|---|")
+    rows = []
     for name in FORMATS:
         counts = Counter[str]()
         for path in corpus_files(name):
@@ -49,7 +50,8 @@ def main(show: bool) -> None:
                 if show and outcome != "clean":
                     print(outcome, path.parent.name, path.name, said, file=sys.stderr)
         opened = counts["clean"] + counts["warned"]
-        print(f"| {name} | {counts.total()} | {opened} | {counts['warned']} |", flush=True)
+        rows.append([name, counts.total(), opened, counts["warned"]])
+    print_rows(["Format", "scores", "open with notes", "of them with a warning"], rows)
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ from music21 import common
 from benchmarks import data
 from benchmarks.reading.abc_books import BOOKS, tunes_of, without_ornaments
 from benchmarks.reading.corpus_scores import corpus_files
+from benchmarks.tables import print_rows
 from melograph.model.errors import MelographError
 from melograph.notation.perform import perform
 from melograph.readers.kinds import kind_of
@@ -281,7 +282,7 @@ READERS = {
 }
 
 
-def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
+def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[list[object]]:
     pairs, *others = READERS[name]
     counts = []  # by score and program: notes without a partner, all, and lone if realigned
     for title, path, playings in pairs(folder, seed):
@@ -302,17 +303,20 @@ def compare(name: str, folder: Path, seed: int, show: bool) -> Iterator[str]:
         wrong, notes, left = np.array(
             [min(own[:place], key=lambda one: one[0] / one[1]) for own in counts]
         ).T
-        scores = f"{np.mean(wrong == 0):.0%} | {np.mean(wrong <= 0.02 * notes):.0%}"
-        agreed = " | ".join(f"{1 - one.sum() / notes.sum():.1%}" for one in (wrong, left))
-        yield f"| {name} | {other} | {len(counts)} | {scores} | {agreed} |"
+        scores = [f"{np.mean(wrong <= share * notes):.0%}" for share in (0, 0.02)]
+        agreed = [f"{1 - one.sum() / notes.sum():.1%}" for one in (wrong, left)]
+        yield [name, other, len(counts), *scores, *agreed]
 
 
 if __name__ == "__main__":
     given = next((int(one[7:]) for one in sys.argv if one.startswith("--seed=")), SEED)
-    print("| Format | beside | scores | wholly alike | 98% alike | notes alike | realigned |")
-    print("|---|---|---|---|---|---|---|")
+    chosen = [one for one in sys.argv[1:] if one in READERS] or READERS
     with tempfile.TemporaryDirectory() as scratch:
-        for chosen in [one for one in sys.argv[1:] if one in READERS] or READERS:
-            print(
-                *compare(chosen, Path(scratch), given, "--show" in sys.argv), sep="\n", flush=True
-            )
+        print_rows(
+            ["Format", "beside", "scores", "wholly alike", "98% alike", "notes alike", "realigned"],
+            (
+                row
+                for one in chosen
+                for row in compare(one, Path(scratch), given, "--show" in sys.argv)
+            ),
+        )

@@ -1,6 +1,6 @@
 """The rumba on real singers, for both engines.
 
-python -m benchmarks.rumba.quality [train] [envelope]
+python -m benchmarks.rumba.quality [train] [sound | envelope]
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import welch
 
 from benchmarks import data
-from benchmarks.transcription.mixtures import transcribed
+from benchmarks.tables import method_name, print_rows
 from melograph.analysis.rumba.harmony import accented, bars_of
 from melograph.analysis.rumba.plan import Plan, plan_rumba, rumba_method
 from melograph.commands.rumba.sound.mixing import SHIFTERS
@@ -31,6 +31,8 @@ from melograph.readers.audio import open_recording
 from melograph.transcriber.notes import find_notes
 from melograph.transcriber.pitch.solo_pitch import track_solo
 
+SHIFTS = -4, -2, 2, 4  # semitones
+
 
 def singers(split: str) -> dict[str, list[Path]]:
     makam = data.files("solo-singing/makam/*/*.ogg")[split == "test" :: 6]
@@ -42,9 +44,7 @@ def singers(split: str) -> dict[str, list[Path]]:
 
 
 def on_paper(split: str) -> None:
-    print(
-        "| Method | chord tones | steps kept | lines in range | mean shift |\n|---|---|---|---|---|"
-    )
+    rows = []
     paths = (
         data.files(f"solo-singing/ssvd/{split}/*.ogg")
         + singers(split)["vocadito"]
@@ -53,7 +53,7 @@ def on_paper(split: str) -> None:
     for method in ("paper", "default"):
         fitting, kept, within, shifts, worst = [], [], [], [], 1.0
         for path in paths:
-            plan = plan_rumba(transcribed(path), rumba_method(method))
+            plan = plan_rumba(data.transcribed(path), rumba_method(method))
             sung, on_beat = plan.sung.midi, accented(plan.spans)
             pairs = zip(plan.midi[on_beat], bars_of(plan.spans)[on_beat], strict=True)
             fitting += [midi % 12 in plan.chords[bar].tones for midi, bar in pairs]
@@ -61,10 +61,11 @@ def on_paper(split: str) -> None:
             kept, worst = [*kept, *own], min(worst, own.mean())
             within.append(sung.min() - 3 <= plan.midi.min() and plan.midi.max() <= sung.max() + 3)
             shifts += abs(plan.midi - sung).tolist()
-        print(
-            f"| {method} | {np.mean(fitting):.3f} | {np.mean(kept):.3f}, at worst {worst:.2f} "
-            f"| {sum(within)} of {len(within)} | {np.mean(shifts):.1f} |"
-        )
+        shares = [f"{share:.1%}" for share in (np.mean(fitting), np.mean(kept), worst)]
+        in_range = f"{sum(within)} of {len(within)}"
+        rows.append([method_name(method), *shares, in_range, np.mean(shifts)])
+    steps = "steps that keep their direction", "in the worst song"
+    print_rows(["Method", "chord tones", *steps, "songs in range", "mean shift, semitones"], rows)
 
 
 def tracked_again(plan: Plan, voice: Floats) -> tuple[list[bool], list[float]]:
@@ -81,15 +82,12 @@ def tracked_again(plan: Plan, voice: Floats) -> tuple[list[bool], list[float]]:
 
 
 def in_sound(split: str) -> None:
-    print(
-        "| Singers | engine | notes in tune | median onset, ms | times real time "
-        "|\n|---|---|---|---|---|"
-    )
+    rows = []
     for group, paths in singers(split).items():
         for engine, shift in SHIFTERS.items():
             right, errors_s, spent_s, made_s = [], [], 0.0, 0.0
             for warm, path in enumerate([paths[0], *paths]):
-                music = transcribed(path)
+                music = data.transcribed(path)
                 plan = plan_rumba(music, rumba_method("default"))
                 with open_recording(path, Settings(), RATE_HZ) as sound:
                     began = time.perf_counter()
@@ -105,11 +103,10 @@ def in_sound(split: str) -> None:
                     )
                     own = tracked_again(plan, voice)
                     right, errors_s = right + own[0], errors_s + own[1]
-            print(
-                f"| {group} | {engine} | {np.mean(right):.3f} of {len(right)} | "
-                f"{1000 * np.median(errors_s):.0f} | {made_s / spent_s:.0f} |",
-                flush=True,
-            )
+            in_tune, error_ms = f"{sum(right)} of {len(right)}", 1000 * np.median(errors_s)
+            rows.append([group, engine, in_tune, round(error_ms), round(made_s / spent_s)])
+    measures = "notes in tune", "median error of onsets, ms", "times real time"
+    print_rows(["Singers", "shifter", *measures], rows)
 
 
 def _envelopes(samples: Floats, width_hz: float) -> tuple[Floats, Floats]:
@@ -132,11 +129,11 @@ def _envelopes(samples: Floats, width_hz: float) -> tuple[Floats, Floats]:
 def envelopes(split: str) -> None:
     errors = defaultdict(list)
     for path in [path for paths in singers(split).values() for path in paths[:5]]:
-        music = transcribed(path)
+        music = data.transcribed(path)
         plan = plan_rumba(music, rumba_method("default"))
         placed = [replace(one, cover_s=one.source_s + 1) for one in placements(plan, music.contour)]
         with open_recording(path, Settings(), RATE_HZ) as sound:
-            for semitones in (-4, -2, 2, 4):
+            for semitones in SHIFTS:
                 shifted = [replace(one, semitones=semitones) for one in placed]
                 for engine, shift in SHIFTERS.items():
                     voice = shift(
@@ -154,17 +151,13 @@ def envelopes(split: str) -> None:
                             errors[engine, semitones].append(
                                 [np.sqrt(np.mean((a - b) ** 2)) for a, b in pairs]
                             )
-    print(
-        "| Envelope's error in dB, smoothed / by MFCCs | -4 | -2 | +2 | +4 |\n|---|---|---|---|---|"
-    )
-    for engine in SHIFTERS:
-        cells = [
-            "{:.1f} / {:.1f}".format(*np.mean(errors[engine, one], axis=0))
-            for one in (-4, -2, 2, 4)
-        ]
-        print(f"| {engine} | {' | '.join(cells)} |")
+    rows = [
+        [engine, *("{:.1f} / {:.1f}".format(*np.mean(errors[engine, n], axis=0)) for n in SHIFTS)]
+        for engine in SHIFTERS
+    ]
+    print_rows(["Shifter", *(f"{n:+d} semitones" for n in SHIFTS)], rows)
 
 
 if __name__ == "__main__":
-    for step in [envelopes] if "envelope" in sys.argv else [on_paper, in_sound, envelopes]:
-        step("train" if "train" in sys.argv else "test")
+    step = envelopes if "envelope" in sys.argv else in_sound if "sound" in sys.argv else on_paper
+    step("train" if "train" in sys.argv else "test")

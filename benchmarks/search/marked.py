@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
 from benchmarks.transcription.tonic import labelled
@@ -55,7 +54,7 @@ class Marked(NamedTuple):
 
 
 def heard(path: Path) -> Transcription:
-    return melograph.load(path, meter="free", cache=data.SCRATCH / "cache")
+    return data.transcribed(path, meter="free")
 
 
 @cache

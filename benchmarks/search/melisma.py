@@ -9,7 +9,6 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-import melograph
 from benchmarks import data
 from melograph.analysis.search.pattern import Pattern
 from melograph.model.performance import Contour
@@ -27,7 +26,7 @@ def _real_lines(split: str) -> list[Floats]:
     lines = []
     for pattern, source in (("flamenco/*", "accompanied"), ("solo-singing/makam/*/*", "solo")):
         for path in data.files(pattern):
-            heard = melograph.load(path, source=source, meter="free", cache=data.SCRATCH / "cache")
+            heard = data.transcribed(path, source=source, meter="free")
             lines += np.array_split(heard.contour.midi, max(len(heard.contour) // 600, 1))
     return [line for line in lines[split == "test" :: 2] if np.isfinite(line).mean() > 0.4]
 

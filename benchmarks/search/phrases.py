@@ -9,11 +9,13 @@ from numba import njit
 
 from benchmarks.search import marked
 from benchmarks.search.marked import MATCHES, SETS, Marked, Span, average_precision, hits
-from benchmarks.tables import print_table
+from benchmarks.tables import print_rows, print_table
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.model.match import THRESHOLD
 from melograph.model.units import Floats, Ints
+
+TRANSPOSITIONS = "none", "octave", "any"
 
 
 @njit(cache=True)
@@ -75,20 +77,22 @@ def _row(scores: list[list[float]]) -> dict[str, float]:
     return {"queries": len(scores), **dict(zip(names, np.nanmean(scores, axis=0), strict=True))}
 
 
-def first_example(name: str) -> None:
+def first_example(name: str) -> tuple[list[object], list[object]]:
+    """Its rows in the table of rankings, and in that of the default threshold."""
     labels = [(one, spans) for one in marked.recordings(name) for spans in one.labels.values()]
     plain = [
         average_precision(hits(plain_dtw(one, own[0]), own[1:], own[:1]), len(own) - 1)
         for one, own in labels
     ]
-    print(f"| {name} | {len(labels)} | {np.mean(plain):.3f} |", end="")
-    for transpose in ("none", "octave", "any"):
+    ranking, passing = [name, len(labels), np.mean(plain)], [name]
+    for transpose in TRANSPOSITIONS:
         scores = [
             _scored(one, [one.example(own[0])], transpose, own[1:], own[:1]) for one, own in labels
         ]
         ranked, recall, precision, _ = np.nanmean(scores, axis=0)
-        print(f" {ranked:.3f} ({recall:.2f}, {precision:.2f}) |", end="", flush=True)
-    print()
+        ranking.append(ranked)
+        passing.append(f"{recall:.2f} / {precision:.2f}")
+    return ranking, passing
 
 
 def three_examples(name: str) -> dict[str, dict[str, float]]:
@@ -96,12 +100,9 @@ def three_examples(name: str) -> dict[str, dict[str, float]]:
     for one in marked.recordings(name):
         for spans in (spans for spans in one.labels.values() if len(spans) >= 5):
             examples, rest = [one.example(span) for span in spans[:3]], (spans[3:], spans[:3])
-            alone.append([_scored(one, [own], "none", *rest) for own in examples])
+            alone += [_scored(one, [own], "none", *rest) for own in examples]
             joined.append(_scored(one, examples, "none", *rest))
-    return {
-        f"{name}, the {which} example": _row([own[index] for own in alone])
-        for index, which in enumerate(("first", "second", "third"))
-    } | {f"{name}, all three": _row(joined)}
+    return {f"{name}, one example": _row(alone), f"{name}, three together": _row(joined)}
 
 
 def by_name() -> dict[str, float]:
@@ -116,13 +117,12 @@ def by_name() -> dict[str, float]:
 
 
 def main() -> None:
-    print("| From the first occurrence | queries | plain DTW | none | octave | any |")
-    print("|---" * 6 + "|")
-    for name in SETS:
-        first_example(name)
-    print()
+    ranking, passing = zip(*map(first_example, SETS), strict=True)
+    columns = [f"`{one}`" for one in TRANSPOSITIONS]
+    print_rows(["Music", "queries", "plain DTW", *columns], ranking)
+    print_rows(["Music", *columns], passing)
     rows = {label: row for name in SETS for label, row in three_examples(name).items()}
-    print_table({"Hindustani, from the sargam name": by_name(), **rows})
+    print_table(rows | {"Hindustani, the sargam name": by_name()}, "Pattern")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import soundfile
 import melograph
 from benchmarks import data
 from benchmarks.search import melisma
+from benchmarks.tables import method_name, print_rows
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.tallies import Occurrence, evaluation
@@ -37,12 +38,13 @@ def clips(split: str) -> list[Path]:
 
 
 def heard(path: Path) -> Transcription:
-    return melograph.load(path, meter="free", cache=data.SCRATCH / "cache")
+    return data.transcribed(path, meter="free")
 
 
 def joined(paths: list[Path]) -> tuple[Transcription, Floats]:
     """The clips as one recording, and where each starts."""
     parts = [data.samples(path) for path in paths]
+    data.SCRATCH.mkdir(parents=True, exist_ok=True)
     soundfile.write(data.SCRATCH / "joined.wav", np.concatenate(parts), RATE_HZ)
     return heard(data.SCRATCH / "joined.wav"), np.cumsum([0, *map(len, parts)]) / RATE_HZ
 
@@ -65,7 +67,7 @@ def sung(split: str) -> None:
     paths = clips(split)
     truth = np.array([[one.name == path.stem for one in patterns()] for path in paths])
     long = [joined(list(group)) for _, group in groupby(paths, lambda path: path.parent)]
-    print(f"| {len(paths)} clips | best pattern right | F | F, joined |\n|---|---|---|---|")
+    rows = []
     for method in METHODS:
         apart = np.concatenate(
             [similarities(heard(path), np.array([0, 99]), method) for path in paths]
@@ -73,7 +75,8 @@ def sung(split: str) -> None:
         together = np.concatenate([similarities(*one, method) for one in long])
         top = truth[np.arange(len(paths)), apart.argmax(axis=1)] & apart.any(axis=1)
         scores = (f_measure(best >= THRESHOLD, truth) for best in (apart, together))
-        print("| {} | {:.3f} | {:.3f} | {:.3f} |".format(method, top.mean(), *scores), flush=True)
+        rows.append([method_name(method), len(paths), top.mean(), *scores])
+    print_rows(["Method", "clips", "best pattern right", "F", "F, clips joined"], rows)
 
 
 def ornamented(split: str) -> None:
@@ -83,7 +86,7 @@ def ornamented(split: str) -> None:
         "their first 6": [melisma.opening(one) for one in patterns()],
         "Valverde, 5 to 7": [one.pattern for one in valverde.load()] * 8,
     }
-    print("\n| Synthetic melisma | method | precision | recall | F |\n|---|---|---|---|---|")
+    rows = []
     for name, chosen in sets.items():
         trials = list(enumerate(melisma.planted(chosen, split)))
         truth = [Occurrence(place, "", *span) for place, (*_, spans) in trials for span in spans]
@@ -94,7 +97,8 @@ def ornamented(split: str) -> None:
                 for match in find_matches([pattern], music, method=method)
             ]
             row = evaluation(found, truth, [""], THRESHOLD)[0]
-            print(f"| {name} | {method} | {row['precision']} | {row['recall']} | {row['f']} |")
+            rows.append([name, method_name(method), row["precision"], row["recall"], row["f"]])
+    print_rows(["Patterns", "method", "precision", "recall", "F"], rows)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from benchmarks.search import quality
+from benchmarks.tables import print_rows
 from melograph.analysis.search.grid import DURATION, INTERVAL, Grid
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
@@ -52,20 +53,22 @@ def main() -> None:
     music = from_notes(notes, "solo", Settings(meter="free"), contour=contour)
     systems: dict[str, Callable[[Pattern], object]] = {
         "plain grid, one pass": lambda pattern: plain(pattern, contour.midi),
-        "--method paper": lambda pattern: find_matches([pattern], music, method="paper"),
+        "`--method paper`": lambda pattern: find_matches([pattern], music, method="paper"),
         "Melograph": lambda pattern: find_matches([pattern], music),
     }
-    print("| | seconds an hour | times the plain grid |\n|---|---|---|")
     first, *patterns = quality.patterns()[::8]
     times_s = []
-    for name, run in systems.items():
+    for run in systems.values():
         run(first)  # compiles
         started = time.perf_counter()
         for pattern in patterns:
             run(pattern)
         hours = len(patterns) * len(contour) * HOP_S / 3600
         times_s.append((time.perf_counter() - started) / hours)
-        print(f"| {name} | {times_s[-1]:.2f} | {times_s[0] / times_s[-1]:.0f} |", flush=True)
+    print_rows(
+        ["Method", "seconds an hour", "times the plain grid"],
+        [[name, one, round(times_s[0] / one)] for name, one in zip(systems, times_s, strict=True)],
+    )
 
 
 if __name__ == "__main__":

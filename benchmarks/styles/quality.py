@@ -12,8 +12,9 @@ import numpy as np
 import melograph
 from benchmarks import data
 from benchmarks.running import measured_run
+from benchmarks.tables import method_name, print_rows
 from benchmarks.training.melody import effects
-from benchmarks.transcription.mixtures import heard, mir1k_mixes, mirex05_mixes, transcribed
+from benchmarks.transcription.mixtures import heard, mir1k_mixes, mirex05_mixes
 from melograph.analysis.styles.portrait import StyleMethod, portray
 from melograph.analysis.styles.vocal import vocal_labels, weighted_accuracy
 from melograph.model.performance import Contour
@@ -24,16 +25,16 @@ RECORDINGS, SECONDS = 2808, 30
 
 
 def vocal_contours() -> None:
+    rows = []
     for name, mixes in (("MIR-1K", list(mir1k_mixes("test"))), ("MIREX05", list(mirex05_mixes()))):
+        accuracies = []
         for method in (StyleMethod(paper=True), StyleMethod()):
             found = [(portray(music, "", method), truth) for music, truth in mixes]
             vocal = np.concatenate([vocal_labels(one.contours, truth) for one, truth in found])
-            accuracy = weighted_accuracy(
-                np.concatenate([one.probability for one, _ in found]), vocal
-            )
-            print(
-                f"{name}, {'paper' if method.paper else 'default'}: {accuracy:.3f} of {len(vocal)}"
-            )
+            probability = np.concatenate([one.probability for one, _ in found])
+            accuracies.append(weighted_accuracy(probability, vocal))
+        rows.append([name, len(vocal), *accuracies])
+    print_rows(["Music", "contours", "`--method paper`", "Melograph"], rows)
 
 
 def _counted(kinds: Iterable[str]) -> str:
@@ -47,12 +48,11 @@ def kinds() -> None:
         "instruments": "vibrato/[bw]*/*.ogg vibrato/violin/*.ogg irish/lexington/[a-f]*.ogg",
         "speech": "other-sounds/speech*",
     }
+    rows = []
     for name, patterns in groups.items():
         paths = [path for pattern in patterns.split() for path in data.files(pattern)]
-        print(
-            f"{name}:",
-            _counted(portray(transcribed(path), "", StyleMethod()).style.kind for path in paths),
-        )
+        styles = (portray(data.transcribed(path), "", StyleMethod()).style for path in paths)
+        rows.append([name, _counted(one.kind for one in styles)])
     rng, found = np.random.default_rng(0), []
     for path in data.files(groups["speech"]):
         for take in range(4):
@@ -61,13 +61,13 @@ def kinds() -> None:
             found.append(
                 portray(heard(f"{path.stem}-{take}", 0.05 * samples), "", StyleMethod()).style.kind
             )
-    print("speech in a noisy room:", _counted(found))
+    print_rows(["Recordings", "called"], [*rows, ["speech in a noisy room", _counted(found)]])
 
 
 def singers() -> None:
-    folder = data.files("solo-singing/makam")[0]
+    folder, rows = data.files("solo-singing/makam")[0], []
     for method in ("paper", "default"):
-        found = melograph.styles(folder, method=method, cache=data.SCRATCH / "cache").recordings
+        found = melograph.styles(folder, method=method, cache=data.CACHE).recordings
         pairs = [
             [name.split("/")[-2] for name in (one.input, one.neighbours[0]["input"])]
             for one in found
@@ -75,10 +75,8 @@ def singers() -> None:
         ]
         sizes = np.array(list(Counter(own for own, _ in pairs).values()))
         chance = sizes @ (sizes - 1) / (len(pairs) * (len(pairs) - 1))
-        print(
-            f"Same singer, {method}: {np.mean([a == b for a, b in pairs]):.2f}; by chance "
-            f"{chance:.2f}"
-        )
+        rows.append([method_name(method), np.mean([a == b for a, b in pairs]), chance])
+    print_rows(["Method", "nearest neighbour is the same singer", "by chance"], rows)
 
 
 def _varied(music: Transcription, rng: np.random.Generator) -> Transcription:
@@ -103,13 +101,14 @@ def speed() -> None:
     sounds, saved = data.SCRATCH / "styles-sounds", data.SCRATCH / "styles-saved"
     paths, rng = data.files("world-singing/*.ogg"), np.random.default_rng(0)
     if not saved.exists():
-        sounds.mkdir(exist_ok=True)
+        sounds.mkdir(parents=True, exist_ok=True)
         for number in range(RECORDINGS // 20):
             samples = np.resize(data.samples(paths[number % len(paths)]), SECONDS * RATE_HZ)
             soundfile.write(sounds / f"{number}.flac", samples, RATE_HZ)
         originals = [melograph.load(sounds / f"{number}.flac") for number in range(len(paths))]
         for number in range(RECORDINGS):
             _varied(originals[number % len(paths)], rng).save(saved / f"{number}.melograph")
+    rows = []
     for command, folder, to in (
         ("transcribe", sounds, "musicxml,csv,melograph"),
         ("styles", saved, "csv,scl,map,dictionary"),
@@ -117,11 +116,10 @@ def speed() -> None:
         seconds, peak_mb, document = measured_run(
             command, folder, "--to", to, "-o", data.SCRATCH / "styles-out"
         )
-        count = sum(one.get("vocal_contours", 0) for one in document["results"]) or "no"
-        print(
-            f"{command} --to {to}, {len(document['results'])} inputs, {count} vocal contours: "
-            f"{seconds:.0f} s, {peak_mb:.0f} MB"
-        )
+        results = document["results"]
+        count = sum(one.get("vocal_contours", 0) for one in results) or None
+        rows.append([f"`{command} --to {to}`", len(results), count, round(seconds), round(peak_mb)])
+    print_rows(["Command", "inputs", "vocal contours", "seconds", "peak MB"], rows)
 
 
 if __name__ == "__main__":

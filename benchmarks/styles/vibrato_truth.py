@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import data
-from benchmarks.transcription.mixtures import transcribed
 from melograph.analysis.styles.lines import Line
 from melograph.analysis.styles.voices import voice_probability
 from melograph.model.units import Bools, Floats
@@ -22,7 +21,7 @@ class Clip(NamedTuple):
 
 
 def annotated_clips() -> list[Clip]:
-    heard = {path: transcribed(path) for path in data.files("vibrato/*/*.ogg")}
+    heard = {path: data.transcribed(path) for path in data.files("vibrato/*/*.ogg")}
     return [
         Clip(
             Line.of(one), voice_probability(one) > 0.5, annotated_vibrato(path, one.contour.time_s)

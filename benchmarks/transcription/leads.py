@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import soundfile
 
-import melograph
 from benchmarks import data, peers
 from benchmarks.scoring import overall_accuracy
 from benchmarks.tables import print_table
@@ -89,22 +89,26 @@ SETS = {
 def clips(name: str) -> list[tuple[Path, Floats]]:
     """Files, and rows of time_s, f0_hz. They are made once."""
     folder = data.SCRATCH / "leads" / SETS[name].__name__
-    if not (folder / "whole").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        for number, (samples, f0_hz) in enumerate(SETS[name]()):
-            soundfile.write(
-                folder / f"{number:02}.wav", 0.05 * effects.unit_level(samples), RATE_HZ
-            )
-            np.save(
-                folder / f"{number:02}.npy",
-                np.c_[np.arange(len(f0_hz)) * HOP_S, np.nan_to_num(f0_hz)],
-            )
-        (folder / "whole").touch()
+    if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        # Made apart and moved in whole, since another benchmark may be making them too.
+        with TemporaryDirectory(dir=folder.parent) as scratch:
+            (made := Path(scratch, "clips")).mkdir()
+            for number, (samples, f0_hz) in enumerate(SETS[name]()):
+                level = 0.05 * effects.unit_level(samples)
+                soundfile.write(made / f"{number:02}.wav", level, RATE_HZ)
+                time_s = np.arange(len(f0_hz)) * HOP_S
+                np.save(made / f"{number:02}.npy", np.c_[time_s, np.nan_to_num(f0_hz)])
+            try:
+                made.rename(folder)
+            except OSError:
+                if not folder.exists():
+                    raise
     return [(path, np.load(path.with_suffix(".npy"))) for path in sorted(folder.glob("*.wav"))]
 
 
 def ours(path: Path, **options: str) -> tuple[Floats, Floats]:
-    contour = melograph.load(path, meter="free", **options).contour
+    contour = data.transcribed(path, meter="free", **options).contour
     return contour.time_s, contour.f0_hz
 
 
@@ -128,7 +132,7 @@ def main() -> None:
             system: np.mean([overall_accuracy(truth, *hear(path)) for path, truth in clips(name)])
             for system, hear in SYSTEMS.items()
         }
-    print_table(rows)
+    print_table(rows, "Lead")
 
 
 if __name__ == "__main__":

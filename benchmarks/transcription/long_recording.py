@@ -14,6 +14,7 @@ from pathlib import Path
 import soundfile
 
 from benchmarks import data
+from benchmarks.tables import print_rows
 
 RATE_HZ = 22050
 MINUTES = (18, 180)
@@ -36,7 +37,7 @@ def looped(source: str, minutes: int) -> Path:
 
 
 def main(sources: list[str]) -> None:
-    print("| Source | minutes | seconds | peak MB |\n|---|---|---|---|")
+    rows = []
     for source in sources:
         for minutes in MINUTES:
             path = looped(source, minutes)
@@ -56,9 +57,8 @@ def main(sources: list[str]) -> None:
             path.unlink()
             if status:
                 raise SystemExit(f"{source} failed")
-            print(
-                f"| {source} | {minutes} | {elapsed_s:.0f} | {usage.ru_maxrss >> 10} |", flush=True
-            )
+            rows.append([source, minutes, round(elapsed_s), usage.ru_maxrss >> 10])
+    print_rows(["Source", "minutes", "seconds", "peak MB"], rows)
 
 
 if __name__ == "__main__":

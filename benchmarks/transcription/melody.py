@@ -17,6 +17,7 @@ import soundfile
 import melograph
 from benchmarks import data, peers
 from benchmarks.scoring import overall_accuracy
+from benchmarks.tables import print_rows
 from melograph.model.units import RATE_HZ, Floats
 
 
@@ -48,8 +49,7 @@ def main(names: list[str]) -> None:
         [(path, data.beside(path, "f0.csv")) for path in data.files("accompanied/mirex05/*.ogg")],
     )
     length_s = sum(soundfile.info(path).duration for clips in sets for path, _ in clips)
-    print("| | MIR-1K | MIREX05 | times real time | times the first |\n|---|---|---|---|---|")
-    speeds = []
+    speeds, rows = [], []
     for name in names:
         SYSTEMS[name](sets[0][0][0])  # loads the models, before the clock starts
         started = time.perf_counter()
@@ -59,8 +59,9 @@ def main(names: list[str]) -> None:
             np.mean([overall_accuracy(data.table(truth), *found[path]) for path, truth in clips])
             for clips in sets
         ]
-        cells = (name, *scores, speeds[-1], speeds[-1] / speeds[0])
-        print("| {} | {:.3f} | {:.3f} | {:.0f} | {:.1f} |".format(*cells), flush=True)
+        label = f"`{name}`" if name.startswith("--") else name
+        rows.append([label, *scores, speeds[-1], speeds[-1] / speeds[0]])
+    print_rows(["System", "MIR-1K", "MIREX05", "times real time", f"times {names[0]}"], rows)
 
 
 if __name__ == "__main__":

@@ -16,10 +16,6 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, RATE_HZ, Floats
 
 
-def transcribed(path: Path, **options: str) -> Transcription:
-    return melograph.load(path, cache=data.SCRATCH / "cache", **options)
-
-
 def heard(name: str, samples: Floats, **options: str) -> Transcription:
     """`name` must stand for the samples: a second call reads the first one's result."""
     saved = data.SCRATCH / f"heard-{code_version(HEARING)}" / f"{name}.melograph"
@@ -46,4 +42,4 @@ def mir1k_mixes(split: str, step: int = 1) -> Iterator[tuple[Transcription, Cont
 
 def mirex05_mixes() -> Iterator[tuple[Transcription, Contour]]:
     for path in data.files("accompanied/mirex05/*.ogg"):
-        yield transcribed(path, source="accompanied"), annotation(path)
+        yield data.transcribed(path, source="accompanied"), annotation(path)

@@ -12,12 +12,13 @@ import soundfile
 import melograph
 from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
+from benchmarks.tables import print_rows
 from melograph.model.units import Floats
 
 SYSTEMS: dict[str, Callable[[Path], Floats]] = {
     "Basic Pitch": peers.basic_pitch_notes,
     "swift-f0's notes": peers.swift_notes,
-    "--method paper": lambda path: rows_of(
+    "`--method paper`": lambda path: rows_of(
         melograph.load(path, source="solo", method="paper").notes
     ),
     "Melograph": lambda path: rows_of(melograph.load(path).notes),
@@ -28,10 +29,7 @@ def main() -> None:
     clips = data.files("solo-singing/ssvd/test/*.ogg")
     song = data.files("solo-singing/vocadito/vocadito_1.flac")[0]
     length_s = sum(soundfile.info(path).duration for path in clips)
-    speeds = {}
-    print(
-        "| | SSVD test | vocadito_1 | times real time | times Basic Pitch |\n|---|---|---|---|---|"
-    )
+    speeds, rows = {}, []
     for name, find in SYSTEMS.items():
         sung = find(song)  # also loads the models, before the clock starts
         started = time.perf_counter()
@@ -44,12 +42,10 @@ def main() -> None:
         vocadito = [
             note_f(data.table(data.beside(song, f"{who}.notes.csv")), sung) for who in ("A1", "A2")
         ]
-        cells = ["{:.3f} / {:.3f}".format(*np.mean(scores, axis=0)) for scores in (ssvd, vocadito)]
-        print(
-            f"| {name} | {' | '.join(cells)} | {speeds[name]:.0f} | "
-            f"{speeds[name] / speeds['Basic Pitch']:.1f} |",
-            flush=True,
-        )
+        scores = (*np.mean(ssvd, axis=0), *np.mean(vocadito, axis=0))
+        rows.append([name, *scores, speeds[name], speeds[name] / speeds["Basic Pitch"]])
+    sets = "SSVD", "SSVD, with ends", "vocadito", "vocadito, with ends"
+    print_rows(["System", *sets, "times real time", "times Basic Pitch"], rows)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,17 @@ from __future__ import annotations
 import numpy as np
 
 from benchmarks import data
+from benchmarks.tables import print_rows
 from benchmarks.training.melody.effects import unit_level
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
 from melograph.transcriber.percussion import percussion_solos
+
+WITHOUT_SOLOS = {
+    "field recordings": "world-singing/*.ogg",
+    "mixes (MIREX05)": "accompanied/mirex05/*.ogg",
+    "short clips of instruments, singing and speech": "other-sounds/[cpsv]*.ogg",
+}
 
 
 def _alone(samples: Floats) -> Floats:
@@ -24,15 +31,18 @@ def _alone(samples: Floats) -> Floats:
 
 def main() -> None:
     concert = unit_level(data.samples(data.files("carnatic/audio/sri-raghuvara.mp3")[0]))
+    rows = []
     for name in ("mridangam", "bendir"):
         drum = unit_level(data.samples(data.files(f"other-sounds/{name}.ogg")[0]))
         parts = concert[: 61 * RATE_HZ], np.resize(drum, 60 * RATE_HZ), concert[61 * RATE_HZ :]
         alone = _alone(np.concatenate(parts))
         truth = (np.arange(len(alone)) >= 610) & (np.arange(len(alone)) < 1210)
-        print(f"a {name} clip looped for 60 s in a concert: accuracy {np.mean(alone == truth):.3f}")
-    for pattern in ("world-singing/*.ogg", "accompanied/mirex05/*.ogg", "other-sounds/[cpsv]*.ogg"):
+        label = f"a concert with a {name} clip looped for 60 s"
+        rows.append([label, f"{np.mean(alone != truth):.1%}"])
+    for name, pattern in WITHOUT_SOLOS.items():
         alone = np.concatenate([_alone(data.samples(path)) for path in data.files(pattern)])
-        print(f"`{pattern}`: {alone.mean():.3f} of the time taken for a drum solo")
+        rows.append([f"{name}, taken to have no drum solo", f"{alone.mean():.1%}"])
+    print_rows(["Music", "time judged wrongly"], rows)
 
 
 if __name__ == "__main__":

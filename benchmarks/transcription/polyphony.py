@@ -11,6 +11,7 @@ from pathlib import Path
 
 from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
+from benchmarks.tables import print_rows
 from benchmarks.transcription import instruments
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
@@ -23,6 +24,12 @@ from melograph.transcriber.chords.polyphony import (
     hear_chords,
 )
 
+RECORDINGS = {
+    "five piano notes": "other-sounds/piano.ogg",
+    "flamenco": "flamenco/*",
+    "a Vancouver session": "irish/vancouver/01*",
+}
+
 
 def notes_of(path: Path, method: Polyphony) -> Notes:
     with open_recording(path, Settings(), RATE_HZ) as sound:
@@ -31,25 +38,29 @@ def notes_of(path: Path, method: Polyphony) -> Notes:
 
 def main() -> None:
     reel, truth = instruments.reel()
-    patterns = ("other-sounds/piano.ogg", "flamenco/*", "irish/vancouver/01*")
-    print("| Recording | agreement with Basic Pitch | times its speed |\n|---|---|---|")
+    paths = {"the reel": reel}
+    for name, pattern in RECORDINGS.items():
+        own = data.files(pattern)
+        paths |= {name + f" {n}" * (len(own) > 1): path for n, path in enumerate(own, 1)}
     peers.basic_pitch_notes(reel), notes_of(reel, PUBLISHED)  # loads the models
-    for path in [reel, *(path for pattern in patterns for path in data.files(pattern))]:
+    rows = []
+    for name, path in paths.items():
         started = time.perf_counter()
         theirs, between = peers.basic_pitch_notes(path), time.perf_counter()
         ours = rows_of(notes_of(path, PUBLISHED))
         ratio = (between - started) / (time.perf_counter() - between)
-        print("| {} | {:.3f} / {:.3f} | {:.1f} |".format(path.name, *note_f(theirs, ours), ratio))
-    print("\n| The reel | all notes | its top line |\n|---|---|---|")
-    unsifted = replace(DEFAULT, sifted=False)
-    for name, method in (
-        ("published", PUBLISHED),
-        ("shorter notes", unsifted),
-        ("sifted", DEFAULT),
-    ):
+        rows.append([name, *(f"{one:.1%}" for one in note_f(theirs, ours)), ratio])
+    print_rows(["Recording", "agreement", "with ends", "times its speed"], rows)
+    methods = {
+        "as published": PUBLISHED,
+        "with shorter notes": replace(DEFAULT, sifted=False),
+        "and sifted: the default": DEFAULT,
+    }
+    rows = []
+    for name, method in methods.items():
         notes = notes_of(reel, method)
-        scores = (note_f(truth, rows_of(line))[0] for line in (notes, notes.melody))
-        print("| {} | {:.3f} | {:.3f} |".format(name, *scores))
+        rows.append([name, *(note_f(truth, rows_of(line))[0] for line in (notes, notes.melody))])
+    print_rows(["Method", "all notes", "their top line"], rows)
 
 
 if __name__ == "__main__":

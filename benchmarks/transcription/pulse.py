@@ -15,7 +15,7 @@ import mir_eval
 import numpy as np
 
 from benchmarks import data
-from benchmarks.transcription.written import heard
+from benchmarks.tables import print_rows
 from benchmarks.transcription.written_sets import TUNE_METERS, arias, dances, tapped
 from melograph.model.units import Floats
 from melograph.notation.sections import sections_of
@@ -28,7 +28,7 @@ class Pulse(NamedTuple):
 
 
 def ours(path: Path, method: str = "default") -> Pulse:
-    music = heard(path, method=method)
+    music = data.transcribed(path, method=method)
     return Pulse(music.rhythm.beat_s, music.tempo_bpm, music.meter)
 
 
@@ -62,38 +62,46 @@ def same_tempo(true_bpm: float, found_bpm: float | None) -> bool:
     return bool(found_bpm and abs(found_bpm * factors / true_bpm - 1).min() <= 0.08)
 
 
+def free_share() -> float:
+    """Of the time that is marked as free in the arias, the share that we write so."""
+    shared_s = marked_s = 0.0
+    for aria in arias("tune"):
+        sections = sections_of(data.transcribed(aria.recording))
+        free_s = [one[:2] for one in sections if one.meter is None]
+        for start_s, end_s in aria.free_s:
+            marked_s += end_s - start_s
+            shared_s += sum(
+                max(min(end_s, stop_s) - max(start_s, at_s), 0) for at_s, stop_s in free_s
+            )
+    return shared_s / marked_s
+
+
 def main(half: str) -> None:
     clear = [song for song in tapped(half) if song.clarity >= 4 and song.agreeing >= 0.7]
     vague = [song for song in tapped(half) if song.clarity < 2.8]
-    print(
-        f"| | metre of {len(dances(half))} dance recordings | beat F of {len(arias(half))} arias | "
-        f"tempo of {len(clear)} clear songs | free, of {len(vague)} vague songs |\n"
-        + "|---" * 5
-        + "|"
-    )
     systems = {
         "madmom": madmom,
         "`--method paper`": lambda path: ours(path, "paper"),
         "Melograph": ours,
     }
+    rows = []
     for name, find in systems.items():
-        meters = "names none"
+        meters = None
         if find is not madmom:
-            right = [find(path).meter in TUNE_METERS[kind] for path, kind in dances(half)]
-            meters = f"{np.mean(right):.2f}"
+            meters = np.mean([find(path).meter in TUNE_METERS[kind] for path, kind in dances(half)])
         beats = np.mean([beat_f(one.beats_s, find(one.recording).beats_s) for one in arias(half)])
         tempi = np.mean([same_tempo(one.tempo_bpm, find(one.recording).tempo_bpm) for one in clear])
         free = sum(find(song.recording).tempo_bpm is None for song in vague)
-        print(f"| {name} | {meters} | {beats:.2f} | {tempi:.2f} | {free} |", flush=True)
-    for aria in arias("tune"):
-        free_s = [one[:2] for one in sections_of(heard(aria.recording)) if one.meter is None]
-        for start_s, end_s in aria.free_s:
-            shared_s = sum(
-                max(min(end_s, stop_s) - max(start_s, at_s), 0) for at_s, stop_s in free_s
-            )
-            print(
-                f"\nOf the aria's free section, {shared_s / (end_s - start_s):.0%} is written free."
-            )
+        rows.append([name, meters, beats, tempi, free, free_share() if find is ours else None])
+    header = [
+        "System",
+        f"metre of {len(dances(half))} dance recordings",
+        f"beat F of {len(arias(half))} arias",
+        f"tempo of {len(clear)} clear songs",
+        f"called free, of {len(vague)} vague songs",
+        "share of an aria's free section written free",
+    ]
+    print_rows(header, rows)
 
 
 if __name__ == "__main__":

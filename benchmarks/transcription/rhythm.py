@@ -10,7 +10,7 @@ import sys
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.tables import print_table
+from benchmarks.tables import method_name, print_rows
 from benchmarks.transcription.folk_tunes import Tune, folk_tunes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
@@ -77,4 +77,6 @@ def measure(split: str = "test", method: str = "default") -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print_table({name: measure(*sys.argv[1:2] or ["test"], name) for name in METHODS})
+    found = {name: measure(*sys.argv[1:2] or ["test"], name) for name in METHODS}
+    rows = [[what, *(one[what] for one in found.values())] for what in found["default"]]
+    print_rows(["Measure", *map(method_name, found)], rows)

@@ -9,38 +9,40 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from benchmarks import data
+from benchmarks.tables import print_rows
 from benchmarks.training.melody import ensembles
 from benchmarks.transcription import instruments, leads
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
 from melograph.transcriber.pitch.source import Excerpts, choose_source
 
+# By source: what each set is, and its files, unless `recordings` makes them.
 SETS = {
-    "solo": (
-        "solo-singing/ssvd/*/*.ogg",
-        "solo-singing/vocadito/*.flac",
-        "solo-singing/makam/*/*.ogg",
-        "accompanied/mir-1k/*.voice.ogg",
-        "sung-patterns/recordings/*/*.ogg",
-        "vibrato/*/*.ogg",
-        "irish/lexington/corpus.csv",
-        "written/violin/*.ogg",
-    ),
-    "accompanied": (
-        "accompanied/mir-1k/*.backing.ogg",
-        "accompanied/mirex05/*.ogg",
-        "flamenco/*",
-        "carnatic/audio/*.mp3",
-        "pulse/jingju/*.voice.ogg",
-        "instruments over backings",
-    ),
-    "unison": ("sessions not trained on",),
-    "polyphonic": (
-        "other-sounds/piano.ogg",
-        "other-sounds/orchestra.ogg",
-        "quartets not trained on",
-        "synthetic keyboard pieces",
-    ),
+    "solo": {
+        "sight-singing (SSVD)": "solo-singing/ssvd/*/*.ogg",
+        "songs (vocadito)": "solo-singing/vocadito/*.flac",
+        "makam phrases": "solo-singing/makam/*/*.ogg",
+        "karaoke voices alone (MIR-1K)": "accompanied/mir-1k/*.voice.ogg",
+        "sung patterns (MIR-QBSH)": "sung-patterns/recordings/*/*.ogg",
+        "vibrato clips": "vibrato/*/*.ogg",
+        "Irish solos (Lexington)": "irish/lexington/corpus.csv",
+        "Bach for violin": "written/violin/*.ogg",
+    },
+    "accompanied": {
+        "karaoke (MIR-1K)": "accompanied/mir-1k/*.backing.ogg",
+        "mixes (MIREX05)": "accompanied/mirex05/*.ogg",
+        "flamenco": "flamenco/*",
+        "Carnatic concerts": "carnatic/audio/*.mp3",
+        "Beijing opera arias": "pulse/jingju/*.voice.ogg",
+        "instruments over backings": None,
+    },
+    "unison": {"sessions not trained on": None},
+    "polyphonic": {
+        "five piano notes": "other-sounds/piano.ogg",
+        "an orchestra": "other-sounds/orchestra.ogg",
+        "quartets not trained on": None,
+        "synthetic keyboard pieces": None,
+    },
 }
 PIECES = (
     "mozart/k545/movement1_exposition",
@@ -80,21 +82,16 @@ def _files(pattern: str, split: str) -> Iterator[Floats]:
 
 
 def main(split: str) -> None:
-    print("| Label | set | right | of | otherwise |\n|---|---|---|---|---|")
-    shares = {}
-    for label, patterns in SETS.items():
-        every: list[str] = []
-        for pattern in patterns:
-            sounds = map(Sound.of, recordings(pattern, split))
-            chosen = [choose_source(Excerpts(sound)) for sound in sounds]
-            others = ", ".join(
-                f"{n} {name}" for name, n in Counter(one for one in chosen if one != label).items()
-            )
-            name = f"`{pattern}`" if "/" in pattern else pattern
-            print(f"| {label} | {name} | {chosen.count(label)} | {len(chosen)} | {others} |")
-            every += chosen
-        shares[label] = every.count(label), len(every)
-    print(f"{np.divide(*np.sum(list(shares.values()), axis=0)):.3f} in all")
+    rows, right, count = [], 0, 0
+    for source, sets in SETS.items():
+        for name, pattern in sets.items():
+            sounds = map(Sound.of, recordings(pattern or name, split))
+            chosen = Counter(choose_source(Excerpts(sound)) for sound in sounds)
+            others = ", ".join(f"{n} {one}" for one, n in chosen.items() if one != source)
+            rows.append([source, name, f"{chosen[source]} of {chosen.total()}", others])
+            right, count = right + chosen[source], count + chosen.total()
+    total = ["all", "", f"{right} of {count}", ""]
+    print_rows(["Source", "recordings", "right", "otherwise"], [*rows, total])
 
 
 if __name__ == "__main__":

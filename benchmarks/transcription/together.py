@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-import melograph
 from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
-from benchmarks.tables import print_table
+from benchmarks.tables import print_rows, print_table
 from benchmarks.transcription import instruments
 from melograph.model.performance import Notes
 from melograph.model.transcription import Transcription
@@ -50,7 +49,7 @@ def main() -> None:
         path, parts = mixed(number), [*map(instruments.notes_of, instruments.quartet(number))]
         theirs = peers.basic_pitch_notes(path)
         line, chords = (
-            rows_of(melograph.load(path, source=source, meter="free").notes)
+            rows_of(data.transcribed(path, source=source, meter="free").notes)
             for source in ("accompanied", "polyphonic")
         )
         for name, truth, *found in (
@@ -60,11 +59,12 @@ def main() -> None:
             rows[f"chorale {number}, {name}"] = _scores(truth, found, CHORALE_ONSET_S)
     reel, truth = instruments.reel()
     found = [peers.melodia_notes(reel), top_line(peers.basic_pitch_notes(reel))]
-    rows["the reel"] = _scores(truth, [*found, rows_of(melograph.load(reel).notes.melody)], 0.05)
-    print_table(rows)
-    shares = [plain_share(melograph.load(path)) for path in data.files("irish/vancouver/*.ogg")]
+    rows["the reel"] = _scores(truth, [*found, rows_of(data.transcribed(reel).notes.melody)], 0.05)
+    print_table(rows, "Notes wanted")
+    shares = [plain_share(data.transcribed(path)) for path in data.files("irish/vancouver/*.ogg")]
     plain = sum(share >= 0.99 for share in shares)
-    print(f"\n{plain} of {len(shares)} Vancouver scores are 99% single notes from G3 to E6")
+    header = "Music", "scores that are 99% single notes from G3 to E6"
+    print_rows(header, [["Vancouver sessions", f"{plain} of {len(shares)}"]])
 
 
 def _scores(truth: Floats, found: list[Floats | None], onset_s: float) -> dict[str, float]:

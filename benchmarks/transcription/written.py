@@ -15,17 +15,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pretty_midi
 
-import melograph
 from benchmarks import data
+from benchmarks.tables import print_rows
 from benchmarks.transcription.score_measure import Agreement, Line, agreement, read_line
 from benchmarks.transcription.written_sets import Scored, scored
 from melograph.model.transcription import Transcription
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
-
-
-def heard(path: Path, **options: str) -> Transcription:
-    return melograph.load(path, cache=data.SCRATCH / "cache", **options)
 
 
 def line_of(music: Transcription, folder: Path) -> Line:
@@ -72,17 +68,17 @@ def doubts(music: Transcription, right: np.ndarray) -> np.ndarray:
 
 
 def main(half: str) -> None:
-    print(
-        "| | recordings | MuseScore's import | `--method paper` | Melograph | its pitches / values "
-        "| called free | wrong notes in the least confident fifth |\n" + "|---" * 8 + "|"
-    )
+    by_notes, by_bars = [], []
     for name, recordings in scored(half).items():
-        pieces = [heard(one.recording) for one in recordings]
+        pieces = [data.transcribed(one.recording) for one in recordings]
         with TemporaryDirectory() as scratch:
             folder = Path(scratch)
             systems = [
                 through_musescore(pieces, folder),
-                [line_of(heard(one.recording, method="paper"), folder) for one in recordings],
+                [
+                    line_of(data.transcribed(one.recording, method="paper"), folder)
+                    for one in recordings
+                ],
                 [line_of(music, folder) for music in pieces],
             ]
         found = [list(map(against, recordings, lines)) for lines in systems]
@@ -91,11 +87,14 @@ def main(half: str) -> None:
             [doubts(music, one[0].right) for music, one in zip(pieces, found[-1], strict=True)]
         )
         wrong = 1 - notes[notes[:, 0].argsort(), 1]
-        cells = [f"{mean[2]:.2f} / {mean[3]:.2f}" for mean in means]
-        cells += ["{:.2f} / {:.2f}".format(*means[-1][:2])]
-        cells += [str(sum(music.meter == "free" for music in pieces))]
-        cells += [f"{wrong[: len(wrong) // 5].sum() / wrong.sum():.0%}"]
-        print(f"| {name} | {len(pieces)} | {' | '.join(cells)} |", flush=True)
+        doubted = f"{wrong[: len(wrong) // 5].sum() / wrong.sum():.0%}"
+        free = sum(music.meter == "free" for music in pieces)
+        by_notes.append([name, len(pieces), *(one[2] for one in means), *means[-1][:2], doubted])
+        by_bars.append([name, *(one[3] for one in means), f"{free} of {len(pieces)}"])
+    writers = "MuseScore's import", "`--method paper`", "Melograph"
+    ours = "its pitches alone", "its values alone", "its errors in the least confident fifth"
+    print_rows(["Music", "recordings", *writers, *ours], by_notes)
+    print_rows(["Music", *writers, "called free by Melograph"], by_bars)
 
 
 if __name__ == "__main__":

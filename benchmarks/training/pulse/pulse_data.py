@@ -13,7 +13,6 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
-import melograph
 from benchmarks import data
 from benchmarks.training.pulse.pulse_player import Performance, perform, two_sections
 from benchmarks.training.pulse.pulse_tunes import Melody, draw_melody, folk_melodies
@@ -33,13 +32,13 @@ MOST_PULSES = 96
 
 
 def _material(path: object, **options: object) -> Material:
-    return material_of(melograph.load(path, cache=data.SCRATCH / "cache", **options))
+    return material_of(data.transcribed(path, **options))
 
 
 def real_dances() -> Iterator[Performance]:
     """Model-labelled by `sets`, where it names the type that the tunebook gives."""
     for path, kind in dances("tune"):
-        music = melograph.load(path, cache=data.SCRATCH / "cache")
+        music = data.transcribed(path)
         for tune in label_parts(music, SetMethod()).tunes:
             playing, meter = tune.playing, tune.playing.kind.meter
             if str(meter) in TUNE_METERS[kind]:
