@@ -19,7 +19,7 @@ def lay_desk(folder):
     (folder / "recordings").mkdir()
     table = [
         f"{singer(folder / f'recordings/{n}.csv', n, n % 2).name},{('north', 'south')[n % 2]}"
-        for n in range(6)
+        for n in range(8)
     ]
     (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
     annotated_mixes(folder / "annotated")
