@@ -11,6 +11,7 @@ from melograph.model.sheet import Sheet
 from melograph.model.supplied import SCORE_OF_SHEET
 from melograph.model.transcription import Section, Transcription
 from melograph.notation.engrave import scale_cents, written_midi
+from melograph.notation.lyrics import syllables_of
 from melograph.notation.sections import beats_of, sections_of
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 def supply() -> None:
     transcription.SECTIONS.by(_sections)
     transcription.BEATS.by(beats_of)
+    transcription.LYRICS.by(syllables_of)
     transcription.SCALE_CENTS.by(scale_cents)
     transcription.WRITTEN_MIDI.by(written_midi)
     transcription.SAVE.by(store.save)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from melograph.model.edits import Edits
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
@@ -83,8 +84,17 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
         _sheet=sheet,
         _spelling=transcription._spelling and transcription._spelling.taken(kept),
         _corrected=transcription._corrected and transcription._corrected.between(start_s, stop_s),
+        _edits=_edits_between(transcription._edits.of_notes(kept), start_s, stop_s),
     )
     return led_by_longest(music)
+
+
+def _edits_between(edits: Edits, start_s: float, stop_s: float) -> Edits:
+    return replace(
+        edits,
+        automatic=edits.automatic and cropped(edits.automatic, start_s, stop_s),
+        spans=tuple(one for one in edits.spans if start_s <= sum(one[1:3]) / 2 < stop_s),
+    )
 
 
 def _bars_around(rhythm: Rhythm, kept: Bools, start_s: float) -> Rhythm:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.key import Key
 from melograph.model.lead import Lead
 from melograph.model.performance import Contour, Notes
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 CHROMA_HOP_S = 0.02
 CLASS_BINS = 36
+# What a correction may change.
+READING = ("notes", "contour", "rhythm", "tuning_cents", "_key", "_sheet", "_spelling", "_tonic")
 
 
 class Section(NamedTuple):
@@ -73,6 +76,7 @@ class Transcription:
     _spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
     _detail: str = "usual"  # how much of what was heard the score shows
     _tonic: Tonic | None = None  # the centre of its key, as performed
+    _edits: Edits = UNEDITED
 
     @property
     def _reference_cents(self) -> Floats:
@@ -88,6 +92,29 @@ class Transcription:
     def corrected_contour(self) -> Contour:
         """The line that analyses read: `contour`, moved or silenced at corrected notes."""
         return self.contour if self._corrected is None else self._corrected
+
+    @property
+    def corrected(self) -> bool:
+        """Whether somebody has changed its notes, contour, beats or key."""
+        return self._edits.automatic is not None or self._corrected is not None
+
+    @property
+    def automatic(self) -> Transcription:
+        """As it was before any correction."""
+        if (first := self._edits.automatic) is None:
+            return self
+        reading = {name: getattr(first, name) for name in (*READING, "_corrected")}
+        return replace(self, **reading, _edits=UNEDITED)
+
+    @property
+    def lyrics(self) -> list[str]:
+        """The syllable under each of `notes`, or "". It ends in a hyphen if its word goes on."""
+        return LYRICS(self)
+
+    @property
+    def spans(self) -> list[Span]:
+        """The stretches that were labelled in the editor."""
+        return [one for one in self._edits.spans if not one.rejected]
 
     @property
     def key(self) -> str:
@@ -151,6 +178,7 @@ class Transcription:
 
 SECTIONS: Supplied[[Transcription], list[Section]] = Supplied()
 BEATS: Supplied[[Transcription], list[Beat]] = Supplied()
+LYRICS: Supplied[[Transcription], list[str]] = Supplied()
 SCALE_CENTS: Supplied[[Transcription], list[float]] = Supplied()
 WRITTEN_MIDI: Supplied[[Transcription], Floats] = Supplied()
 SCORE: Supplied[[Transcription], Score] = Supplied()

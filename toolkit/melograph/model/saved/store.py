@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.errors import InputError, OptionError
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
@@ -40,7 +41,9 @@ _SINCE_VERSION_1: dict[str, Any] = {
     "spelling": None,
     "tonic": None,
     "detail": "usual",
+    "edits": None,
 }
+_AUTOMATIC = "automatic/"
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
     "contour": ("f0_hz", "salience"),
@@ -49,6 +52,12 @@ _ARRAYS = {
 
 
 def save(transcription: Transcription, path: str | PathLike[str]) -> None:
+    index, arrays = _packed(transcription)
+    with atomic(Path(path)) as partial:
+        write_arrays(partial, index, arrays, INDEX)
+
+
+def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]]:
     sheet, lines, spelling = transcription._sheet, transcription.contours, transcription._spelling
     index = {
         "format": "melograph transcription",
@@ -91,8 +100,15 @@ def save(transcription: Transcription, path: str | PathLike[str]) -> None:
     for name in _OPTIONAL:
         if (values := getattr(transcription, name)) is not None:
             arrays[name.lstrip("_")] = values
-    with atomic(Path(path)) as partial:
-        write_arrays(partial, index, arrays, INDEX)
+    if (edits := transcription._edits).count or edits.recording:
+        index["edits"] = vars(edits) | {
+            "set_notes": np.flatnonzero(edits.set_notes).tolist(),
+            "spans": [one._asdict() for one in edits.spans],
+        }
+        if edits.automatic:
+            index["edits"]["automatic"], first = _packed(edits.automatic)
+            arrays |= {_AUTOMATIC + name: values for name, values in first.items()}
+    return index, arrays
 
 
 def _plain(record: Measure | Passage) -> dict[str, Any]:
@@ -158,6 +174,34 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         if "corrected/f0_hz" in arrays
         else None,
         _sheet=index["sheet"] and _sheet(index["sheet"]),
+        _edits=_edits(index["edits"], arrays, len(notes)) if index["edits"] else UNEDITED,
+    )
+
+
+def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits:
+    first = {
+        name.removeprefix(_AUTOMATIC): values
+        for name, values in arrays.items()
+        if name.startswith(_AUTOMATIC)
+    }
+    settled = np.zeros(count, bool)
+    settled[record["set_notes"]] = True
+    if len(record["syllables"]) not in (0, count):
+        raise ValueError("its syllables and its notes disagree")
+    return Edits(
+        count=int(record["count"]),
+        automatic=record["automatic"] and _transcription(record["automatic"], first),
+        set_notes=tuple(settled.tolist()),
+        syllables=tuple(map(str, record["syllables"])),
+        spans=tuple(
+            Span(str(one["label"]), float(one["start_s"]), float(one["end_s"]), one["rejected"])
+            for one in record["spans"]
+        ),
+        timed_s=tuple((start_s, end_s) for start_s, end_s in record["timed_s"]),
+        downbeats_s=tuple(record["downbeats_s"]),
+        keyed_s=tuple((start_s, end_s) for start_s, end_s in record["keyed_s"]),
+        tonics=tuple((start_s, end_s, hz) for start_s, end_s, hz in record["tonics"]),
+        recording=str(record["recording"]),
     )
 
 

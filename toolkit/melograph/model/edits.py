@@ -1,0 +1,59 @@
+"""What a musician has set in a transcription, which no automatic step may change."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from melograph.model.units import Bools
+
+if TYPE_CHECKING:
+    from melograph.model.transcription import Transcription
+
+
+class Span(NamedTuple):
+    """A labelled stretch. A `rejected` one is a match that was turned down, and no annotation."""
+
+    label: str
+    start_s: float
+    end_s: float
+    rejected: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Edits:
+    """`set_notes` and `syllables` run parallel to the notes, or are empty."""
+
+    count: int = 0
+    automatic: Transcription | None = None  # before the first correction, without its sound
+    set_notes: tuple[bool, ...] = ()
+    syllables: tuple[str, ...] = ()  # a written score holds its own
+    spans: tuple[Span, ...] = ()
+    timed_s: tuple[tuple[float, float], ...] = ()  # where the beats or the metre are set
+    downbeats_s: tuple[float, ...] = ()
+    keyed_s: tuple[tuple[float, float], ...] = ()
+    tonics: tuple[tuple[float, float, float], ...] = ()  # start_s, end_s and Hz; the latest last
+    recording: str = ""  # that it was corrected against, from the folder of the saved file
+
+    def settled(self, count: int) -> Bools:
+        """Which of so many notes keep their pitch, their times and their being an ornament."""
+        return np.array(self.set_notes, bool) if self.set_notes else np.zeros(count, bool)
+
+    def of_notes(self, kept: Bools) -> Edits:
+        chosen = kept.tolist()
+        return replace(
+            self,
+            set_notes=tuple(compress(self.set_notes, chosen)),
+            syllables=tuple(compress(self.syllables, chosen)),
+        )
+
+    @property
+    def plain(self) -> bool:
+        """The automatic score had no scoops, rolls or fermatas, and an edit is to add none."""
+        return self.automatic is not None and self.automatic._spelling is None
+
+
+UNEDITED = Edits()
