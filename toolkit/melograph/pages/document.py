@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -18,25 +19,27 @@ POLICY = (
 )
 
 
+def script_of(names: Sequence[str], start: str) -> str:
+    parts = [(STATIC / f"{name}.js").read_text("utf-8") for name in names]
+    return "\n".join(['"use strict";', *parts, f"{start};\n"])
+
+
 def shared_script() -> str:
-    parts = [(STATIC / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
-    return "\n".join(
-        ['"use strict";', *parts, 'DATA.kind === "corpus" ? showCorpus() : showRecording();\n']
-    )
+    return script_of(_SCRIPTS, 'DATA.kind === "corpus" ? showCorpus() : showRecording()')
 
 
 def shared_style() -> str:
     return (STATIC / "report.css").read_text("utf-8")
 
 
-def page_of(data: dict[str, Any], style: str, scripts: list[str]) -> str:
+def page_of(data: dict[str, Any], style: str, scripts: list[str], policy: str = POLICY) -> str:
     title, inert = (
         escape(printable(data["title"])),
         json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
     )
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<title>{title}</title>\n<link rel="icon" href="data:,">',
         f'<link rel="stylesheet" href="{escape(style)}">\n</head>\n<body>',

@@ -14,6 +14,7 @@ import numpy as np
 
 from melograph.loading.inputs import Input
 from melograph.model.key import accidental_text
+from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.sheet import Head
 from melograph.model.sound import Sound, blocks
@@ -70,16 +71,16 @@ def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Se
     return Media(music.title, _facts(music), script, sounds, round(first_s, 2))
 
 
-def _pulse(meter: str, tempo_bpm: float | None) -> str:
+def pulse_text(meter: str, tempo_bpm: float | None) -> str:
     return f"{meter} at {tempo_bpm:.0f} bpm" if tempo_bpm else "free"
 
 
 def _section(one: Section) -> str:
-    return f"{clock(one.start_s)} {_pulse(one.meter, one.tempo_bpm)}, {one.key}"
+    return f"{clock(one.start_s)} {pulse_text(one.meter, one.tempo_bpm)}, {one.key}"
 
 
 def _facts(music: Transcription) -> list[tuple[str, str]]:
-    pulse, sections = _pulse(music.meter, music.tempo_bpm), music.sections
+    pulse, sections = pulse_text(music.meter, music.tempo_bpm), music.sections
     return [
         ("Source", music.source),
         *([("Lead", music.lead.follows)] if music.lead else []),
@@ -91,18 +92,18 @@ def _facts(music: Transcription) -> list[tuple[str, str]]:
     ]
 
 
-def media_script(music: Transcription) -> str:
-    """A script, since a page on disk may not fetch data."""
-    notes, key, heads = music.notes, music._key, list[Head]()
-    pages, page_of = svg_pages(musicxml_of(sheet_of(music), heads), ENGRAVING), dict[int, int]()
-    for number, page in enumerate(pages):
-        page_of |= dict.fromkeys(map(int, re.findall(r'id="h(\d+)"', page)), number)
+def packed(contour: Contour) -> str:
+    """Whole cents in base 64, as static/plot.js reads them."""
+    cents = np.rint(100 * np.nan_to_num(contour.midi)).astype("<i2")
+    return base64.b64encode(cents.tobytes()).decode()
+
+
+def plotted(music: Transcription) -> dict[str, Any]:
+    """The notes, and the degrees that the pitch axis names."""
+    notes, key = music.notes, music._key
     degrees = ((midi, *key.spell(midi)) for midi in range(12, 128) if midi % 12 in key.scale)
-    media: dict[str, Any] = {
+    return {
         "start_s": music.contour.start_s,
-        "cents": base64.b64encode(
-            np.rint(100 * np.nan_to_num(music.contour.midi)).astype("<i2").tobytes()
-        ).decode(),
         "onset_s": notes.onset_s.round(3).tolist(),
         "offset_s": notes.offset_s.round(3).tolist(),
         "midi": notes.midi.round(2).tolist(),
@@ -112,6 +113,17 @@ def media_script(music: Transcription) -> str:
             (midi + music.tuning_cents / 100, f"{step}{accidental_text(alter)}{octave}")
             for midi, step, alter, octave in degrees
         ],
+    }
+
+
+def media_script(music: Transcription) -> str:
+    """A script, since a page on disk may not fetch data."""
+    heads = list[Head]()
+    pages, page_of = svg_pages(musicxml_of(sheet_of(music), heads), ENGRAVING), dict[int, int]()
+    for number, page in enumerate(pages):
+        page_of |= dict.fromkeys(map(int, re.findall(r'id="h(\d+)"', page)), number)
+    media = plotted(music) | {
+        "cents": packed(music.corrected_contour),
         "pages": pages,
         "heads": [(page_of.get(number, 0), head.performed) for number, head in enumerate(heads)],
     }

@@ -52,13 +52,12 @@ function showFiles() {
 
 // One sound at a time, to the end of a span or round and round it.
 class Player {
-  constructor(onchange) {
+  constructor(onchange, advice = "Unzip the whole folder, and keep its files together.") {
     this.audio = el("audio", { id: "player", preload: "auto" });
     this.span = null;
     this.looping = false;
     this.onchange = onchange;
-    this.trouble = el("p", { class: "warning", role: "alert", hidden: "" },
-      "The sound cannot be played. Unzip the whole folder, and keep its files together.");
+    this.trouble = el("p", { class: "warning", role: "alert", hidden: "" }, `The sound cannot be played. ${advice}`);
     const tick = () => {
       this.watch();
       cancelAnimationFrame(this.frame);

@@ -14,9 +14,7 @@ function noteBefore(time_s) {
 class Plot {
   constructor(layers, player, onnote, onitem) {
     Object.assign(this, { layers, player, note: -1 });
-    this.cents = new Int16Array(Uint8Array.from(atob(MEDIA.cents), (one) => one.charCodeAt(0)).buffer);
-    this.first_s = MEDIA.start_s;
-    this.length_s = Math.max(this.cents.length * HOP_S, 1);
+    this.readLine();
     this.left_s = this.first_s;
     this.width_s = Math.min(this.length_s, 15);
     this.range = this.compass(0, this.length_s) ?? [57, 69];
@@ -29,7 +27,15 @@ class Plot {
       oninput: () => this.show(this.first_s + this.scroller.value * (this.length_s - this.width_s)),
     });
     new ResizeObserver(() => this.draw()).observe(this.canvas);
-    this.listen(onnote, onitem);
+    if (onnote) this.listen(onnote, onitem);
+    this.listenToWheel();
+  }
+
+  readLine() {
+    const bytes = atob(MEDIA.cents);
+    this.cents = new Int16Array(bytes.length / 2).map((_, at) => bytes.charCodeAt(2 * at) | (bytes.charCodeAt(2 * at + 1) << 8));
+    this.first_s = MEDIA.start_s;
+    this.length_s = Math.max(this.cents.length * HOP_S, 1);
   }
 
   // The line's lowest and highest pitch between two times, without strays, and with a margin.
@@ -65,6 +71,17 @@ class Plot {
     this.show(inside ? this.left_s : time_s - 0.05 * this.width_s);
   }
 
+  noteAt(x, y, slack = 0) {
+    const last = noteBefore(this.timeAt(x + slack)), away = (note) => Math.abs(this.y(MEDIA.midi[note]) - y);
+    return Array.from({ length: Math.min(last + 1, 16) }, (_, back) => last - back)
+      .filter((one) => MEDIA.offset_s[one] > this.timeAt(x - slack) && away(one) < 16).sort((a, b) => away(a) - away(b))[0];
+  }
+
+  itemAt(x, y) {
+    const time_s = this.timeAt(x);
+    return this.lanes[Math.floor(y / LANE)]?.items.findLast((one) => one.start_s <= time_s && time_s < one.end_s);
+  }
+
   listen(onnote, onitem) {
     let held = null;
     this.canvas.addEventListener("pointerdown", (event) => {
@@ -78,18 +95,16 @@ class Plot {
     });
     this.canvas.addEventListener("pointercancel", () => (held = null));
     this.canvas.addEventListener("pointerup", ({ offsetX: x, offsetY: y }) => {
-      const clicked = held && !held.moved, time_s = this.timeAt(x), last = noteBefore(time_s);
+      const clicked = held && !held.moved, item = this.itemAt(x, y), note = this.noteAt(x, y);
       held = null;
       if (!clicked) return;
-      const lane = this.lanes[Math.floor(y / LANE)];
-      const item = lane?.items.findLast((one) => one.start_s <= time_s && time_s < one.end_s);
-      const away = (note) => Math.abs(this.y(MEDIA.midi[note]) - y);
-      const [note] = Array.from({ length: Math.min(last + 1, 16) }, (_, back) => last - back)
-        .filter((one) => MEDIA.offset_s[one] > time_s && away(one) < 16).sort((a, b) => away(a) - away(b));
       if (item) onitem(item);
       else if (note !== undefined) onnote(note);
-      else this.player.seek(time_s);
+      else this.player.seek(this.timeAt(x));
     });
+  }
+
+  listenToWheel() {
     this.canvas.addEventListener("wheel", (event) => {
       const across = event.shiftKey ? event.deltaX || event.deltaY : event.deltaX;
       if (event.ctrlKey) this.zoom(Math.exp(clamp(event.deltaY, -50, 50) / 150), this.timeAt(event.offsetX));
@@ -101,28 +116,45 @@ class Plot {
 
   draw() {
     const { canvas } = this, width = canvas.clientWidth, height = canvas.clientHeight, scale = devicePixelRatio;
-    const first = Math.max(noteBefore(this.left_s) - 16, 0), last = noteBefore(this.left_s + this.width_s);
     const key = [this.left_s, this.width_s, width, height, ...this.lanes.map((one) => one.name)].join();
     if (key !== this.key) { // the cursor alone moves in most frames
       [canvas.width, canvas.height] = [width * scale, height * scale];
       this.still = el("canvas", { width: canvas.width || 1, height: canvas.height || 1 });
       this.key = key;
-      const from_s = this.left_s - this.first_s, [low, high] = this.compass(from_s, from_s + this.width_s) ?? this.range;
-      this.shown = [Math.min(low, this.range[0]), Math.max(high, this.range[1])];
+      this.shown = this.pitchesInView();
       const pen = this.still.getContext("2d");
       pen.scale(scale, scale);
       pen.font = "11px system-ui, sans-serif";
-      this.drawGrid(pen, width, height);
-      pen.beginPath(); pen.rect(LEFT, 0, width, height); pen.clip();
-      this.drawLanes(pen);
-      pen.fillStyle = `${NOTE}99`;
-      for (let note = first; note <= last; note++) pen.fillRect(...this.box(note));
-      this.drawLine(pen, width);
+      this.drawStill(pen, width, height);
     }
-    const pen = canvas.getContext("2d"), { span, time_s } = this.player;
+    const pen = canvas.getContext("2d");
     pen.setTransform(scale, 0, 0, scale, 0, 0);
     pen.clearRect(0, 0, width, height);
     pen.drawImage(this.still, 0, 0, width, height);
+    this.drawMoving(pen, width, height);
+  }
+
+  pitchesInView() {
+    const from_s = this.left_s - this.first_s, [low, high] = this.compass(from_s, from_s + this.width_s) ?? this.range;
+    return [Math.min(low, this.range[0]), Math.max(high, this.range[1])];
+  }
+
+  notesInView() {
+    const first = Math.max(noteBefore(this.left_s) - 16, 0), last = noteBefore(this.left_s + this.width_s);
+    return Array.from({ length: last + 1 - first }, (_, place) => first + place);
+  }
+
+  drawStill(pen, width, height) {
+    this.drawGrid(pen, width, height);
+    pen.beginPath(); pen.rect(LEFT, 0, width, height); pen.clip();
+    this.drawLanes(pen);
+    pen.fillStyle = `${NOTE}99`;
+    for (const note of this.notesInView()) pen.fillRect(...this.box(note));
+    this.drawLine(pen, width);
+  }
+
+  drawMoving(pen, width, height) {
+    const { span, time_s } = this.player;
     pen.fillStyle = "#0072B222";
     if (span) pen.fillRect(this.x(span.start_s), 0, Math.min(this.x(span.end_s), width) - this.x(span.start_s), height - AXIS);
     pen.strokeStyle = pen.fillStyle = INK;
@@ -138,7 +170,7 @@ class Plot {
   drawGrid(pen, width, height) {
     let below = Infinity;
     for (const [midi, name] of MEDIA.degrees.filter(([one]) => one > this.shown[0] && one < this.shown[1])) {
-      pen.fillStyle = FAINT;
+      pen.fillStyle = this.rule ?? FAINT;
       pen.fillRect(LEFT, this.y(midi), width, 1);
       pen.fillStyle = "#5c584f";
       if (below - this.y(midi) > 11) pen.fillText(name, 6, (below = this.y(midi)) + 4);

@@ -10,7 +10,7 @@ function showRecording() {
   const player = new Player(update), plot = new Plot(layers, player, hear, (item) => playSpan(item, player.looping));
   // Of a repeat's passes, the one nearest to where we are.
   const away = (note) => Math.abs(MEDIA.onset_s[note] - player.time_s);
-  const score = new Score(layers, (notes) => hear(notes.toSorted((a, b) => away(a) - away(b))[0]));
+  const score = new WholeScore(layers, (notes) => hear(notes.toSorted((a, b) => away(a) - away(b))[0]));
   const play = el("button", { id: "play", onclick: () => player.toggle() }, "Play");
   const loop = el("button", { id: "loop", "aria-pressed": "false", onclick: () => setLooping(!player.looping) }, "Loop");
   const time = el("span", { id: "time" }), told = el("span", { id: "note" });

@@ -1,37 +1,37 @@
 // The engraved score. A page is in the document only while it is near the view.
+// A kind of score says how to `engrave` a page, and gives `notesOf` a head and `pageOf` a note.
+const parsed = (text) => new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+
 class Score {
   constructor(layers, onhead) {
-    Object.assign(this, { layers, note: -1, headsOf: MEDIA.onset_s.map(() => []) });
-    MEDIA.heads.forEach(([, notes], head) => notes.forEach((note) => this.headsOf[note].push(head)));
-    this.pages = MEDIA.pages.map((text, number) => {
-      const [, width, height] = text.match(/viewBox="0 0 (\d+) (\d+)"/);
-      return el("div", { class: "leaf", "data-page": number, style: `aspect-ratio:${width}/${height}` });
-    });
+    Object.assign(this, { layers, marked: new Set(), pages: [], colours: [] });
     this.node = el("div", {
       class: "engraving", tabindex: 0, role: "group", "aria-label": "The score. Arrow keys move from note to note.",
-      onclick: ({ target }) => {
-        const notes = MEDIA.heads[target.closest("g.note")?.id.slice(1)]?.[1];
-        if (notes?.length) onhead(notes);
+      onclick: (event) => {
+        const head = event.target.closest("g.note"), notes = head && this.notesOf(head);
+        if (notes?.length) onhead(notes, event);
       },
-    }, this.pages);
-    const near = new IntersectionObserver((entries) => entries.forEach(({ target, isIntersecting }) => {
-      if (isIntersecting) this.engrave(target); else target.replaceChildren();
-    }), { root: this.node, rootMargin: "600px" });
-    this.pages.forEach((page) => near.observe(page));
-    this.recolour();
+    });
+    this.near = new IntersectionObserver((entries) => entries.forEach(({ target, isIntersecting }) => {
+      if (isIntersecting) this.engrave(target); else this.drop(target);
+    }), { root: this.node, rootMargin: this.margin });
   }
 
-  engrave(page) {
-    if (page.firstChild) return;
-    page.append(new DOMParser().parseFromString(MEDIA.pages[page.dataset.page], "image/svg+xml").documentElement);
-    this.paint(page);
+  get margin() { return "600px"; }
+  drop(page) { page.replaceChildren(); }
+
+  addPage(width, height) {
+    const page = el("div", { class: "leaf", "data-page": this.pages.length, style: `aspect-ratio:${width}/${height}` });
+    this.pages.push(page);
+    this.node.append(page);
+    this.near.observe(page);
   }
 
   paint(page) {
     for (const head of page.querySelectorAll("g.note")) {
-      const notes = MEDIA.heads[head.id.slice(1)]?.[1] ?? [];
+      const notes = this.notesOf(head);
       head.style.fill = head.style.color = notes.map((note) => this.colours[note]).find(Boolean) ?? "";
-      head.classList.toggle("now", notes.includes(this.note));
+      head.classList.toggle("now", notes.some((note) => this.marked.has(note)));
     }
   }
 
@@ -48,14 +48,33 @@ class Score {
     this.paint(this.node);
   }
 
-  follow(note) {
-    this.node.querySelectorAll(".now").forEach((head) => head.classList.remove("now"));
-    const heads = this.headsOf[(this.note = note)] ?? [];
-    if (!heads.length) return;
-    this.engrave(this.pages[MEDIA.heads[heads[0]][0]]);
-    const drawn = heads.map((head) => document.getElementById(`h${head}`)).filter(Boolean);
-    drawn.forEach((head) => head.classList.add("now"));
-    const box = drawn[0]?.closest("g.system").getBoundingClientRect(), view = this.node.getBoundingClientRect();
+  follow(note, marked = [note]) {
+    this.marked = new Set(marked);
+    const page = this.pages[this.pageOf(note)];
+    if (page) this.engrave(page);
+    this.paint(this.node);
+    const box = (page?.querySelector(".now")?.closest("g.system") ?? page)?.getBoundingClientRect();
+    const view = this.node.getBoundingClientRect();
     if (box && (box.top < view.top || box.bottom > view.bottom)) this.node.scrollTop += box.top - view.top - 20;
+  }
+}
+
+// A report's, whose pages all come with it.
+class WholeScore extends Score {
+  constructor(layers, onhead) {
+    super(layers, onhead);
+    this.firstPages = [];
+    for (const [page, notes] of MEDIA.heads) notes.forEach((note) => (this.firstPages[note] ??= page));
+    for (const text of MEDIA.pages) this.addPage(...text.match(/viewBox="0 0 (\d+) (\d+)"/).slice(1));
+    this.recolour();
+  }
+
+  notesOf(head) { return MEDIA.heads[head.id.slice(1)]?.[1] ?? []; }
+  pageOf(note) { return this.firstPages[note]; }
+
+  engrave(page) {
+    if (page.firstChild) return;
+    page.append(parsed(MEDIA.pages[page.dataset.page]));
+    this.paint(page);
   }
 }
