@@ -174,13 +174,7 @@ class Patterns:
         return sought
 
     def _cut(self, name: str, music: Transcription, span_s: Span, origin: str) -> Pattern:
-        notes = music.notes
-        within = notes._taken((notes.offset_s > span_s[0]) & (notes.onset_s < span_s[1]))
-        if music.source not in WRITTEN and self.settings.method != "paper":
-            return Pattern.performed(name, music.corrected_contour, outline(within), span_s, origin)
-        onset_s, offset_s = (times.clip(*span_s) for times in (within.onset_s, within.offset_s))
-        within = replace(within, onset_s=onset_s, offset_s=offset_s)
-        return Pattern.of(name, within if music.source in WRITTEN else outline(within), origin)
+        return cut_pattern(name, music, span_s, origin, self.settings.method)
 
     def _homes(self, one: Input) -> list[Input]:
         own = file_id(one.path) if one.path.is_file() else None
@@ -210,6 +204,18 @@ class Patterns:
                 f"doubtful. {advice}"
             )
         return _midi(tonic.tonic_hz)
+
+
+def cut_pattern(
+    name: str, music: Transcription, span_s: Span, origin: str, method: str = "default"
+) -> Pattern:
+    notes = music.notes
+    within = notes._taken((notes.offset_s > span_s[0]) & (notes.onset_s < span_s[1]))
+    if music.source not in WRITTEN and method != "paper":
+        return Pattern.performed(name, music.corrected_contour, outline(within), span_s, origin)
+    onset_s, offset_s = (times.clip(*span_s) for times in (within.onset_s, within.offset_s))
+    within = replace(within, onset_s=onset_s, offset_s=offset_s)
+    return Pattern.of(name, within if music.source in WRITTEN else outline(within), origin)
 
 
 def _lists_spans(path: Path) -> bool:
