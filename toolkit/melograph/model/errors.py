@@ -13,6 +13,10 @@ class OptionError(MelographError, ValueError):
     """An option has a value that no input could make sense of."""
 
 
+class EditError(MelographError):
+    """A correction cannot be made, and nothing was changed."""
+
+
 class InputError(MelographError):
     """A file cannot be used. `cause` says why, and what to do."""
 

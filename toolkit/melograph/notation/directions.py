@@ -41,7 +41,8 @@ def caption_of(music: Transcription, bars: list[Bar]) -> str:
         tonality = f"Centre {step}{accidental_text(alter)}, with degrees at {degrees} cents"
     events = [event for bar in bars for event in bar.events]
     return (
-        f"Automatic transcription. {tonality}, {a4(music.tuning_cents)}."
+        ("Corrected" if music.corrected else "Automatic")
+        + f" transcription. {tonality}, {a4(music.tuning_cents)}."
         + " Signed numbers are cents." * any(event.remark for event in events)
         + " Notes in brackets are doubtful."
         * any(head.doubtful for event in events for head in event.heads)
@@ -69,7 +70,12 @@ def add_directions(music: Transcription, bars: list[Bar]) -> None:
         if words and (notes or len(music.notes)):
             at_q = bar.events[0].offset_q if notes else Fraction(0)
             bar.marks.append(Mark(at_q, "text", " ".join(words)))
-    if music._spelling and music._detail != "outline":
+    if (
+        music._spelling
+        and music._detail != "outline"
+        and len(music.notes)
+        and not music._edits.plain
+    ):
         _mark_liberties(music, bars)
 
 

@@ -15,8 +15,9 @@ from melograph.model.spelling import DOUBTFUL
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats
 from melograph.notation.directions import add_directions, caption_of
-from melograph.notation.gestures import gestures_of
+from melograph.notation.gestures import Gestures, gestures_of
 from melograph.notation.lead_marks import with_lead_marks
+from melograph.notation.lyrics import underlay
 from melograph.notation.sections import keys_of, measures_of
 from melograph.notation.voices import chords_in_voices, clefs_for
 
@@ -81,16 +82,27 @@ def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Boo
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
-def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sheet:
+def clefs_of(music: Transcription) -> list[str]:
+    midi = written_midi(music)[music.rhythm.duration_q > 0]
+    return clefs_for(midi, chords=not music.notes.in_melody.all())
+
+
+def sheet_of(
+    transcription: Transcription,
+    *,
+    quarter_tones: bool = False,
+    clefs: list[str] | None = None,
+    gestures: Gestures | None = None,
+) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._sheet is not None:
         return deepcopy(transcription._sheet)
     midi = written_midi(transcription, quarter_tones)
-    cents, gestures = cents_off(transcription, midi), gestures_of(transcription)
+    cents, gestures = cents_off(transcription, midi), gestures or gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)
     doubtful = (transcription._confidence < DOUBTFUL) & (transcription._detail != "outline")
     shown = np.setdiff1d(np.arange(len(midi)), list(gestures.hidden))
-    clefs = clefs_for(midi[shown], chords=not transcription.notes.in_melody.all())
+    clefs = clefs or clefs_of(transcription)
     rhythm, measures = transcription.rhythm, measures_of(transcription)
     rhythm = replace(rhythm, onset_q=rhythm.onset_q[shown], duration_q=rhythm.duration_q[shown])
     starts_q = [exact(one.start_q) for one in measures]
@@ -118,6 +130,8 @@ def sheet_of(transcription: Transcription, *, quarter_tones: bool = False) -> Sh
         pieces[0].ornament = gestures.ornament.get(top, "")
         pieces[0].approach = gestures.approach.get(top, "")
         pieces[-1].release = gestures.release.get(top, "")
+    if syllables := transcription._edits.syllables:
+        underlay(bars, list(syllables), transcription)
     add_directions(transcription, bars)
     caption = caption_of(transcription, bars)
     sheet = Sheet(

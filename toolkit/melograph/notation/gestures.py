@@ -35,9 +35,10 @@ def gestures_of(music: Transcription) -> Gestures:
     valued = music.rhythm.duration_q > 0
     if music._detail == "outline":
         return Gestures(hidden=set(np.flatnonzero(~valued).tolist()))
-    if spelling is None or music._detail == "full":
+    if spelling is None or music._detail == "full" or music._edits.plain:
         return found
-    line = np.flatnonzero(notes.in_melody | ~valued)
+    made = ~valued & music._edits.settled(len(notes))  # the user's ornaments stay grace notes
+    line = np.flatnonzero((notes.in_melody | ~valued) & ~made)
     main = np.flatnonzero(valued[line]).tolist()
     leads, tails = dict[int, list[int]](), dict[int, list[int]]()
     for before, after in pairwise([-1, *main, len(line)]):

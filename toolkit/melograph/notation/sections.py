@@ -104,7 +104,7 @@ def sections_of(music: Transcription) -> list[Section]:
         return []
     end_s = float(np.r_[music.notes.offset_s, music.rhythm.beat_s[:-1]].max())
     starts: list[Section] = []
-    for section in _written_bars(music) if music._sheet else _heard_bars(music):
+    for section in written_bars(music) if music._sheet else _heard_bars(music):
         if not starts or (starts[-1][2:] != section[2:] and section.start_s < end_s):
             starts = [*(one for one in starts if one.start_s < section.start_s), section]
     ends_s = [*(one.start_s for one in starts[1:]), end_s]
@@ -121,7 +121,7 @@ def _heard_bars(music: Transcription) -> list[Section]:
     return sections
 
 
-def _written_bars(music: Transcription) -> list[Section]:
+def written_bars(music: Transcription) -> list[Section]:
     assert music._sheet
     sheet, rhythm, sections = music._sheet, music.rhythm, []
     quarters = (

@@ -1,0 +1,42 @@
+"""The pitch of a short stretch, within a range that the user has drawn."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import binary_opening
+
+from melograph.model.performance import Contour
+from melograph.model.sound import Sound
+from melograph.model.units import HOP, Floats, Ints
+from melograph.transcriber.pitch.salience import LOWEST_HZ, salience_peaks
+from melograph.transcriber.pitch.solo_pitch import track_solo
+
+LEAP_COST = 0.25  # for a semitone, against the logarithm of salience
+VOICED = 0.4  # of the stretch's strong salience
+FEWEST_FRAMES = 5
+
+
+def track_again(sound: Sound, fmin_hz: float, fmax_hz: float, *, alone: bool) -> Contour:
+    """Among other sounds, it is the smoothest strong line in the range."""
+    if alone:
+        return track_solo(sound, fmin_hz, fmax_hz)
+    bins, strengths = salience_peaks(sound, fmin_hz, fmax_hz, HOP)
+    path = np.arange(len(bins)), _smoothest(bins, strengths.astype(float))
+    strength = strengths[path].astype(float)
+    share = np.minimum(strength / max(np.percentile(strength, 90), 1e-9), 1)
+    voiced = binary_opening(share > VOICED, np.ones(FEWEST_FRAMES))
+    f0_hz = np.where(voiced, LOWEST_HZ * 2 ** (bins[path] / 120), np.nan)
+    return Contour(f0_hz.astype(np.float32), share.astype(np.float32), sound.start_s)
+
+
+def _smoothest(bins: Ints, strengths: Floats) -> Ints:
+    scores, links = np.log(strengths + 1e-9), np.zeros(bins.shape, dtype=int)
+    total = scores[0]
+    for frame in range(1, len(bins)):
+        leaps = np.minimum(abs(bins[frame - 1, :, None] - bins[frame]) / 10, 8)
+        options = total[:, None] - LEAP_COST * leaps
+        links[frame], total = options.argmax(axis=0), options.max(axis=0) + scores[frame]
+    path = np.full(len(bins), total.argmax())
+    for frame in range(len(bins) - 1, 0, -1):
+        path[frame - 1] = links[frame, path[frame]]
+    return path
