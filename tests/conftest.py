@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     for message, category in FILTERS:
         config.addinivalue_line("filterwarnings", f"error:{message}:{category.__name__}:{OURS}")
+    os.environ["MELOGRAPH_QUIET"] = "1"  # any test may be the one that compiles a kernel
     # And in the programs that tests start.
     paths = [str(Path(__file__).with_name("strict")), os.environ.get("PYTHONPATH")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))

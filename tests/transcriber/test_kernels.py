@@ -4,7 +4,9 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
+from melograph.model.machine.loops import median
 from melograph.render.oscillator import harmonic_tone
 from melograph.transcriber import slurs
 from melograph.transcriber.chords import piano_roll
@@ -12,6 +14,7 @@ from melograph.transcriber.pitch import contour_tracking as tracking
 from melograph.transcriber.pitch import salience, yin
 from melograph.transcriber.pitch.hysteresis import trimmed_mean
 from melograph.transcriber.pitch.melody import best_path
+from melograph.transcriber.pitch.peaks import peaks_of
 from melograph.transcriber.pulse.beat_search import search
 from melograph.transcriber.pulse.rhythm_prior import MEMORY, TICKS, rhythm_prior
 
@@ -174,3 +177,20 @@ def test_tracing_notes(seed):
             left -= {(frame, key), *product(around, (key - 1, key, key + 1))}
             plain += [[first, last, key]] * (last - first > 3)
     assert piano_roll._trace(free, struck, cells, 3).tolist() == plain
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_peaks_are_scipys(seed):
+    rng = np.random.default_rng(seed)
+    curve = rng.random(seed * 15).round(1 + seed % 3).astype(np.float32)
+    found = peaks_of(curve, height=0.38, distance=4, prominence=0.3)
+    assert found.tolist() == find_peaks(curve, height=0.38, distance=4, prominence=0.3)[0].tolist()
+    line = np.cumsum(rng.normal(size=400)).round()
+    found = peaks_of(line, prominence=3, reach=10)
+    assert found.tolist() == find_peaks(line, prominence=3, wlen=21)[0].tolist()
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 8])
+def test_median(count):
+    values = np.random.default_rng(count).normal(size=count)
+    assert median(values) == np.median(values)

@@ -22,6 +22,7 @@ from melograph.cli.tonic import tonic
 from melograph.cli.train_vocal import train_vocal
 from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
+from melograph.model.machine.garbage import collect_seldom
 
 INTERRUPTED = 130
 app = typer.Typer(
@@ -60,6 +61,7 @@ def _program(
 
 
 def main() -> None:
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file name that the terminal cannot show
             stream.reconfigure(errors="backslashreplace")

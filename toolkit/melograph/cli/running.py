@@ -15,8 +15,10 @@ from melograph.commands.done import Done
 from melograph.commands.performing import perform
 from melograph.commands.request import Request
 from melograph.loading.inputs import find_inputs
+from melograph.model.machine.compiling import OUTLOOK
 from melograph.model.settings import Settings
 from melograph.running import repeats
+from melograph.running.first_run import expect
 from melograph.running.progress import progress_bars, tell
 from melograph.running.repeats import Said
 from melograph.running.results import Result
@@ -25,6 +27,7 @@ from melograph.running.runs import Run
 
 def run_of(request: Request, inputs: list[str], running: Running, settings: Settings) -> Run:
     folder, cache = output_folder(running), cache_folder(running)
+    expect(["transcribe", request.command], beside=not running.scheduler)
     return Run(
         command=request.command,
         inputs=find_inputs(inputs, folder, cache),
@@ -53,6 +56,7 @@ def carry_out(
     """`describe` gives a line for a finding, and then details for when it is the only one."""
     run, terminal = run_of(request, inputs, running, settings), Terminal(running.as_json)
     analysis = kind(run, request)
+    OUTLOOK.commands += tuple(one.name for one in analysis.others)
     entry = _entry_of(analysis)
     if entry and (earlier := repeats.earlier(entry)):
         terminal.repeat(earlier)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 _COMMA, _MINUS, _POINT, _ZERO, _NEWLINE = b",-.0\n"
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def rows_of(numbers: Floats, decimals: Ints) -> Ints:
     """ASCII for finite numbers, with each column's count of decimals. It is written backwards."""
     text = np.empty(numbers.size * 22, dtype=np.uint8)

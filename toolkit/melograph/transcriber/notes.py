@@ -15,6 +15,7 @@ from melograph.model.units import HOP_S, Floats, hz_to_midi, runs
 from melograph.transcriber.intonation.aims import Aims, find_aims
 from melograph.transcriber.networks import WEIGHTS, in_blocks, session
 from melograph.transcriber.note_features import mel_power, note_features
+from melograph.transcriber.pitch.peaks import peaks_of
 from melograph.transcriber.slurs import pitch_changes
 
 
@@ -127,11 +128,9 @@ def _by_pitch(
 
 def _struck(onset: Floats, sounding: Floats, decoding: NoteDecoding) -> Iterator[tuple[int, int]]:
     """The stretches of sound from one clear onset to the next."""
-    from scipy.signal import find_peaks  # slow to import, and a score never needs it
-
     shortest = round(decoding.shortest_s / HOP_S)
     padded = np.pad(onset, 1)
-    peaks = find_peaks(padded, height=decoding.onset, distance=shortest, prominence=0.1)[0] - 1
+    peaks = peaks_of(padded, height=decoding.onset, distance=shortest, prominence=0.1) - 1
     on = sounding > decoding.sounding
     for peak in peaks:
         on[peak : peak + shortest] = True

@@ -7,8 +7,8 @@ taken off, and in thirds of a semitone so that it needs no tuning.
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.sound import Sound
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
 from melograph.model.units import HOP_S, RATE_HZ, Floats
@@ -32,14 +32,19 @@ def pitch_classes(sound: Sound) -> tuple[Floats, Floats]:
     return rows[:, :CLASS_BINS], rows[:, CLASS_BINS]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
 def fold_peaks(spectra: Floats) -> Floats:
     """Each frame's profile, then its attack: what has grown since two frames before."""
     rows = np.zeros((len(spectra), CLASS_BINS + 1), dtype=np.float32)
     lowest, highest = round(LOWEST_HZ * WINDOW / RATE_HZ), round(HIGHEST_HZ * WINDOW / RATE_HZ)
     roots = np.sqrt(spectra[:, : highest + FLOOR_BINS + 2] + np.float32(QUIET))
-    for frame, root in enumerate(roots):
-        earlier, sums = roots[max(frame - 2, 0)], np.cumsum(root)
+    _fold(roots, np.cumsum(roots, axis=1), lowest, highest, rows)
+    return rows
+
+
+@kernel(fastmath=True)
+def _fold(roots: Floats, running: Floats, lowest: int, highest: int, rows: Floats) -> None:
+    for frame in range(len(roots)):
+        root, earlier, sums = roots[frame], roots[max(frame - 2, 0)], running[frame]
         for place in range(lowest, highest + 1):
             grown = root[place] - max(earlier[place - 1], earlier[place], earlier[place + 1])
             rows[frame, CLASS_BINS] += max(grown, 0)
@@ -54,4 +59,3 @@ def fold_peaks(spectra: Floats) -> Floats:
                     strength, share = top - 1.2 * floor, pitch % 1
                     rows[frame, int(pitch) % CLASS_BINS] += strength * (1 - share)
                     rows[frame, int(pitch + 1) % CLASS_BINS] += strength * share
-    return rows

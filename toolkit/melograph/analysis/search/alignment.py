@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
+from melograph.model.machine.loops import median
 from melograph.model.units import Bools, Floats, Ints
 
 NOTE_FRAMES = 10  # the stretch is read at this many frames to a usual note
@@ -15,18 +16,18 @@ NEVER = 1e9
 MOST_DRIFT = 0.5  # semitones either way, from the middle of a match to its ends
 
 
-@njit(cache=True)
+@kernel
 def folded(semitones: float) -> float:
     return semitones - 12 * np.floor(semitones * (1 / 12) + 0.5)
 
 
-@njit(cache=True)
+@kernel
 def off_pitch(semitones: float) -> float:
     """0 on the note and 1 far from it. Another octave is nearly as good."""
     return min(max(abs(folded(semitones)) - 0.2, 0) * (1 / 1.5) + 0.2 * (abs(semitones) > 6), 1.0)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def best_edges(costs: Floats, starts: Floats, wanted: Floats, centres: Floats, band: int) -> Ints:
     """Where each note starts, then the end, each within `band` frames of its centre.
 
@@ -34,9 +35,12 @@ def best_edges(costs: Floats, starts: Floats, wanted: Floats, centres: Floats, b
     straying from its `wanted` length.
     """
     notes, count = costs.shape
-    total, running = np.full((notes + 1, count + 1), NEVER), np.zeros((notes, count + 1))
-    total[0, max(int(centres[0]) - band, 0) : int(centres[0]) + band + 1] = 0
+    total, running = np.empty((notes + 1, count + 1)), np.empty((notes, count + 1))
+    for note in range(notes + 1):
+        for frame in range(count + 1):
+            total[note, frame] = 0 if note == 0 and abs(frame - int(centres[0])) <= band else NEVER
     for note in range(notes):
+        running[note, 0] = 0
         for frame in range(count):
             running[note, frame + 1] = running[note, frame] + costs[note, frame]
             total[note, frame] += starts[note, frame]
@@ -49,8 +53,12 @@ def best_edges(costs: Floats, starts: Floats, wanted: Floats, centres: Floats, b
             until, since = running[note, first:], running[note, first - span :]
             for end in range(len(best)):  # no record of the way, so that this runs in vectors
                 best[end] = min(best[end], before[end] + stray + (until[end] - since[end]) * share)
-    edges = np.full(notes + 1, total[notes].argmin())
-    if total[notes].min() >= NEVER:
+    edges, last = np.empty(notes + 1, np.int64), 0
+    for frame in range(count + 1):
+        last = frame if total[notes, frame] < total[notes, last] else last
+    for note in range(notes + 1):
+        edges[note] = last
+    if total[notes, last] >= NEVER:
         return edges
     for note in range(notes - 1, -1, -1):
         end, least = edges[note + 1], 2 * NEVER
@@ -61,21 +69,21 @@ def best_edges(costs: Floats, starts: Floats, wanted: Floats, centres: Floats, b
     return edges
 
 
-@njit(cache=True)
+@kernel
 def _stray(span: int, wanted: Floats, note: int) -> float:
     """The last note is cut short or held at will."""
     return TEMPO_COST * np.log(span / wanted[note]) ** 2 * (0.3 if note == len(wanted) - 1 else 1)
 
 
-@njit(cache=True)
+@kernel
 def sung_pitches(line: Floats, edges: Ints, target: Floats) -> Floats:
     """The median pitch of each note, in the octave of its target; NaN if it is silent."""
-    sung, away = np.full(len(target), np.nan), np.empty(len(line))
+    sung, away = np.empty(len(target)), np.empty(len(line))
     for note in range(len(target)):
-        count = 0
-        for midi in line[edges[note] : edges[note + 1]]:
-            if np.isfinite(midi):
-                value, place = folded(midi - target[note]), count
+        sung[note], count = np.nan, 0
+        for frame in range(edges[note], min(edges[note + 1], len(line))):
+            if np.isfinite(line[frame]):
+                value, place = folded(line[frame] - target[note]), count
                 while place and away[place - 1] > value:
                     away[place], place = away[place - 1], place - 1
                 away[place], count = value, count + 1
@@ -84,7 +92,7 @@ def sung_pitches(line: Floats, edges: Ints, target: Floats) -> Floats:
     return sung
 
 
-@njit(cache=True)
+@kernel
 def align(
     midi: Floats, struck: Bools, place: Floats, pitch: Floats, share: Floats, sounding: Floats
 ) -> tuple[Ints, Floats]:
@@ -94,45 +102,100 @@ def align(
     `sounding` the part of that which is no rest. Edges that are all alike mean that it cannot fit.
     """
     span, notes = place[1] - place[0], len(pitch)
-    step = max(round(span * np.median(share) / NOTE_FRAMES), 1)
+    step = max(round(span * median(share) / NOTE_FRAMES), 1)
     base = max(int(place[0] - 0.2 * span) - 4 * step, 0)
-    line = midi[base + step // 2 : int(place[1] + 0.3 * span) + 4 * step : step]
-    onset = np.zeros(len(line))
-    for struck_at in np.flatnonzero(struck[base : base + len(line) * step - step // 2]):
-        onset[min(round(struck_at / step), len(line) - 1)] = 1
-    starts, costs = np.empty((notes, len(line))), np.empty((notes, len(line)))
+    stop = min(int(place[1] + 0.3 * span) + 4 * step, len(midi))
+    count = max((stop - base - step // 2 + step - 1) // step, 0)
+    line, starts, costs = np.empty(count), np.empty((notes, count)), np.empty((notes, count))
+    _read_coarsely(midi, struck, base, step, pitch, line, starts)
+    centres, wanted, passed, all_but_last = np.empty(notes + 1), np.empty(notes), 0.0, 0.0
     for note in range(notes):
-        repeated = note > 0 and abs(pitch[note] - pitch[note - 1]) < 0.5
-        starts[note] = (1 - onset) * RESTRIKE_COST * (1 if repeated else 0.25)
-    passed = np.append(0.0, np.cumsum(share))
-    centres, wanted = (place[0] - base + passed * span) / step, share * span / step
-    heard = midi[int(place[0]) : int(place[1])]
-    height = np.nanmean(heard) if np.isfinite(heard).any() else 0.0
-    target = pitch + place[2] + 12 * round((height - place[2] - (pitch * share).sum()) / 12)
-    slope = np.linspace(-1, 1, notes)
+        centres[note], wanted[note] = (
+            (place[0] - base + passed * span) / step,
+            share[note] * span / step,
+        )
+        all_but_last, passed = passed, passed + share[note]
+    centres[notes] = (place[0] - base + passed * span) / step
+    target = _in_sung_octave(midi, place, pitch, share)
     for band in (2.5 * NOTE_FRAMES + 0.04 * span / step, 1.2 * NOTE_FRAMES):
         for note in range(notes):
-            weight = 0.6 + 0.4 * min(notes * share[note], 3)
+            weight = 0.6 + 0.4 * min(notes * share[note], 3.0)
             silence = SILENCE_COST * sounding[note] ** 2
-            for frame, value in enumerate(line):
+            for frame in range(count):
+                value = line[frame]
                 cost = off_pitch(value - target[note]) if np.isfinite(value) else silence
                 costs[note, frame] = weight * cost
         edges = best_edges(costs, starts, wanted, centres, int(band))
         if edges[-1] <= edges[0]:
             break
-        away = sung_pitches(line, edges, target) - target
-        away = np.where(np.isfinite(away), away, 0)
-        middle = np.median(away)
-        away = np.minimum(np.maximum(away - middle, -0.7), 0.7)
-        drift = (away * slope).sum() / ((slope**2).sum() + 2)
-        target = (
-            target + middle + away.mean() + min(max(drift, -MOST_DRIFT / 2), MOST_DRIFT / 2) * slope
-        )
-        centres, wanted = edges.astype(np.float64), share * (edges[-2] - edges[0]) / passed[-2]
-    frames = np.minimum(base + edges * step, len(midi))
+        _retune(target, sung_pitches(line, edges, target))
+        for note in range(notes):
+            centres[note], wanted[note] = (
+                edges[note],
+                share[note] * (edges[-2] - edges[0]) / all_but_last,
+            )
+        centres[notes] = edges[notes]
+    for note in range(notes + 1):
+        edges[note] = min(base + edges[note] * step, len(midi))
     for note in range(notes):  # from the coarse frame to the onset within it
-        first = max(frames[note] - step // 2, 0)
-        near = np.flatnonzero(struck[first : frames[note] + step // 2 + 1])
-        if len(near) and (note == 0 or first + near[0] > frames[note - 1]):
-            frames[note] = min(first + near[0], max(frames[note + 1] - 1, 0))
-    return frames, target
+        for frame in range(
+            max(edges[note] - step // 2, 0), min(edges[note] + step // 2 + 1, len(midi))
+        ):
+            if struck[frame]:
+                if note == 0 or frame > edges[note - 1]:
+                    edges[note] = min(frame, max(edges[note + 1] - 1, 0))
+                break
+    return edges, target
+
+
+@kernel
+def _read_coarsely(
+    midi: Floats, struck: Bools, base: int, step: int, pitch: Floats, line: Floats, starts: Floats
+) -> None:
+    """Fill in every step-th pitch, and what it costs each note to start there."""
+    count = len(line)
+    for frame in range(count):
+        line[frame] = midi[base + step // 2 + frame * step]
+    for note in range(len(pitch)):
+        repeated = note > 0 and abs(pitch[note] - pitch[note - 1]) < 0.5
+        for frame in range(count):
+            starts[note, frame] = RESTRIKE_COST * (1.0 if repeated else 0.25)
+    for after in range(min(count * step - step // 2, len(struck) - base)):
+        if struck[base + after]:
+            for note in range(len(pitch)):
+                starts[note, min(round(after / step), count - 1)] = 0
+
+
+@kernel
+def _in_sung_octave(midi: Floats, place: Floats, pitch: Floats, share: Floats) -> Floats:
+    total, voiced, written, target = 0.0, 0, 0.0, np.empty(len(pitch))
+    for frame in range(max(int(place[0]), 0), min(int(place[1]), len(midi))):
+        if np.isfinite(midi[frame]):
+            total, voiced = total + midi[frame], voiced + 1
+    for note in range(len(pitch)):
+        written += pitch[note] * share[note]
+    octaves = round((total / max(voiced, 1) - place[2] - written) / 12)
+    for note in range(len(pitch)):
+        target[note] = pitch[note] + place[2] + 12 * octaves
+    return target
+
+
+@kernel
+def _retune(target: Floats, sung: Floats) -> None:
+    """Move the targets together towards the sung pitches, and tilt them with their drift."""
+    notes = len(target)
+    away, slope = np.empty(notes), np.empty(notes)
+    for note in range(notes):
+        away[note] = sung[note] - target[note] if np.isfinite(sung[note]) else 0.0
+        slope[note] = -1 + note * (2 / max(notes - 1, 1))
+    middle, total, leaning, squares = median(away), 0.0, 0.0, 0.0
+    for note in range(notes):
+        near = min(max(away[note] - middle, -0.7), 0.7)
+        total, leaning, squares = (
+            total + near,
+            leaning + near * slope[note],
+            squares + slope[note] ** 2,
+        )
+    drift = min(max(leaning / (squares + 2), -MOST_DRIFT / 2), MOST_DRIFT / 2)
+    for note in range(notes):
+        target[note] = target[note] + middle + total / notes + drift * slope[note]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cache
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import minimum_filter1d
 
 from melograph.analysis.search.pattern import Pattern
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 # Contour frames to a coarse one. A usual note is NOTE_FRAMES of these, and may take half or twice
@@ -19,6 +19,7 @@ KEYS = 24  # quarter tones; octaves are alike
 CLASSES = 96  # of pitch, in eighths of a semitone
 UNIT = 1 << 12  # a cost is kept above the bits that count the frames of its path
 FAR = 32  # the cost of a frame two semitones or more from the note
+NEVER = 1 << 30
 SILENT, WARP = 13, 2
 MOST_COST = 0.42  # of FAR, on average
 RIVALS = 2  # a place is dropped if this many better ones cover much the same stretch
@@ -69,31 +70,35 @@ def candidates(pattern: Pattern, classes: Ints) -> Floats:
     return rows[rivals < RIVALS]
 
 
-@njit(cache=True)
 def warp(classes: Ints, template: Ints, costs: Ints) -> tuple[Ints, Ints]:
     """For each frame, the best path that ends there, as cost * UNIT + length, and its key.
 
     A step takes one frame of each, or two of either for WARP more.
     """
-    size, never = (len(template) + 2) * KEYS, np.int32(1 << 30)
-    rows = np.full((3, size), never, dtype=np.int32)
-    rows[:, KEYS : 2 * KEYS] = 0
+    rows = np.full((4, (len(template) + 2) * KEYS), NEVER, dtype=np.int32)
+    rows[:3, KEYS : 2 * KEYS] = 0  # three take turns, and the last comes before any frame
     # One flat row of costs for each class, so that the inner loop is long and runs in vectors.
-    flat = np.empty((CLASSES + 1, len(template) * KEYS), dtype=np.int32)
-    for heard in range(CLASSES + 1):
-        for place, wanted in enumerate(template):
-            row = CLASSES if heard == CLASSES else (heard - wanted) % CLASSES
-            flat[heard, place * KEYS : (place + 1) * KEYS] = costs[row if wanted >= 0 else -1]
+    heard = np.arange(CLASSES + 1)[:, None]
+    apart = np.where(heard == CLASSES, CLASSES, (heard - template) % CLASSES)
+    flat = costs[np.where(template >= 0, apart, -1)].reshape(CLASSES + 1, -1)
     packed, keys = np.zeros(len(classes), dtype=np.int32), np.zeros(len(classes), dtype=np.int8)
+    _warp(classes, flat, rows, packed, keys)
+    return packed, keys
+
+
+@kernel
+def _warp(classes: Ints, flat: Ints, rows: Ints, packed: Ints, keys: Ints) -> None:
+    never = np.int32(NEVER)
     even, slower, faster = np.int32(1), np.int32(WARP * UNIT + 2), np.int32(WARP * UNIT + 1)
     for frame, heard in enumerate(classes):
         cost, now = flat[heard], rows[frame % 3, 2 * KEYS :]
         skipped, before = rows[(frame + 2) % 3], rows[(frame + 2) % 3, KEYS:]
-        earlier = rows[(frame + 1) % 3, KEYS:] if frame else np.full(size, never, dtype=np.int32)
+        earlier = rows[(frame + 1) % 3 if frame else 3, KEYS:]
         for cell in range(len(now)):
             best = min(np.int32(before[cell] + even), np.int32(earlier[cell] + slower))
             best = min(best, np.int32(skipped[cell] + cost[cell] + faster))
             now[cell] = min(np.int32(best + cost[cell]), never)
-        keys[frame] = now[-KEYS:].argmin()
-        packed[frame] = now[len(now) - KEYS + keys[frame]]
-    return packed, keys
+        last, key = len(now) - KEYS, 0
+        for other in range(1, KEYS):
+            key = other if now[last + other] < now[last + key] else key
+        keys[frame], packed[frame] = key, now[last + key]

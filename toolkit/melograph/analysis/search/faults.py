@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from melograph.analysis.search.alignment import align, folded, off_pitch, sung_pitches
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Bools, Floats, Ints
 
 # What each costs. benchmarks/training/search_weights.py fits these.
@@ -29,40 +29,47 @@ WEIGHTS = {
 KINDS = len(WEIGHTS)
 
 
-@njit(cache=True)
 def examine(
     midi: Floats, struck: Bools, places: Floats, pitch: Floats, share: Floats, sounding: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """For each place: its edges, its sung pitches and its faults. See `align` for the rest."""
     edges = np.zeros((len(places), len(pitch) + 1), dtype=np.int64)
-    sung, faults = np.zeros((len(places), len(pitch))), np.full((len(places), KINDS), np.inf)
+    sung, targets = np.zeros((2, len(places), len(pitch)))
     for row, place in enumerate(places):
-        edges[row], target = align(midi, struck, place, pitch, share, sounding)
-        if (np.diff(edges[row]) > 0).all():
-            first, stop = edges[row, 0], edges[row, -1]
-            line, within = midi[first:stop], edges[row] - first
-            sung[row] = sung_pitches(line, within, target)
-            faults[row, :5] = _of_pitch(sung[row], target, pitch)
-            faults[row, 5:9] = _of_time(line, within, target, sounding)
-            faults[row, 9:14] = _of_rhythm(midi, struck, edges[row], target, share)
-            # Any ornament passes through a few pitches; at such a speed they must be exact.
-            haste = max(np.log(0.2 / (np.median(np.diff(within)) * HOP_S)), 0.0)
-            faults[row, 14] = haste * (faults[row, 0] + faults[row, 5])
+        edges[row], targets[row] = align(midi, struck, place, pitch, share, sounding)
+    faults, lengths = np.full((len(places), KINDS), np.inf), np.diff(edges)
+    fits = (lengths > 0).all(axis=1)
+    for row in np.flatnonzero(fits).tolist():
+        own, target = edges[row], targets[row]
+        sung[row] = sung_pitches(midi, own, target)
+        faults[row, 5:9] = _of_time(midi, own, target, sounding)
+        faults[row, 11:14] = _of_strokes(midi, struck, own, target)
+    faults[fits, :5] = _of_pitch(sung[fits], targets[fits], pitch)
+    faults[fits, 9:11] = _of_rhythm(lengths[fits], share)
+    # Any ornament passes through a few pitches; at such a speed they must be exact.
+    haste = np.log(0.2 / (np.median(lengths[fits], axis=1) * HOP_S)).clip(0)
+    faults[fits, 14] = haste * (faults[fits, 0] + faults[fits, 5])
     return edges, sung, faults
 
 
-@njit(cache=True)
-def _of_pitch(sung: Floats, target: Floats, pitch: Floats) -> tuple[float, ...]:
-    heard = np.isfinite(sung)
-    away = np.where(heard, np.minimum(np.abs(sung - target), 2.5), 2.5)
-    known = np.where(heard, sung, target)
-    interval = np.minimum(np.abs(np.diff(known) - np.diff(pitch)), 2.5)
-    moves = np.diff(pitch)
-    slope = ((np.diff(known) * moves).sum() + 1) / ((moves**2).sum() + 1)
-    return away.mean(), (away**2).mean(), away.max(), interval.mean(), max(1 - slope, 0.0)
+def _of_pitch(sung: Floats, target: Floats, pitch: Floats) -> Floats:
+    heard, moves = np.isfinite(sung), np.diff(pitch)
+    away = np.where(heard, np.minimum(abs(sung - target), 2.5), 2.5)
+    steps = np.diff(np.where(heard, sung, target))
+    interval = np.minimum(abs(steps - moves), 2.5).mean(axis=1)
+    slope = ((steps * moves).sum(axis=1) + 1) / ((moves**2).sum() + 1)
+    return np.c_[
+        away.mean(axis=1), (away**2).mean(axis=1), away.max(axis=1), interval, (1 - slope).clip(0)
+    ]
 
 
-@njit(cache=True)
+def _of_rhythm(lengths: Ints, share: Floats) -> Floats:
+    wanted = share * lengths[:, :-1].sum(axis=1, keepdims=True) / share[:-1].sum()
+    stray = abs(np.log((lengths + 3) / (wanted + 3)))[:, :-1]
+    return np.c_[stray.mean(axis=1), (stray**2).mean(axis=1)]
+
+
+@kernel
 def _of_time(line: Floats, edges: Ints, target: Floats, sounding: Floats) -> tuple[float, ...]:
     off = unheld = octave = silence = 0.0
     for note in range(len(target)):
@@ -81,22 +88,24 @@ def _of_time(line: Floats, edges: Ints, target: Floats, sounding: Floats) -> tup
     return off / len(target), unheld / len(target), octave / len(target), silence / len(target)
 
 
-@njit(cache=True)
-def _of_rhythm(
-    midi: Floats, struck: Bools, edges: Ints, target: Floats, share: Floats
-) -> tuple[float, ...]:
-    notes, lengths = len(target), np.diff(edges)
-    wanted = share * (edges[-2] - edges[0]) / share[:-1].sum()
-    stray = np.abs(np.log((lengths + 3) / (wanted + 3)))[:-1]
-    unstruck = unchanged = restruck = 0
+@kernel
+def _of_strokes(midi: Floats, struck: Bools, edges: Ints, target: Floats) -> tuple[float, ...]:
+    notes, unstruck, unchanged, restruck = len(target), 0, 0, 0
     for note in range(notes):
-        reach = max(int(0.25 * min(lengths[note], lengths[max(note - 1, 0)])), 2)
-        if not struck[max(edges[note] - reach, 0) : edges[note] + reach + 1].any():
+        first, stop = edges[note], edges[note + 1]
+        reach = max(int(0.25 * min(stop - first, first - edges[note - 1] if note else stop)), 2)
+        begun = False
+        for frame in range(max(first - reach, 0), min(first + reach + 1, len(struck))):
+            begun |= struck[frame]
+        if not begun:
             repeated = note > 0 and abs(target[note] - target[note - 1]) < 0.5
             unstruck, unchanged = unstruck + repeated, unchanged + (not repeated)
-        for frame in range(edges[note] + max(reach, 8), edges[note + 1] - max(reach, 8)):
+        for frame in range(first + max(reach, 8), stop - max(reach, 8)):
             # An ornament comes from another pitch or goes to one. A repeated note does neither.
             if struck[frame]:
-                before, after = midi[frame - 8 : frame - 2], midi[frame + 2 : frame + 8]
-                restruck += not (np.abs(np.append(before, after) - target[note]) > 0.9).any()
-    return stray.mean(), (stray**2).mean(), unstruck / notes, restruck / notes, unchanged / notes
+                moves = False
+                for apart in range(2, 8):
+                    moves |= abs(midi[frame - apart - 1] - target[note]) > 0.9
+                    moves |= abs(midi[frame + apart] - target[note]) > 0.9
+                restruck += not moves
+    return unstruck / notes, restruck / notes, unchanged / notes

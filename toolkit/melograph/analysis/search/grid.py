@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
 from melograph.analysis.search.pattern import Pattern, Placement
+from melograph.model.machine.kernels import kernel
 from melograph.model.sound import blocks
 from melograph.model.units import HOP_S, Floats
 
@@ -99,18 +99,20 @@ def _held_until(midi: Floats, frame: int, limit: int, most: int) -> int:
     return frame + step * int(left.argmax())
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def accumulate(line: Floats, start: Floats, intervals: Floats, weights: Floats) -> Floats:
     """The loop over frames is innermost and tiled, so that it runs in vectors from the cache."""
     table = np.full((len(intervals) + 1, len(line)), NONE, dtype=np.float32)
-    table[0] = start
+    for frame in range(len(line)):
+        table[0, frame] = start[frame]
     zero, one = np.float32(0), np.float32(1)
     wrong, slope = np.float32(INTERVAL[1]), np.float32(1 / (INTERVAL[1] - INTERVAL[0]))
     for step, interval in enumerate(intervals):
-        spans = np.flatnonzero(weights[step])
         for tile in range(0, len(line), 1024):
             stop = min(tile + 1024, len(line))
-            for span in spans[spans < stop]:
+            for span in range(min(weights.shape[1], stop)):
+                if not weights[step, span]:
+                    continue
                 first, weight = max(tile, span), weights[step, span]
                 here, there = line[first:stop], line[first - span : stop - span]
                 best, before = table[step + 1, first:stop], table[step, first - span : stop - span]
@@ -119,5 +121,6 @@ def accumulate(line: Floats, start: Floats, intervals: Floats, weights: Floats) 
                     best[frame] = max(
                         best[frame], before[frame] + weight * min(max(fit, zero), one)
                     )
-        table[step + 1] += start
+        for frame in range(len(line)):
+            table[step + 1, frame] += start[frame]
     return table

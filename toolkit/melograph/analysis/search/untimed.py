@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import minimum_filter1d
 
 from melograph.analysis.search.likeness import Candidates, best_apart, similarity_of
 from melograph.analysis.search.pattern import Pattern, Placement, sung_between
 from melograph.analysis.search.transposition import Transposition
 from melograph.analysis.search.voiced import BREATH_S, Voiced
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Floats, Ints
 
 # benchmarks/training/phrase_weights.py fits these.
@@ -40,12 +40,12 @@ IN_TUNE, OFF = 0.3, 1.0  # semitones
 PASSABLE = 1.8  # the cost at the default threshold
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _off(semitones: float) -> float:
     return min(max(abs(semitones) - IN_TUNE, 0) / (OFF - IN_TUNE), 1.0)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def follow(pitch: Floats, line: Floats, pauses: Floats) -> tuple[Floats, Ints]:
     """For each place, the cost of the best way through the notes whose last core ends there; and,
     notes by places, where the core of the note before then ends.
@@ -77,7 +77,7 @@ def follow(pitch: Floats, line: Floats, pauses: Floats) -> tuple[Floats, Ints]:
     return total, before
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _reach(line: Floats, silence_s: Floats, place: int, midi: float, way: int) -> int:
     """The furthest place to which a note is held, through brief ornaments but no breath."""
     best, gain, furthest = 0.0, 0.0, place
@@ -91,7 +91,7 @@ def _reach(line: Floats, silence_s: Floats, place: int, midi: float, way: int) -
     return furthest
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _measure(
     pitch: Floats, line: Floats, held: Floats, silence_s: Floats, cores: Ints, shift: Floats
 ) -> tuple[Ints, Floats]:
@@ -110,8 +110,8 @@ def _measure(
                 if gain > best:
                     best, edges[row, note] = gain, place + 1
         for note in range(notes):
-            near = midi[max(note - 1, 0) : note + 2]
-            low, high, length = near.min(), near.max(), edges[row, note + 1] - edges[row, note]
+            near = midi[max(note - 1, 0)], midi[note], midi[min(note + 1, notes - 1)]
+            low, high, length = min(near), max(near), edges[row, note + 1] - edges[row, note]
             for place in range(edges[row, note], edges[row, note + 1]):
                 off = _off(line[place] - midi[note])
                 measures[0, row, note] += (1 - off) * HOP_S

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 WARP_COST = 0.02  # semitones, for a step that is not one of each
 OCTAVE_COST = 1.5  # within a phrase, a leap of an octave is mostly the tracker's
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@kernel(fastmath=True)
 def slide(
     phrase: Floats, weights: Floats, line: Floats, far: float, of_slope: float
 ) -> tuple[Floats, Ints]:
@@ -22,7 +22,9 @@ def slide(
     """
     count, single = len(line), np.float32
     totals, starts = np.full((3, count + 2), single(1e9)), np.zeros((3, count + 2), np.int32)
-    totals[2, 1:], starts[2] = 0, np.arange(count + 2) - 1
+    totals[2, 1:] = 0
+    for place in range(count + 2):
+        starts[2, place] = place - 1
     cost, earlier = np.zeros(count + 1, single), np.zeros(count + 1, single)
     slopes, own_slopes = _slopes(line), _slopes(phrase)
     most, share, warp, octave = (
@@ -56,7 +58,7 @@ def slide(
     return totals[last, 2:] / weights.sum(), starts[last, 2:]
 
 
-@njit(cache=True)
+@kernel
 def _slopes(line: Floats) -> Floats:
     slopes = np.zeros(len(line), np.float32)
     for place in range(1, len(line) - 1):
@@ -64,7 +66,7 @@ def _slopes(line: Floats) -> Floats:
     return slopes
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def stretch(phrase: Floats, lines: Floats, far: float) -> tuple[Floats, Ints]:
     """Each line against the whole phrase, where any note may be held for any time: the mean cost,
     and where in the line each place of the phrase begins."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from melograph.analysis.sets.kernels import LETTERS, PHRASES
+from melograph.model.machine.kernels import kernel as compiled  # here a kernel is a form
 from melograph.model.units import Floats, Ints
 
 # Scores are in seconds of perfect match; see `running_gains`.
@@ -18,14 +18,14 @@ BEAM = 5.0
 MOST_PHRASES = 10
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled
 def _gain(gains: Floats, at: int, lag: int, length: int) -> float:
     if not 0 < lag < gains.shape[1]:
         return -1.0
     return gains[min(at + length, len(gains) - 1), lag] - gains[at, lag]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def follow(
     gains: Floats,
     edges_s: Floats,
@@ -90,13 +90,11 @@ def follow(
             return count
 
 
-@njit(cache=True, nogil=True)
 def workspace(count: int) -> tuple[Ints, Ints, Floats]:
     earlier = np.zeros((len(LETTERS), MOST_PHRASES, 2), dtype=np.int64)
     return earlier, np.zeros(count // 4 + 1, dtype=np.int64), np.zeros(count // 4 + 1)
 
 
-@njit(cache=True, nogil=True)
 def promising_tunes(
     gains: Floats,
     edges_s: Floats,
@@ -111,7 +109,24 @@ def promising_tunes(
     A kernel's prior at an eighth is its own plus that of its column in `openings`.
     """
     bar = np.zeros(len(gains))  # the best score of the music up to each eighth
-    earlier, starts, scores = workspace(len(gains))
+    tried = gains, edges_s, stop, kernels, columns, priors, openings
+    return _promising(*tried, bar, *workspace(len(gains)))[1:]
+
+
+@compiled
+def _promising(
+    gains: Floats,
+    edges_s: Floats,
+    stop: int,
+    kernels: Ints,
+    columns: Ints,
+    priors: Floats,
+    openings: Floats,
+    bar: Floats,
+    earlier: Ints,
+    starts: Ints,
+    scores: Floats,
+) -> Floats:
     found = [(0.0, 0.0, 0.0, 0.0, 0.0)]
     for start in range(SLIP, stop):
         bar[start] = so_far = max(bar[start], bar[start - 1])
@@ -130,4 +145,4 @@ def promising_tunes(
                     )
                     for later in range(end, min(end + 24, len(bar))):
                         bar[later] = max(bar[later], score)
-    return np.array(found)[1:]
+    return np.array(found)

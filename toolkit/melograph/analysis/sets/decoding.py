@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import uniform_filter1d
 
 from melograph.analysis.sets import chains
@@ -15,6 +14,7 @@ from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
 from melograph.analysis.sets.pulse import PAD, Grid, track_grid
 from melograph.analysis.sets.reading import Reading
 from melograph.model.machine.cores import on_all_cores
+from melograph.model.machine.kernels import kernel as compiled  # here a kernel is a form
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.evidence import Evidence
@@ -149,12 +149,32 @@ def _running_fit(heard: Heard, evidence: Evidence, count: int) -> Floats:
     return np.interp(evidence.start_s + np.arange(count) * TICK_S, heard.grid.edges_s, collected)
 
 
-@njit(cache=True)
 def best_succession(span: Ints, score: Floats, joined: float, count: int) -> list[int]:
     """The readings with the highest total. Between two of them there may be no tune."""
     ending, resting = np.full(count, -np.inf), np.zeros(count)
     ended_by, rested_by = np.full(count, -1), np.full(count, -1)
-    before, order, done = np.full(len(span), -1), np.argsort(span[:, 0]), 0
+    before, order = np.full(len(span), -1), np.argsort(span[:, 0], kind="stable")
+    _succeed(span, score, joined, order, ending, resting, ended_by, rested_by, before)
+    chosen, one = [], int(rested_by[-1])
+    while one >= 0:
+        chosen.append(one)
+        one = int(before[one])
+    return chosen[::-1]
+
+
+@compiled
+def _succeed(
+    span: Ints,
+    score: Floats,
+    joined: float,
+    order: Ints,
+    ending: Floats,
+    resting: Floats,
+    ended_by: Ints,
+    rested_by: Ints,
+    before: Ints,
+) -> None:
+    count, done = len(ending), 0
     for tick in range(count):
         if tick:
             resting[tick], rested_by[tick] = resting[tick - 1], rested_by[tick - 1]
@@ -172,11 +192,6 @@ def best_succession(span: Ints, score: Floats, joined: float, count: int) -> lis
                     one,
                     by,
                 )
-    chosen, one = [], rested_by[-1]
-    while one >= 0:
-        chosen.append(one)
-        one = before[one]
-    return chosen[::-1]
 
 
 def posteriors(span: Ints, score: Floats, joined: float, count: int) -> Floats:
@@ -186,10 +201,17 @@ def posteriors(span: Ints, score: Floats, joined: float, count: int) -> Floats:
     return np.exp(forward[span[:, 0]] + score + backward[span[:, 1]] - whole)
 
 
-@njit(cache=True)
 def _arrivals(span: Ints, score: Floats, joined: float, count: int) -> tuple[Floats, float]:
-    ending, arrivals, resting = np.full(count, -np.inf), np.zeros(count), 0.0
-    order, done = np.argsort(span[:, 0]), 0
+    order, arrivals = np.argsort(span[:, 0], kind="stable"), np.zeros(count)
+    span, ending = np.ascontiguousarray(span), np.full(count, -np.inf)
+    return arrivals, _arrive(span, score, joined, order, ending, arrivals)
+
+
+@compiled
+def _arrive(
+    span: Ints, score: Floats, joined: float, order: Ints, ending: Floats, arrivals: Floats
+) -> float:
+    count, resting, done = len(ending), 0.0, 0
     for tick in range(count):
         if tick > SLACK:
             resting = np.logaddexp(resting, ending[tick - SLACK - 1])
@@ -201,4 +223,4 @@ def _arrivals(span: Ints, score: Floats, joined: float, count: int) -> tuple[Flo
             ending[span[one, 1]] = np.logaddexp(ending[span[one, 1]], arrivals[tick] + score[one])
     for tick in range(count - SLACK - 1, count):
         resting = np.logaddexp(resting, ending[tick])
-    return arrivals, resting
+    return resting

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.rhythm import Meter
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
@@ -83,7 +83,7 @@ def track_grid(evidence: Evidence, group: int, pulses_s: Floats | None = None) -
     return Grid(group, edges_s, np.pad(heard[chosen].ravel(), PAD))
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def best_pulses(curve: Floats, periods: Floats, liking: Floats, feels: Floats) -> Ints:
     """The frames of the pulses that collect the most onset for the least change of tempo."""
     count, tempi, kept = len(curve), len(periods), int(periods[-1]) + SWAY + 2

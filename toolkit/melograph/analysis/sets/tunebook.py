@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
 from melograph.analysis.sets.playing import Playing
 from melograph.analysis.sets.votes import Votes
+from melograph.model.machine.kernels import kernel
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, Ints
 
@@ -37,7 +37,7 @@ def settings_of(tune: Transcription) -> list[Setting]:
     return found
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def best_fits(profile: Floats, classes: Ints) -> Floats:
     """For each of 12 transpositions, the most that the classes collect from any start."""
     best, total = np.zeros(12, dtype=np.float32), np.zeros(12, dtype=np.float32)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from numba import njit
 
 from melograph.analysis.styles.lines import SHORTEST, cents_of
+from melograph.model.machine.kernels import kernel
 from melograph.model.performance import Contour
 from melograph.model.units import HOP_S, Floats, Ints
 
@@ -54,55 +54,73 @@ def _templates() -> Floats:
 def contour_features(contours: Sequence[Contour]) -> Floats:
     """A row for each `describable` contour, in the order of `NAMES`."""
     starts_s = np.array([one.start_s for one in contours], dtype=float)
-    return _features(*end_to_end(contours), starts_s, _templates())
+    rows = np.zeros((len(starts_s), len(NAMES)))
+    _features(*end_to_end(contours), starts_s, _templates(), rows)
+    return rows
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _features(
-    cents: Floats, salience: Floats, edges: Ints, starts_s: Floats, templates: Floats
-) -> Floats:
-    rows = np.zeros((len(starts_s), 30))
-    for number, row in enumerate(rows):
+    cents: Floats, salience: Floats, edges: Ints, starts_s: Floats, templates: Floats, rows: Floats
+) -> None:
+    for number in range(len(rows)):
+        row = rows[number]
         pitch, strength = (
             cents[edges[number] : edges[number + 1]],
             salience[edges[number] : edges[number + 1]],
         )
         residual = _polynomial(pitch, row[6:12])
-        row[18], row[19] = _norm(residual), _norm(residual - _vibrato(residual, templates, row))
+        row[18] = _norm(residual)
+        _take_vibrato(residual, templates, row)
+        row[19] = _norm(residual)
         row[20] = _norm(_polynomial(strength, row[12:18]))
         row[21], row[23] = starts_s[number], len(pitch) * HOP_S
         row[22] = row[21] + row[23]
-        for place, values in ((24, pitch), (27, strength)):
-            row[place], row[place + 1] = values.std(), values.max() - values.min()
-            row[place + 2] = np.abs(values[1:] - values[:-1]).sum() / len(values)
-    return rows
+        row[24], row[25], row[26] = _spread(pitch)
+        row[27], row[28], row[29] = _spread(strength)
 
 
-@njit(cache=True, nogil=True)
+@kernel
+def _spread(values: Floats) -> tuple[float, float, float]:
+    """The standard deviation, the range, and the total variation a frame."""
+    count, total, squares, moved, low, high = len(values), 0.0, 0.0, 0.0, values[0], values[0]
+    for value in values:
+        total, low, high = total + value, min(low, value), max(high, value)
+    for frame in range(count):
+        squares += (values[frame] - total / count) ** 2
+        moved += abs(values[frame] - values[max(frame - 1, 0)])
+    return np.sqrt(squares / count), high - low, moved / count
+
+
+@kernel
 def _norm(values: Floats) -> float:
-    return np.sqrt((values * values).sum())
+    squares = 0.0
+    for value in values:
+        squares += value * value
+    return np.sqrt(squares)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _polynomial(values: Floats, coefficients: Floats) -> Floats:
     """Fill in the fit's coefficients, on centred seconds, and return its residual.
 
     It goes through polynomials that are orthogonal on the frames, so there is nothing to invert.
     """
-    count, residual = len(values), values.copy()
-    time_s = (np.arange(count) - (count - 1) / 2) * HOP_S
-    wave, earlier, power_before = np.ones(count), np.zeros(count), 1.0
+    count, power_before = len(values), 1.0
+    residual, wave, earlier = np.empty(count), np.empty(count), np.zeros(count)
+    for frame in range(count):
+        residual[frame], wave[frame] = values[frame], 1.0
     terms, terms_before = np.zeros(DEGREE + 2), np.zeros(DEGREE + 2)
     terms[0] = 1
     for _ in range(DEGREE + 1):
-        power = (wave * wave).sum()
-        weight, ratio = (residual * wave).sum() / power, power / power_before
+        power = shared = 0.0
+        for frame in range(count):
+            power, shared = power + wave[frame] ** 2, shared + residual[frame] * wave[frame]
+        weight, ratio = shared / power, power / power_before
         for frame in range(count):
             residual[frame] -= weight * wave[frame]
-            wave[frame], earlier[frame] = (
-                time_s[frame] * wave[frame] - ratio * earlier[frame],
-                wave[frame],
-            )
+            time_s = (frame - (count - 1) / 2) * HOP_S
+            wave[frame], earlier[frame] = time_s * wave[frame] - ratio * earlier[frame], wave[frame]
         for term in range(DEGREE, -1, -1):
             coefficients[term] += weight * terms[term]
             raised = (terms[term - 1] if term else 0) - ratio * terms_before[term]
@@ -111,48 +129,60 @@ def _polynomial(values: Floats, coefficients: Floats) -> Floats:
     return residual
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def envelope(values: Floats) -> Floats:
     """The magnitude of the analytic signal, by the circular Hilbert kernel."""
     count = len(values)
-    kernel, quadrature = np.zeros(2 * count), np.zeros(count)
+    hilbert, quadrature = np.zeros(2 * count), np.zeros(count)
     for lag in range(1, count):
         slope = np.tan(np.pi * lag / (2 * count if count % 2 else count))
         tap = (1 / slope if lag % 2 else -slope) if count % 2 else 2 * (lag % 2) / slope
-        kernel[lag] = kernel[lag + count] = tap / count
+        hilbert[lag] = hilbert[lag + count] = tap / count
     for source in range(count):
-        taps, value = kernel[count - source : 2 * count - source], values[source]
+        taps, value = hilbert[count - source : 2 * count - source], values[source]
         for frame in range(count):
             quadrature[frame] += value * taps[frame]
-    return np.sqrt(values * values + quadrature * quadrature)
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _vibrato(residual: Floats, templates: Floats, row: Floats) -> Floats:
-    """Fill in the first six features, and return the modelled vibrato."""
-    count, amplitude = len(residual), envelope(residual)
-    wave = residual / np.maximum(amplitude, 1e-3)  # a dead straight line leaves only rounding
-    sums = np.zeros(templates.shape[1], dtype=np.float32)
     for frame in range(count):
+        quadrature[frame] = np.sqrt(values[frame] ** 2 + quadrature[frame] ** 2)
+    return quadrature
+
+
+@kernel(fastmath=True)
+def _take_vibrato(residual: Floats, templates: Floats, row: Floats) -> None:
+    """Fill in the first six features, and take the modelled vibrato from the residual."""
+    count, amplitude, rates = len(residual), envelope(residual), len(RATES_HZ)
+    wave, sums = np.empty(count), np.empty(2 * rates, np.float32)
+    sums[:] = 0
+    for frame in range(count):
+        # A dead straight line leaves only rounding.
+        wave[frame] = residual[frame] / max(amplitude[frame], 1e-3)
         value, template = np.float32(wave[frame]), templates[frame]
         for rate in range(len(sums)):
             sums[rate] += value * template[rate]
-    cosines, sines = sums[: len(RATES_HZ)], sums[len(RATES_HZ) :]
-    best = (cosines * cosines + sines * sines).argmax()
-    half = 0.5 / (RATES_HZ[best] * HOP_S)
-    fitted = np.cos(np.pi * np.arange(count) / half - np.arctan2(sines[best], cosines[best]))
-    error, covered, good = np.abs(wave - fitted), np.zeros(count), 0
+    best, most = 0, np.float32(-1)
+    for rate in range(rates):
+        power = sums[rate] * sums[rate] + sums[rates + rate] * sums[rates + rate]
+        if power > most:
+            best, most = rate, power
+    half, phase = 0.5 / (RATES_HZ[best] * HOP_S), np.arctan2(sums[rates + best], sums[best])
+    fitted, covered, good = np.empty(count), np.zeros(count), 0
+    for frame in range(count):
+        fitted[frame] = np.cos(np.pi * frame / half - phase)
     for number in range(int(count / half) + 1):
         first, stop = int(number * half + 0.499), min(int((number + 1) * half + 0.499), count)
-        if stop > first and error[first:stop].mean() <= MOST_ERROR:
+        error = 0.0
+        for frame in range(first, stop):
+            error += abs(wave[frame] - fitted[frame])
+        if stop > first and error / (stop - first) <= MOST_ERROR:
             covered[first:stop], good = 1, good + 1
     if good < LEAST_HALF_CYCLES:
-        return np.zeros(count)
-    row[0], row[1], row[2] = (
-        RATES_HZ[best],
-        (amplitude * covered).sum() / covered.sum(),
-        covered.mean(),
-    )
+        return
+    extent = frames = 0.0
     for third in range(3):
-        row[3 + third] = covered[third * count // 3 : (third + 1) * count // 3].mean()
-    return row[1] * covered * fitted
+        first, stop, within = third * count // 3, (third + 1) * count // 3, 0.0
+        for frame in range(first, stop):
+            extent, within = extent + amplitude[frame] * covered[frame], within + covered[frame]
+        row[3 + third], frames = within / (stop - first), frames + within
+    row[0], row[1], row[2] = RATES_HZ[best], extent / frames, frames / count
+    for frame in range(count):
+        residual[frame] -= row[1] * covered[frame] * fitted[frame]

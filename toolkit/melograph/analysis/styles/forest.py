@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.saved.arrays import open_saved, write_arrays
 from melograph.model.units import Bools, Floats, Ints
 
@@ -90,7 +90,7 @@ def fit_forest(rows: Floats, vocal: Bools, names: tuple[str, ...], **options: An
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def vote(rows: Floats, roots: Ints, feature: Ints, value: Floats, right: Ints) -> Floats:
     total = np.zeros(len(rows))
     for root in roots:

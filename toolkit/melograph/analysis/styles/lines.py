@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.performance import Contour
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.units import HOP_S, Floats, Ints, runs
@@ -95,7 +95,7 @@ class Line:
         return pieces
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def turning_points(cents: Floats, least: float) -> Floats:
     """Rows of a fractional frame and its pitch: peaks and troughs in turn, over `least` apart."""
     rows, count, high, low, rising = np.empty((len(cents), 2)), 0, 0, 0, 0

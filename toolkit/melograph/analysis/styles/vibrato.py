@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 
 from melograph.analysis.styles.lines import CLASS_STEP, CYCLE, SMOOTH, Line, turning_points
+from melograph.model.machine.kernels import kernel
+from melograph.model.machine.loops import median
 from melograph.model.style import Vibrato
 from melograph.model.units import HOP_S, Bools, Floats, runs
 
@@ -91,7 +92,7 @@ def evidence(line: Line, voice: bool) -> tuple[Floats, Floats]:
     return np.array(columns).T, np.where(strict > 0, strict, loose)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def cycle_scores(cents: Floats, turns: Floats, least: float, allowed: Tolerance) -> Floats:
     """For each three turning points in a row: 1 for a perfect cycle, down to -0.5."""
     misfit, scores = np.zeros(len(turns) - 1), np.zeros(len(turns) - 2)
@@ -103,9 +104,9 @@ def cycle_scores(cents: Floats, turns: Floats, least: float, allowed: Tolerance)
                 int(ended) - int(began)
             )
     for one in range(len(scores)):
-        (first, out), (second, back) = (
-            np.abs(turns[one + 1 : one + 3] - turns[one : one + 2]) + 1e-9
-        )
+        before, turn, after = turns[one], turns[one + 1], turns[one + 2]
+        first, second = abs(turn[0] - before[0]) + 1e-9, abs(after[0] - turn[0]) + 1e-9
+        out, back = abs(turn[1] - before[1]) + 1e-9, abs(after[1] - turn[1]) + 1e-9
         extent, rate_hz = (out + back) / 4, 1 / (HOP_S * (first + second))
         strays = (
             (np.log(rate_hz / USUAL_HZ) / allowed.rate) ** 4
@@ -119,14 +120,22 @@ def cycle_scores(cents: Floats, turns: Floats, least: float, allowed: Tolerance)
     return scores
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def mark_cycles(cents: Floats, least: float, allowed: Tolerance, marks: Floats) -> None:
     """Give the frames of each good run of cycles its rate and extent."""
     turns = turning_points(cents, 0.8 * least)
     if len(turns) < 3:
         return
     scores, first = cycle_scores(cents, turns, least, allowed), 0
-    swings = np.abs(turns[1:, 1] - turns[:-1, 1])
+    swings, periods, cycles = (
+        np.empty(len(scores) + 1),
+        np.empty(len(scores)),
+        np.empty(len(scores)),
+    )
+    for one in range(len(swings)):
+        swings[one] = abs(turns[one + 1, 1] - turns[one, 1])
+    for one in range(len(scores)):
+        periods[one], cycles[one] = turns[one + 2, 0] - turns[one, 0], swings[one + 1] + swings[one]
     while first < len(scores):
         total, best, last = 0.0, 0.0, first
         for one in range(first, len(scores)):
@@ -136,17 +145,15 @@ def mark_cycles(cents: Floats, least: float, allowed: Tolerance, marks: Floats) 
             if total > best:
                 best, last = total, one
         if best > allowed.evidence:
-            low, high, usual = first, last + 2, np.median(swings[first : last + 2])
+            low, high, usual = first, last + 2, median(swings[first : last + 2])
             # The way into the note, and out of it, are not its vibrato.
             while high - low > 2 and not 0.4 < swings[low] / usual < 2.5:
                 low += 1
             while high - low > 2 and not 0.4 < swings[high - 1] / usual < 2.5:
                 high -= 1
             half = (turns[high, 0] - turns[low, 0]) / (high - low)
-            period = np.median(turns[low + 2 : high + 1, 0] - turns[low : high - 1, 0])
-            frames = marks[
-                max(int(turns[low, 0] - half / 2), 0) : int(turns[high, 0] + half / 2) + 1
-            ]
-            frames[:, 0] = 1 / (HOP_S * period)
-            frames[:, 1] = np.median(swings[low + 1 : high] + swings[low : high - 1]) / 4
+            period, cycle = median(periods[low : high - 1]), median(cycles[low : high - 1])
+            stop = min(int(turns[high, 0] + half / 2) + 1, len(marks))
+            for frame in range(max(int(turns[low, 0] - half / 2), 0), stop):
+                marks[frame, 0], marks[frame, 1] = 1 / (HOP_S * period), cycle / 4
         first = last + 1

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Bools, Floats, Ints
 
 PATIENCE = 11  # frames of doubt after which a note has ended
@@ -26,7 +26,7 @@ def trace_notes(
     return _trace(free, struck[::-1] + np.array([1, 0]), cells, shortest).tolist()
 
 
-@njit(cache=True)
+@kernel
 def _reach(free: Bools, frame: int, step: int) -> tuple[int, int]:
     """Going from a frame along one key: the last that sounds, and the last that was looked at."""
     heard = frame
@@ -37,7 +37,7 @@ def _reach(free: Bools, frame: int, step: int) -> tuple[int, int]:
     return heard, frame
 
 
-@njit(cache=True)
+@kernel
 def _trace(free: Bools, struck: Ints, cells: Ints, shortest: int) -> Ints:
     """`free` has a spare key at either side, since a note also uses up its neighbours."""
     notes = np.zeros((len(struck) + len(cells), 3), dtype=np.int64)
@@ -46,7 +46,8 @@ def _trace(free: Bools, struck: Ints, cells: Ints, shortest: int) -> Ints:
         stop = _reach(free[:, key + 1], frame, 1)[0] + 1
         if stop - frame > shortest:
             free[frame:stop, key : key + 3] = False
-            notes[count], count = (frame, stop, key), count + 1
+            notes[count, 0], notes[count, 1], notes[count, 2] = frame, stop, key
+            count += 1
     for frame, key in cells:  # what is left had no clear attack
         if free[frame, key + 1]:
             first, earliest = _reach(free[:, key + 1], frame, -1)
@@ -55,5 +56,6 @@ def _trace(free: Bools, struck: Ints, cells: Ints, shortest: int) -> Ints:
             free[frame + 1 : latest + 1, key : key + 3] = False
             free[frame, key + 1] = False
             if last - first > shortest:
-                notes[count], count = (first, last, key), count + 1
+                notes[count, 0], notes[count, 1], notes[count, 2] = first, last, key
+                count += 1
     return notes[:count]

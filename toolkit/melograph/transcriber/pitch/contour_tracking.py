@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Ints
@@ -40,7 +40,7 @@ def track_contours(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[Contou
     return tuple(contours)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def follow_peaks(bins: Ints, state: Ints, seeds: Ints) -> list[tuple[int, Ints]]:
     """From each seed both ways: a line's first frame, and its peak's rank in every frame."""
     lines: list[tuple[int, Ints]] = []
@@ -57,7 +57,7 @@ def follow_peaks(bins: Ints, state: Ints, seeds: Ints) -> list[tuple[int, Ints]]
     return lines
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _walk(bins: Ints, state: Ints, chosen: Ints, frame: int, step: int) -> int:
     """The last strong frame. Weak peaks only bridge a gap."""
     end = frame

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.sound import Sound
 from melograph.model.units import Bools, Floats, Ints, hz_to_midi
 from melograph.transcriber.networks import WEIGHTS, in_blocks, releasing, session
@@ -84,21 +84,29 @@ def _throughout(sound: Sound, networks: tuple[str, ...], fmin_hz: float, fmax_hz
     return in_blocks(run, -(-sound.frame_count // STEP), size=BLOCK, context=170, heavy=True)
 
 
-@njit(cache=True, nogil=True)
 def best_path(evidence: Floats, slide_cost: float, leap_cost: float) -> Ints:
     """The Viterbi path through frames by pitches."""
+    back, totals = np.empty(evidence.shape, dtype=np.int16), np.zeros((2, evidence.shape[1]))
+    path = np.empty(len(evidence), dtype=np.int64)
+    _viterbi(evidence, slide_cost, leap_cost, back, totals, path)
+    return path
+
+
+@kernel
+def _viterbi(
+    evidence: Floats, slide_cost: float, leap_cost: float, back: Ints, totals: Floats, path: Ints
+) -> None:
     count, pitches = evidence.shape
-    reach = int(leap_cost / slide_cost)
-    back, total = np.zeros((count, pitches), dtype=np.int16), np.zeros(pitches)
+    reach, best = int(leap_cost / slide_cost), 0
     for frame in range(count):
-        before, best = total.copy(), int(total.argmax())
+        before, total, leap, top = totals[frame % 2], totals[1 - frame % 2], best, -np.inf
         for pitch in range(pitches):
-            source, score = best, before[best] - leap_cost
+            source, score = leap, before[leap] - leap_cost
             for other in range(max(pitch - reach, 0), min(pitch + reach + 1, pitches)):
                 if before[other] - slide_cost * abs(other - pitch) > score:
                     source, score = other, before[other] - slide_cost * abs(other - pitch)
             back[frame, pitch], total[pitch] = source, score + evidence[frame, pitch]
-    path = np.full(count, total.argmax())
-    for frame in range(count - 1, 0, -1):
-        path[frame - 1] = back[frame, path[frame]]
-    return path
+            if total[pitch] > top:
+                best, top = pitch, total[pitch]
+    for frame in range(count - 1, -1, -1):
+        path[frame], best = best, back[frame, best]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from scipy.fft import rfft
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.sound import Sound, blocks
 from melograph.model.units import HOP, RATE_HZ, Floats, Ints
 
@@ -40,7 +40,6 @@ def salience_peaks(
     return bins, strengths
 
 
-@njit(cache=True, nogil=True, fastmath=True)
 def harmonic_salience(spectra: Floats) -> Floats:
     """Each spectral peak votes for the pitches of which it could be a harmonic (equation 1)."""
     salience = np.zeros((len(spectra), BINS), dtype=np.float32)
@@ -48,9 +47,23 @@ def harmonic_salience(spectra: Floats) -> Floats:
     weights = DECAY ** np.arange(HARMONICS)
     lobe = (np.cos(np.arange(-9, 10) * np.pi / 20) ** 2).astype(np.float32)
     votes = np.zeros(BINS + 18, dtype=np.float32)
-    for frame, spectrum in enumerate(spectra):
+    _vote(spectra, spectra.max(axis=1), below, weights, lobe, votes, salience)
+    return salience
+
+
+@kernel(fastmath=True)
+def _vote(
+    spectra: Floats,
+    loudest: Floats,
+    below: Floats,
+    weights: Floats,
+    lobe: Floats,
+    votes: Floats,
+    salience: Floats,
+) -> None:
+    for frame in range(len(spectra)):
         votes[:] = 0
-        floor = max(spectrum.max() * 10 ** (-RANGE_DB / 20), 1e-6)
+        spectrum, floor = spectra[frame], max(loudest[frame] * 10 ** (-RANGE_DB / 20), 1e-6)
         for place in range(2, len(spectrum) - 1):
             before, top, after = spectrum[place - 1], spectrum[place], spectrum[place + 1]
             if top > floor and top > before and top >= after:
@@ -64,10 +77,9 @@ def harmonic_salience(spectra: Floats) -> Floats:
             weight, shifted = lobe[tap], votes[tap : tap + BINS]
             for place in range(BINS):
                 row[place] += weight * shifted[place]
-    return salience
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _strongest(salience: Floats, lowest: int, highest: int, bins: Ints, strengths: Floats) -> None:
     for frame, row in enumerate(salience):
         for place in range(max(lowest, 1), min(highest + 1, BINS - 1)):

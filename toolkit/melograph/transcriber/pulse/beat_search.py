@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.rhythm_prior import LONGEST, MEMORY, REMEMBERED, TICKS
 
@@ -16,7 +16,7 @@ _KINDS = len(REMEMBERED)
 _SCORE, _TIME, _QUARTER, _TT, _TQ, _QQ, _TICK, _BEFORE = range(8)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def search(
     onset_s: Floats,
     silence_s: Floats,

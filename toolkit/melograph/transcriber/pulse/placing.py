@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 from melograph.transcriber.pulse.barring import Barred
 from melograph.transcriber.pulse.counting import Count
@@ -94,14 +94,29 @@ def _manner(ticks: Ints, error: Floats, pulse_s: float) -> tuple[Floats, float]:
     return late, float(np.sqrt((1.5 * left_s @ left_s + 0.03**2) / (len(left_s) + 1)) + 0.003)
 
 
-@njit(cache=True, nogil=True)
 def best_places(ticks: Ints, away_s: Floats, odds: Floats, spread_s: float, duple: bool) -> Ints:
     """Which of its places each note takes, in rising order; -1 for a note that takes none.
 
     A performer who is late stays late for a while, and no pulse mixes triplets with halves.
     """
+    total, link = np.full(ticks.shape, -1e9), np.full(ticks.shape, -1)
+    chosen = np.full(len(ticks), -1)
+    _place(ticks, away_s, odds, spread_s, duple, total, link, chosen)
+    return chosen
+
+
+@kernel
+def _place(
+    ticks: Ints,
+    away_s: Floats,
+    odds: Floats,
+    spread_s: float,
+    duple: bool,
+    total: Floats,
+    link: Ints,
+    chosen: Ints,
+) -> None:
     count, choices = ticks.shape
-    total, link = np.full((count, choices), -1e9), np.full((count, choices), -1)
     top, last = -1e9, -1
     for note in range(count):
         for choice in range(choices):
@@ -121,8 +136,6 @@ def best_places(ticks: Ints, away_s: Floats, odds: Floats, spread_s: float, dupl
             total[note, choice] += odds[note, choice]
             if note >= count - MOST_SKIPPED - 1 and total[note, choice] > top:
                 top, last = total[note, choice], note * choices + choice
-    chosen = np.full(count, -1)
     while last >= 0:
         chosen[last // choices] = last % choices
         last = link[last // choices, last % choices]
-    return chosen

@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d, median_filter
 
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.pulse.cues import Cues
 
@@ -78,11 +78,18 @@ def gains_of(cues: Cues, feel: int) -> Floats:
     )
 
 
-@njit(cache=True, nogil=True, fastmath=True)
 def pulse_gains(
     onset: Ints, length: Floats, fits: Floats, attack: Floats, places: Floats
 ) -> Floats:
     gains = np.zeros((LONGEST + 1, len(attack)), dtype=np.float32)
+    _add_gains(onset, length, fits, attack, places, gains)
+    return gains
+
+
+@kernel(fastmath=True)
+def _add_gains(
+    onset: Ints, length: Floats, fits: Floats, attack: Floats, places: Floats, gains: Floats
+) -> None:
     for span in range(SHORTEST, LONGEST + 1):
         row = gains[span]
         for frame in range(len(attack)):
@@ -98,20 +105,32 @@ def pulse_gains(
             after = row[onset[note] + 1 : onset[note] + span + 1]
             for frame in range(len(after)):
                 after[frame] += np.float32(weight) * fit[span - 1 - frame]
-    return gains
 
 
-@njit(cache=True, nogil=True, fastmath=True)
 def best_pulses(
     gains: Floats, jump_cost: Floats, periods: Floats, sway: float, drift_cost: float
 ) -> tuple[float, Ints]:
-    """The best score, and the frames of its pulses from the last. A jump leaves pulses out.
+    """The best score, and the frames of its pulses from the last. A jump leaves pulses out."""
+    arriving, leaving = np.empty((2, len(periods), gains.shape[1]), dtype=np.float32)
+    rested, pulses = np.zeros(len(periods), np.float32), np.empty(gains.shape[1], np.int64)
+    _forward(gains, jump_cost, periods, sway, drift_cost, arriving, leaving, rested)
+    top, found = _back(gains, periods, sway, arriving, leaving, pulses)
+    return top, pulses[:found]
 
-    No pulse depends on one less than a period earlier, so a block of frames is done at once.
-    """
-    count, tempi = gains.shape[1], len(periods)
-    arriving = np.empty((tempi, count), dtype=np.float32)
-    leaving, rested = np.empty((tempi, count), dtype=np.float32), np.zeros(tempi, dtype=np.float32)
+
+@kernel(fastmath=True)
+def _forward(
+    gains: Floats,
+    jump_cost: Floats,
+    periods: Floats,
+    sway: float,
+    drift_cost: float,
+    arriving: Floats,
+    leaving: Floats,
+    rested: Floats,
+) -> None:
+    """No pulse depends on one less than a period earlier, so a block of frames is done at once."""
+    tempi, count = arriving.shape
     block = int(0.6 * periods[0])
     for first in range(0, count, block):
         stop = min(first + block, count)
@@ -134,12 +153,17 @@ def best_pulses(
                 drifted = max(slower[frame], faster[frame]) - np.float32(drift_cost)
                 leaving[tempo, frame] = max(arriving[tempo, frame], drifted)
 
-    top, frame, tempo = -1e9, 0, 0
+
+@kernel(fastmath=True)
+def _back(
+    gains: Floats, periods: Floats, sway: float, arriving: Floats, leaving: Floats, pulses: Ints
+) -> tuple[float, int]:
+    tempi, count = arriving.shape
+    top, frame, tempo, found = -1e9, 0, 0, 0
     for other in range(tempi):
         for last in range(max(count - int(periods[other]) - 1, 0), count):
             if arriving[other, last] > top:
                 top, frame, tempo = arriving[other, last], last, other
-    pulses, found = np.zeros(count, dtype=np.int64), 0
     while frame >= 0:
         pulses[found], found, period = frame, found + 1, periods[tempo]
         spread, low, high = _spans(period, sway)
@@ -158,10 +182,10 @@ def best_pulses(
         if frame >= 0 and leaving[tempo, frame] > arriving[tempo, frame]:
             near = min(tempo + 1, tempi - 1), max(tempo - 1, 0)
             tempo = near[0] if arriving[near[0], frame] > arriving[near[1], frame] else near[1]
-    return top, pulses[:found]
+    return top, found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spans(period: float, sway: float) -> tuple[float, int, int]:
     """The spread of a pulse's length in frames, and the range that is tried."""
     spread = max(sway * period, 0.6)

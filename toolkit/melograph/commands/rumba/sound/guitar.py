@@ -7,12 +7,12 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.signal import butter, lfilter, oaconvolve
 
 from melograph.analysis.rumba.plan import STRUMS, Plan
 from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.model.chord import Chord
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, midi_to_hz
 
 OPEN_MIDI = (40, 45, 50, 55, 59, 64)
@@ -103,7 +103,7 @@ def plucks_of(plan: Plan) -> list[Pluck]:
     return plucks
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def string_tone(pull: Floats, period: float, loss: float, dullness: float, length: int) -> Floats:
     """Karplus and Strong's string: a delay, a filter to dull it, and an all-pass to tune it."""
     whole = int(period - dullness - 0.5)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from melograph.commands.rumba.sound.placing import RATE_HZ
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats
 
 Phasors = NDArray[np.complex64]
@@ -33,7 +33,7 @@ def analysed(samples: Floats, f0_hz: Floats, voiced: Floats) -> tuple[Floats, Ph
     return f0_hz, partials, samples - synthesised(f0_hz, partials)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _phasors(f0_hz: Floats) -> Floats:
     """The cosine and sine of the fundamental at every sample."""
     rows, angle = np.empty((2, (len(f0_hz) - 1) * HOP), dtype=np.float32), 0.0
@@ -45,7 +45,7 @@ def _phasors(f0_hz: Floats) -> Floats:
     return rows
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def demodulated(samples: Floats, f0_hz: Floats, count: int) -> Phasors:
     """Each partial's amplitude and phase at every `HOP`, against its multiple of the pitch."""
     turns, partials = _phasors(f0_hz), np.zeros((len(f0_hz), count), dtype=np.complex64)
@@ -74,7 +74,7 @@ def demodulated(samples: Floats, f0_hz: Floats, count: int) -> Phasors:
     return partials
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def synthesised(f0_hz: Floats, partials: Phasors) -> Floats:
     """With a triangular window from each frame to the next, so that nothing can click."""
     turns, ramp = _phasors(f0_hz), (np.arange(HOP) / HOP).astype(np.float32)

@@ -4,13 +4,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d
 
 from melograph.commands.rumba.sound.partials import HOP, TOP_HZ, Phasors, analysed, synthesised
 from melograph.commands.rumba.sound.placing import RATE_HZ, Placement, Singing, add_faded, phrases
 from melograph.model.machine.cores import on_all_cores
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Floats, hz_to_midi, midi_to_hz
 
 FRAME_S = HOP / RATE_HZ
@@ -80,7 +80,7 @@ def _phrase(singing: Singing, run: list[Placement]) -> tuple[int, Floats]:
     ]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def under_envelope(
     partials: Phasors, place: Floats, ratio: Floats, settled: Floats, moved: Phasors
 ) -> None:
@@ -108,7 +108,9 @@ def under_envelope(
                 level * phases[min(max(round((new + 1) * settled[frame]) - 1, 0), count - 1)]
             )
             new_power += level**2
-        moved[frame] *= min(np.sqrt(power / new_power), 4.0)
+        gain = min(np.sqrt(power / new_power), 4.0)
+        for new in range(moved.shape[1]):
+            moved[frame, new] *= gain
 
 
 def _noise(residual: Floats, place: Floats, voiced: Floats, seed: int) -> Floats:

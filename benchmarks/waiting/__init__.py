@@ -1,0 +1,1 @@
+"""How long a user waits: whole processes, the first after installing too."""
