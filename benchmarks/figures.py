@@ -28,6 +28,7 @@ BLOCK = re.compile(r"(?s)(<!-- (untimed )?benchmark: ([^\n]+?) -->\n).*?(<!-- en
 TABLE = re.compile(r"(?m)(?:^\|.*\n?)+")
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "NUMBA")}
 ONE_THREAD["MELOGRAPH_THREADS"] = "1"
+STOPS = signal.SIGINT, signal.SIGTERM
 LONGEST = "sets.quality"  # it starts first, so that no core waits for it at the end
 
 
@@ -120,6 +121,13 @@ def remake(page: Path, calls: dict[str, bool], limit_s: float) -> list[str]:
     return left
 
 
+def _stop(*_: object) -> None:
+    """Only once, or a second signal could leave a benchmark running."""
+    for one in STOPS:
+        signal.signal(one, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def main() -> int:
     calls = calls_of(PAGE.read_text("utf-8"))
     parser = argparse.ArgumentParser("python -m benchmarks.figures", description=__doc__)
@@ -140,7 +148,8 @@ def main() -> int:
             print(f"{'timed' if timed else 'untimed':8} {call}")
         return 0
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no benchmark is left behind
+    for one in STOPS:
+        signal.signal(one, _stop)
     began = time.perf_counter()
     left = remake(PAGE, chosen, 60 * given.limit)
     print(f"{time.perf_counter() - began:5.0f} s  in all")
