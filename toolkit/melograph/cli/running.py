@@ -92,7 +92,7 @@ def _entry_of(analysis: Analysis[Any, Any, Any]) -> Path | None:
     if not run.cache or run.records or analysis.others or analysis.refused:
         return None
     named = [settings.pitch_track, settings.corrections, *analysis.read]
-    read = [*(Path(path) for path in named if path), *(one.path for one in run.inputs)]
+    read = [*(Path(path) for path in named if path), *(one.source for one in run.inputs)]
     call = run.command, analysis.request.options(), settings, run.folder, run.layout, run.inputs
     return repeats.entry_for(run.cache, call, read)
 

@@ -57,7 +57,7 @@ def transcribe(
 
 
 def describe(found: Transcribed) -> list[str]:
-    facts = [found.source]
+    facts = [found.source, *["corrected"] * found.corrected]
     if lead := found.lead:
         facts.append(
             f"lead {lead.follows} ({lead.sung_s:.0f} s sung, {lead.played_s:.0f} s played)"

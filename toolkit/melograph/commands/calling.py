@@ -109,7 +109,7 @@ def _input(given: Music, number: int, settings: Settings) -> str | Input:
 
 
 def _is_tunebook(one: Input, settings: Settings) -> bool:
-    return not (one.music or one.error) and len(list(load_each(one.path, settings))) > 1
+    return not (one.music or one.error) and len(list(load_each(one.source, settings))) > 1
 
 
 def _by_itself(one: Input, settings: Settings) -> Input:

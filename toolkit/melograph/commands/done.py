@@ -60,6 +60,7 @@ def _record(result: Result[Finding], others: Record | None = None) -> Record:
     return {
         "input": result.input.given,
         **({} if result.tune is None else {"tune": result.tune}),
+        "corrected": result.corrected,
         **result.found.fields(),
         **(others or {}),
         "files": result.outputs.files,

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from melograph.loading.pairing import SAVED, corrections_beside, recording_beside
 from melograph.model.errors import InputError, OptionError
 from melograph.model.machine.files import FileId, file_id, file_ids
 from melograph.model.transcription import Transcription
@@ -22,7 +23,7 @@ _OUR_ENDINGS = re.compile(
     r"\.(contour\.csv|notes\.(csv|eaf|svl|TextGrid)|labels\.txt|resynthesis\.wav|musicxml|mid"
     r"|melograph)$"
 )
-_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|styles|rumba|run|report)(\.\w+)+$")
+_FINDINGS = re.compile(r"\.(matches|motifs|sargam|sets|spans|styles|rumba|run|report)(\.\w+)+$")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,13 @@ class Input:
     walked: bool = False  # found in a folder, not named
     error: str = ""
     music: Transcription | None = None  # from a program, in place of a file
+    corrected: Path | None = None  # the saved file that is read in place of `path`
+    warning: str = ""
+
+    @property
+    def source(self) -> Path:
+        """The file that its transcription comes from."""
+        return self.corrected or self.path
 
     @property
     def recording(self) -> Path | None:
@@ -73,7 +81,60 @@ def find_inputs(arguments: Iterable[str | Input], *ours: Path | None) -> list[In
                 found.append(Input(given, path, _stem(Path(path.name))))
         except InputError as error:
             found.append(Input(given, path, path, error=error.cause))
-    return _kept_apart(found)
+    return _kept_apart(_paired(found))
+
+
+def _paired(inputs: list[Input]) -> list[Input]:
+    """A recording that is named by itself is transcribed as it is, with a word about it."""
+    named = {file_id(one.path) for one in inputs if one.path.suffix == SAVED}
+    paired = []
+    for one in inputs:
+        if one.error or one.music is not None or one.corrected:
+            paired.append(one)
+        elif recording := recording_beside(one.path):
+            paired.append(replace(one, path=recording, corrected=one.path))
+        elif not (saved := corrections_beside(one.path)):
+            paired.append(one)
+        elif one.walked or one.table or file_id(saved) in named:
+            paired.append(replace(one, corrected=saved))
+        else:
+            unused = f"its corrections are not used. For those, give {saved.name} or the folder."
+            paired.append(replace(one, warning=unused * _is_performed(one.path)))
+    pairs: dict[FileId | None, list[Input]] = {
+        file_id(one.source): [] for one in paired if one.corrected
+    }
+    for one in paired:
+        pairs.get(file_id(one.source) if pairs and not one.error else None, []).append(one)
+    whole = {key: _as_one(group) for key, group in pairs.items()}
+    bases = {one.source.with_suffix("") for one in whole.values()}
+    kept = []
+    for one in paired:
+        made = (
+            one.walked and bases and one.path.parent / _OUR_ENDINGS.sub("", one.path.name) in bases
+        )
+        if pairs and not one.error and (key := file_id(one.source)) in pairs:
+            kept += [whole.pop(key)] if key in whole else []
+        elif not made:
+            kept.append(one)
+    return kept
+
+
+def _is_performed(path: Path) -> bool:
+    return path.suffix.lower() in RECORDING_ENDINGS | TABLE_ENDINGS
+
+
+def _as_one(group: list[Input]) -> Input:
+    """With the sound, if any of them has it, and with the row of whichever a table lists."""
+    first = max(
+        (one for one in group if one.corrected),
+        key=lambda one: (
+            one.path.suffix.lower() in RECORDING_ENDINGS,
+            bool(one.table),
+            not one.given.endswith(SAVED),
+        ),
+    )
+    listed = next((one for one in (first, *group) if one.table), first)
+    return replace(first, row=listed.row, table=listed.table, walked=listed.walked)
 
 
 def _stem(path: Path) -> Path:
@@ -195,7 +256,7 @@ def _kept_apart(inputs: list[Input]) -> list[Input]:
 
 def input_ids(inputs: list[Input]) -> frozenset[FileId]:
     """The inputs and their tables, which nothing may be written over."""
-    return file_ids(path for one in inputs for path in (one.path, one.table))
+    return file_ids(path for one in inputs for path in (one.path, one.table, one.corrected))
 
 
 def groups_by(column: str, inputs: list[Input]) -> dict[str, str]:

@@ -17,6 +17,7 @@ from melograph.model.sheet import Bar, Bracket, Head, Mark, Sheet
 from melograph.notation.accidentals import sign_of
 from melograph.notation.jumps import TARGETS, jumps_of, words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
+from melograph.notation.lyrics import Sung, sung_of
 from melograph.notation.text import printable
 from melograph.notation.unfold import play_order
 
@@ -121,7 +122,7 @@ def _front_matter(root: Element, sheet: Sheet) -> None:
 class _Writer:
     def __init__(self, sheet: Sheet, divisions: int, heads: list[Head] | None) -> None:
         self.sheet, self.divisions, self.heads = sheet, divisions, heads
-        self.resting_until = 0
+        self.resting_until, self.sung = 0, sung_of(sheet)
         self.brackets: dict[int, int] = {}  # the number that each open one is drawn under
 
     def measure(self, part: Element, index: int, laid: LaidBar) -> None:
@@ -279,6 +280,8 @@ class _Writer:
         for level, beam in enumerate([] if place else glyph.beams[:8], 1):
             _add(note, "beam", beam, number=level)
         _notations(note, glyph, ties, first=not place)
+        if not place and (sung := self.sung.get(id(glyph.event))):
+            _lyric(note, sung)
 
 
 def _key(element: Element, key: Key) -> None:
@@ -316,8 +319,14 @@ def _notations(note: Element, glyph: Glyph, ties: list[str], first: bool) -> Non
             _add(notations, f"articulations/{sign}", line_shape="curved")
     if not len(notations):
         note.remove(notations)
-    if event and event.lyric:
-        _add(note, "lyric/text", event.lyric)
+
+
+def _lyric(note: Element, sung: Sung) -> None:
+    lyric = _add(note, "lyric", number=1)
+    _add(lyric, "syllabic", (("single", "begin"), ("end", "middle"))[sung.continues][sung.goes_on])
+    _add(lyric, "text", sung.text)
+    if sung.held:
+        _add(lyric, "extend")
 
 
 def _direction(

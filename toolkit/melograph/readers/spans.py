@@ -11,6 +11,7 @@ import numpy as np
 
 from melograph.model.errors import InputError
 from melograph.model.machine import limits
+from melograph.model.saved.store import holds_edits, reopen
 from melograph.readers.kinds import RECORDING_ENDINGS, kind_of
 from melograph.readers.programs.elan import read_eaf
 from melograph.readers.programs.praat import read_textgrid
@@ -40,9 +41,12 @@ class Span(NamedTuple):
 
 
 def span_files(path: Path) -> list[Path]:
-    """The file, or those of a folder without the recordings and ELAN's settings and backups."""
+    """The file, or those of a folder without the recordings and ELAN's settings and backups.
+    Where a folder holds transcriptions that were worked on in the editor, they are the files."""
     if not path.is_dir():
         return [path]
+    if saved := sorted(filter(holds_edits, path.rglob("[!.]*.melograph"))):
+        return saved
     return sorted(
         file
         for file in path.glob("[!.]*")
@@ -57,7 +61,11 @@ def read_spans(
 ) -> list[Span]:
     """What was assumed or left out is added to `warnings`."""
     kind = kind_of(path)
-    if kind == "elan":
+    if kind == "saved":
+        spans = [
+            Span(f"the span at {one.start_s:g} s", None, *one[:3]) for one in reopen(path).spans
+        ]
+    elif kind == "elan":
         spans = _of_tiers(read_eaf(path, warnings), is_label, is_file)
     elif kind in ("praat", "svl"):
         tiers = read_textgrid(path) if kind == "praat" else read_sv_tiers(path)

@@ -11,6 +11,7 @@ from melograph.model.key import STEPS, Key
 from melograph.model.sheet import Bar, Head, Mark, Sheet
 from melograph.notation.jumps import words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
+from melograph.notation.lyrics import Sung, sung_of
 from melograph.notation.text import printable
 
 _ALTERS = {
@@ -78,8 +79,14 @@ def lilypond_of(sheet: Sheet) -> str:
     # LilyPond breaks pages before it has placed brackets, and would overfill them.
     lines += ["  max-systems-per-page = 8"] * bool(sheet.brackets) + ["}", ""]
     lines += [_SCOOP] * any(one.approach == "scoop" for bar in sheet.bars for one in bar.events)
+    sung = sung_of(sheet)
+    words = {voice: own for voice in voices if sung and (own := _lyrics(laid_out, voice, sung))}
     for voice in voices:
-        lines += [f"{names[voice]} = {{", *_voice_lines(sheet, laid_out, voice), "}", ""]
+        # The words say where each melisma is, so that a beam or a tie must not make one.
+        plainly = ["  \\set melismaBusyProperties = #'()"] * (voice in words)
+        lines += [f"{names[voice]} = {{", *plainly, *_voice_lines(sheet, laid_out, voice), "}", ""]
+        if voice in words:
+            lines += [f"{names[voice]}Words = \\lyricmode {{", *words[voice], "}", ""]
     lanes = bracket_lanes(sheet)
     for name, lane in lanes.items():
         lines += [f"{name} = {{", *lane, "}", ""]
@@ -89,11 +96,20 @@ def lilypond_of(sheet: Sheet) -> str:
     braced = len(sheet.clefs) > 1 and not sheet.names
     lines += ["\\score {", "  \\new PianoStaff <<" if braced else "  <<"]
     for staff in range(len(sheet.clefs)):
-        music = " ".join(f"\\new Voice \\{names[voice]}" for voice in voices if voice[0] == staff)
+        own_voices = [voice for voice in voices if voice[0] == staff]
+        music = " ".join(
+            "\\new Voice " + f'= "{names[voice]}" ' * (voice in words) + f"\\{names[voice]}"
+            for voice in own_voices
+        )
         music += "".join(f" \\new Voice \\{name}" for name in lanes if not staff)
         lines += ["    \\new ChordNames \\harmonies"] * (staff + 1 == len(sheet.names))
         name = f"\\with {{ instrumentName = {quoted(sheet.names[staff])} }} " if named else ""
         lines.append(f"    \\new Staff {name}<< {music} >>")
+        lines += [
+            f'    \\new Lyrics \\lyricsto "{names[voice]}" \\{names[voice]}Words'
+            for voice in own_voices
+            if voice in words
+        ]
     layout = [
         f"    indent = {18 * named}",
         "    \\context { \\Score autoBeaming = ##f skipBars = ##t }",
@@ -102,6 +118,25 @@ def lilypond_of(sheet: Sheet) -> str:
         "    \\context { \\Score \\override SpacingSpanner.shortest-duration-space = 2.4 }"
     )
     return "\n".join([*lines, "  >>", "  \\layout {", *layout, "  }", "}", ""])
+
+
+def _lyrics(laid_out: list[LaidBar], voice: Voice, sung: dict[int, Sung]) -> list[str]:
+    """One word for each printed note, and a line for each bar; none if the voice has no words."""
+    lines, holds, some = [], False, False
+    for laid in laid_out:
+        words, glyphs = [], laid.voices.get(voice) or []
+        holds &= bool(glyphs)
+        for glyph in (glyph for glyph in glyphs if glyph.duration_q):
+            if one := sung.get(id(glyph.event)):
+                plain = "\\markup " * bool({"~", "_"} & set(one.text))  # which mean more in lyrics
+                words.append(plain + quoted(one.text) + " --" * one.goes_on + " __" * one.held)
+                holds = some = True
+            elif glyph.heads:
+                words.append("_" if holds else "\\skip 1")
+            else:
+                holds = False
+        lines += [f"  {' '.join(words)} % {laid.bar.number}"] * bool(words)
+    return lines if some else []
 
 
 def _chord_line(bar: Bar) -> str:
@@ -289,7 +324,6 @@ def _music(
         elif event := glyph.event:
             word += f"\\{_ORNAMENTS.get(event.ornament, event.ornament)}" if event.ornament else ""
             word += f"^\\markup \\teeny {quoted(event.remark)}" if event.remark else ""
-            word += f"-\\tweak staff-padding 3 _{quoted(event.lyric)}" if event.lyric else ""
         word += "".join(
             f"^{quoted(_words(mark, bars))}" for mark in glyph.marks if mark.kind not in set_apart
         )

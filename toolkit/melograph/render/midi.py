@@ -128,7 +128,7 @@ def _bends(
     transcription: Transcription, key: float, onset_s: float, offset_s: float, every: int
 ) -> list[tuple[float, float]]:
     """The contour within one note, back at zero before the next begins."""
-    line = transcription.contour.between(onset_s, offset_s)
+    line = transcription.corrected_contour.between(onset_s, offset_s)
     away, time_s = (line.midi - key)[::every], np.maximum(line.time_s, onset_s)[::every]
     kept = (abs(away) <= BEND_SEMITONES) & (time_s < offset_s - HOP_S / 2)
     changed = np.diff(np.rint(away[kept] * 8191 / BEND_SEMITONES), prepend=0) != 0

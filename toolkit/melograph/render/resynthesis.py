@@ -30,7 +30,7 @@ def write_resynthesis(
     kbits: int | None = None,
 ) -> None:
     """On the input's clock. With the original (at RATE_HZ), that is left and ours is right."""
-    line, notes = transcription.contour, transcription.notes
+    line, notes = transcription.corrected_contour, transcription.notes
     f0_hz, silent = _held(line.f0_hz, round(line.start_s / HOP_S))
     phase = np.zeros(1)
     with sound_file(path, RATE_HZ, 2 if original else 1, kbits) as write:

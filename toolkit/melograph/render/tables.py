@@ -90,7 +90,17 @@ def write_notes(transcription: Transcription, path: Path) -> None:
         "confidence": transcription._confidence.round(2).tolist(),
         "reference_cents": np.rint(transcription._reference_cents).astype(int).tolist(),
     }
+    if any(syllables := transcription.lyrics):
+        columns["syllable"] = syllables
     write_table(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def write_spans(transcription: Transcription, recording: str, path: Path) -> None:
+    rows = (
+        (recording, one.label, round(one.start_s, 3), round(one.end_s, 3))
+        for one in transcription.spans
+    )
+    write_table(path, ("file", "label", "start_s", "end_s"), rows)
 
 
 def write_contour(contour: Contour, path: Path) -> None:

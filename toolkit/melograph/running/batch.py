@@ -66,7 +66,12 @@ class Batch:
         """Outcomes in the order of the inputs. `work` is sent to workers, so it is no closure."""
         if cluster:
             placed = [
-                replace(one, path=one.path.absolute(), table=one.table and one.table.absolute())
+                replace(
+                    one,
+                    path=one.path.absolute(),
+                    table=one.table and one.table.absolute(),
+                    corrected=one.corrected and one.corrected.absolute(),
+                )
                 for one in inputs
             ]
             yield from cluster.map(partial(self._anywhere()._one, work=work), placed, _died)
@@ -89,6 +94,8 @@ class Batch:
 
     def _is_cached(self, one: Input) -> bool:
         with suppress(OSError):
+            if one.corrected:
+                return True
             if one.music is None and self.cache and not one.error:
                 entry = entry_of(self.cache, one.path, self.settings)
                 heard = self.needs is Needs.MELODY and entry.with_suffix(HEARD).exists()
@@ -148,20 +155,29 @@ class Batch:
             return [Piece("", music.tune, lambda: music)]
         if self.alone:
             return [
-                Piece("", None, partial(load_one, one.given, self.settings, self.cache, self.needs))
+                Piece(
+                    "",
+                    None,
+                    partial(
+                        load_one, one.corrected or one.given, self.settings, self.cache, self.needs
+                    ),
+                )
             ]
-        return load_each(one.path, self.settings, self.cache, self.needs)
+        return load_each(one.source, self.settings, self.cache, self.needs)
 
     def _result(self, one: Input, piece: Piece, work: Work[F]) -> Result[F]:
         music = piece.load()
         stem = stem_in(self.folder, f"{one.stem}{piece.label}", self.layout)
         outputs = Outputs(stem, self.protected, warnings=list(music.warnings), base=self.base)
+        outputs.warnings += [one.warning] * bool(one.warning)
         try:
             found = work(one, music, outputs)
             kept = whole(music) if self.keeps_music else None
         finally:
             put_away(music)
-        return Result(one, music.tune, music.source, found, outputs.sent_home(), kept)
+        return Result(
+            one, music.tune, music.source, found, outputs.sent_home(), kept, music.corrected
+        )
 
 
 def _died(one: Input) -> Outcome[Any]:

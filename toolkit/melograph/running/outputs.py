@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from melograph.model.machine.files import FileId, atomic, file_id
+from melograph.model.saved.store import holds_edits
 from melograph.notation.musicxml import SOFTWARE
 from melograph.render.annotation_files import UNEDITED
 
@@ -62,6 +63,8 @@ class Outputs:
         path = self.base / path
         if (found := file_id(path)) and {found, (ANY_DISK, found[1])} & self.protected:
             return True
+        if path.suffix == ".melograph":
+            return holds_edits(path, outputs_too=False)
         if path.suffix not in _OUR_MARKS or not path.is_file():
             return False
         with path.open("rb") as file:

@@ -61,6 +61,8 @@ def summary_rows(
         one.tune is not None for one in failures
     )
 
+    corrected = any(one.corrected for one in results)
+
     def opening(given: str, tune: int | None) -> Record:
         return {"input": given} | ({"tune": tune} if numbered else {})
 
@@ -68,6 +70,7 @@ def summary_rows(
         (
             one.input,
             opening(one.input.given, one.tune)
+            | ({"corrected": one.corrected} if corrected else {})
             | one.found
             | {"warnings": " ".join(one.outputs.warnings)},
         )
@@ -96,10 +99,12 @@ def write_run_records(
     header = list(dict.fromkeys(name for row in rows for name in row))
     others = [
         *(one.table for one in run.inputs),
+        *(one.corrected for one in run.inputs),
         settings.pitch_track,
         settings.corrections,
         *(path for one in methods for path in one.read),
     ]
+    corrected = {one.input.given for one in results if one.corrected}
     date = datetime.now(UTC).isoformat(timespec="seconds")
     cite = citations(
         [one.paper for one in methods], {one.source for one in results}, settings.method == "paper"
@@ -111,7 +116,10 @@ def write_run_records(
         | {"code": code_version(), "python": platform.python_version()},
         "settings": asdict(settings),
         "analyses": {one.name: one.options for one in methods},
-        "inputs": [{"input": given, "sha256": own or None} for given, own in hashes.items()],
+        "inputs": [
+            {"input": given, "sha256": own or None, "corrected": given in corrected}
+            for given, own in hashes.items()
+        ],
         "also_read": [
             {"input": str(path), "sha256": digest(Path(path))}
             for path in dict.fromkeys(others)

@@ -25,6 +25,7 @@ class Result(Generic[F_co]):
     found: F_co
     outputs: Outputs  # with its files and its warnings
     music: Transcription | None = None  # where the run keeps it
+    corrected: bool = False
 
     @property
     def name(self) -> str:
@@ -32,7 +33,9 @@ class Result(Generic[F_co]):
 
     def finding(self, found: T) -> Result[T]:
         """The same recording and outputs, with something else found."""
-        return Result(self.input, self.tune, self.source, found, self.outputs, self.music)
+        return Result(
+            self.input, self.tune, self.source, found, self.outputs, self.music, self.corrected
+        )
 
 
 @dataclass(frozen=True)

@@ -77,4 +77,4 @@ class Run:
     def music_of(self, result: Result[object]) -> Transcription:
         """Its transcription, read again if it was not kept."""
         own = self.settings if result.tune is None else replace(self.settings, tune=result.tune)
-        return result.music or result.input.music or load_one(result.input.path, own, self.cache)
+        return result.music or result.input.music or load_one(result.input.source, own, self.cache)

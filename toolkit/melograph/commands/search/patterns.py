@@ -107,7 +107,7 @@ class Patterns:
                     phrase = one.stem.parent.name or Path(text).resolve().stem
                     named = phrase if self.asked.examples else name + label
                     sought.append(own._replace(pattern=replace(own.pattern, name=named)))
-                self.read.append(one.path)
+                self.read.append(one.source)
             except InputError as error:
                 if not (one.walked and isinstance(error, UnrelatedFileError)):
                     self.failures.append(error)
@@ -117,16 +117,16 @@ class Patterns:
 
     def _of_file(self, one: Input, span_s: Span | None) -> list[tuple[str, Sought]]:
         if span_s is None:
-            pieces = load_each(one.path, self._hearing)
+            pieces = load_each(one.source, self._hearing)
             return [(piece.label, self._whole("", piece.load(), one)) for piece in pieces]
         around = replace(
             self._hearing, start_s=max(span_s[0] - CONTEXT_S, 0), end_s=span_s[1] + CONTEXT_S
         )
         homes, found = self._homes(one), []
-        for piece in load_each(one.path, around):
+        for piece in load_each(one.source, around):
             pattern = self._cut("", piece.load(), span_s, one.given)
             if self._needs_tonic(homes):
-                whole = load_one(one.path, replace(self._hearing, tune=piece.tune), self.cache)
+                whole = load_one(one.source, replace(self._hearing, tune=piece.tune), self.cache)
                 pattern = replace(pattern, tonic_midi=self._tonic(whole, one, homes))
             found.append((piece.label, Sought(pattern, tuple(own.given for own in homes))))
         return found
@@ -159,7 +159,7 @@ class Patterns:
             if not (spans := sorted({span for span in marked if span.place == one.given})):
                 continue
             with suppress(InputError):  # it fails again as an input, and is reported then
-                music = one.music or load_one(one.path, self.settings, self.cache)
+                music = one.music or load_one(one.source, self.settings, self.cache)
                 tonic_midi = self._tonic(music, one, [one]) if self._needs_tonic([one]) else None
                 for span in spans:
                     try:

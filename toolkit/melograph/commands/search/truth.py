@@ -10,11 +10,12 @@ from pathlib import Path, PurePosixPath
 
 from melograph.analysis.search.tallies import Occurrence
 from melograph.loading.inputs import Input
+from melograph.loading.pairing import SAVED
 from melograph.model.errors import InputError
 from melograph.readers.kinds import kind_of
 from melograph.readers.spans import Span, read_spans, span_files
 
-TIERED = ("elan", "praat", "svl")
+TIERED = ("elan", "praat", "svl", "saved")
 
 
 def _plain(text: str) -> str:
@@ -28,6 +29,11 @@ def _names(path: str) -> list[str]:
     parts = PurePosixPath(path.replace("\\", "/")).parts or ("",)
     tails = ["/".join(parts[start:]) for start in range(len(parts))]
     return [_plain(name) for name in (*tails, *(tail.rpartition(".")[0] for tail in tails)) if name]
+
+
+def _subject(file: Path) -> str:
+    """The recording that a file of annotations is named after."""
+    return str(file.absolute()) if file.suffix == SAVED else file.name.split(".")[0]
 
 
 def _under_any_label(file: Path, is_file: Callable[[str], bool], warnings: list[str]) -> list[Span]:
@@ -71,9 +77,7 @@ def load_truth(
             spans = _under_any_label(file, is_file, warnings)
         for span in spans:
             alone = span.file is None and len(inputs) == 1 and file == path
-            places = (
-                {inputs[0].given} if alone else inputs_named(span.file or file.name.split(".")[0])
-            )
+            places = {inputs[0].given} if alone else inputs_named(span.file or _subject(file))
             if len(places) > 1 or (not places and not span.file and file == path):
                 raise InputError(
                     file,
@@ -99,6 +103,8 @@ def load_truth(
         )
         if names
     ]
+    if not truth and not left_out:
+        raise InputError(path, "it holds no labelled spans.")
     if not truth:
         raise InputError(path, f"no annotation is of a pattern in an input: {'; '.join(left_out)}.")
     return truth, warnings + [f"left out: {reason}." for reason in left_out]

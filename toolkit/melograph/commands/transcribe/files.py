@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from melograph.model.saved import store
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import midi_to_hz
 from melograph.notation.engrave import sheet_of
+from melograph.notation.excerpt import with_spans
 from melograph.readers.audio import open_recording
 from melograph.render import tables
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS
@@ -38,10 +41,13 @@ def write_transcription(
     """`recording` is the file that the transcription was made from, if that was one."""
     formats, notes = export.formats, transcription.notes
     if "melograph" in formats:
-        outputs.write("melograph", ".melograph", transcription.save)
+        outputs.write("melograph", ".melograph", partial(store.save, transcription, output=True))
     if "csv" in formats:
         outputs.write("csv", ".notes.csv", lambda path: tables.write_notes(transcription, path))
         _write_contour(transcription, outputs)
+        if transcription.spans:
+            name = recording.name if recording else outputs.stem.name
+            outputs.write("spans", ".spans.csv", partial(tables.write_spans, transcription, name))
     if set(formats) & set(SPAN_FORMATS):
         spans = list(
             zip(notes.onset_s, notes.offset_s, tables.note_names(transcription), strict=True)
@@ -71,7 +77,8 @@ def write_transcription(
     if "wav" in formats:
         _write_sound(transcription, export, outputs, recording, settings)
     if set(formats) & set(SCORE_FORMATS):
-        write_scores(sheet_of(transcription, quarter_tones=export.quarter_tones), formats, outputs)
+        sheet = sheet_of(transcription, quarter_tones=export.quarter_tones)
+        write_scores(with_spans(sheet, transcription), formats, outputs)
     if export.contour:
         _write_contour(transcription, outputs)
 

@@ -20,6 +20,7 @@ class Transcribed(Finding):
     source: str
     lead: Lead | None
     method: str
+    corrected: bool
     tempo_bpm: float | None
     meter: str
     key: str

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import asdict, replace
 from fractions import Fraction
 from os import PathLike
@@ -14,7 +15,8 @@ from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.errors import InputError, OptionError
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
-from melograph.model.machine.files import atomic
+from melograph.model.machine import limits
+from melograph.model.machine.files import atomic, open_archive
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
@@ -51,8 +53,10 @@ _ARRAYS = {
 }
 
 
-def save(transcription: Transcription, path: str | PathLike[str]) -> None:
+def save(transcription: Transcription, path: str | PathLike[str], *, output: bool = False) -> None:
+    """A command's `output` can be made again, so a later run may replace it."""
     index, arrays = _packed(transcription)
+    index |= {"output": True} if output and "edits" in index else {}
     with atomic(Path(path)) as partial:
         write_arrays(partial, index, arrays, INDEX)
 
@@ -113,6 +117,23 @@ def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any
 
 def _plain(record: Measure | Passage) -> dict[str, Any]:
     return record._asdict() | {"meter": record.meter and asdict(record.meter)}
+
+
+def holds_edits(path: Path, *, outputs_too: bool = True) -> bool:
+    """Whether there is a saved transcription that has corrections, syllables or spans."""
+    try:
+        if not path.is_file():
+            return False
+        with open_archive(path, limits.DOCUMENT_BYTES) as archive:
+            index, earlier = (
+                json.loads(archive.read(INDEX)),
+                "corrected/f0_hz.npy" in archive.namelist(),
+            )
+        if not (edits := index.get("edits")):
+            return earlier and outputs_too
+        return bool(edits["count"]) and (outputs_too or not index.get("output"))
+    except (*DAMAGE, AttributeError, InputError, OSError):
+        return False  # it then fails as an input of its own
 
 
 def reopen(path: Path) -> Transcription:

@@ -20,6 +20,7 @@ from melograph.readers.scores.abc_fields import (
     usual_key,
 )
 from melograph.readers.scores.abc_voice import TOKEN, AbcVoice
+from melograph.readers.scores.abc_words import sing
 from melograph.readers.scores.bars import Doubts, split_bar
 from melograph.readers.scores.parts import Part
 from melograph.readers.scores.staves import carry_tempi, share_tempi_and_jumps, signed_order
@@ -102,12 +103,18 @@ class _Reader:
         self.voices: dict[str, AbcVoice] = {}
         self.voice: AbcVoice | None = None  # None while in the header
         self.count, self.doubts = 0, Doubts()
+        self.sung: dict[int, int] = {}  # for each voice: how many notes have had their w: line
+        self.line_began: dict[int, tuple[int, int]] = {}  # at which bar, and which event in it
 
     def read_line(self, line: str) -> None:
         line = re.sub(r"(?<!\\)%.*", "", "I:" + line[2:] if line.startswith("%%") else line)
         if field := _FIELD.match(line):
             self._field(field[1], field[2].strip())
         elif self.voice is not None:
+            if line.strip():
+                self.line_began = {
+                    id(self.voice): (len(self.voice.bars), len(self.voice.bar.events))
+                }
             for token in TOKEN.finditer(line):
                 self.count += 1
                 if self.count > limits.UNFOLDED_NOTES:
@@ -136,8 +143,22 @@ class _Reader:
                 each.start_part(plain_text(value))
         elif name == "Q":
             self._tempo(voice, value)
+        elif name == "w":
+            self._words(voice, value)
         else:
             voice.context.set(name, value)
+
+    def _words(self, voice: AbcVoice, line: str) -> None:
+        """Only the first verse is kept."""
+        notes = [
+            ((number, index), bar, event)
+            for number, bar in enumerate([*voice.bars, voice.bar])
+            for index, event in enumerate(bar.events)
+            if event.duration_q
+        ]
+        new, began = notes[self.sung.get(id(voice), 0) :], self.line_began.get(id(voice), (0, 0))
+        sing(line, [one[1:] for one in new], sum(one[0] < began for one in new))
+        self.sung[id(voice)] = len(notes)
 
     def _tempo(self, voice: AbcVoice, value: str) -> None:
         if tempo := quarters_per_minute(value, voice.context.unit_q or Fraction(1, 2)):

@@ -169,7 +169,7 @@ class MeiStaff(Staff):
                 if not one.offset_q:
                     bar.meter, bar.key = self.meter, self.key
             elif heads := self._heads(one, in_force, ties, octaves.get(element, 0)):
-                lyric = (element.findtext(".//syl") or element.get("syl", "")).strip()
+                lyric = _syllable(element)
                 bar.events.append(Event(one.offset_q, one.length_q, heads, one.voice, lyric=lyric))
         self._tied = {
             (step, octave, Fraction(0)): alter
@@ -275,3 +275,11 @@ def label_of(definition: Element) -> str:
     return definition.get("label") or (
         "" if label is None else " ".join("".join(label.itertext()).split())
     )
+
+
+def _syllable(note: Element) -> str:
+    if (syl := note.find(".//syl")) is None:
+        return note.get("syl", "").strip()
+    text, place = (syl.text or "").strip(), syl.get("wordpos")
+    goes_on = place in ("i", "m") or syl.get("con") == "d"
+    return text and "-" * (place in ("m", "t")) + text.removesuffix("-" * goes_on) + "-" * goes_on

@@ -66,6 +66,18 @@ def _changed_bars(draft: Draft, after: Transcription, index: Ints) -> Bools:
         & np.isclose(rows["duration_q"][now], was.duration_q[kept])
         & (rows["written_midi"][now] == written_midi(before)[kept])
     )
+    ended_q = (
+        was.onset_q[kept] + was.duration_q[kept],
+        rows["onset_q"][now] + rows["duration_q"][now],
+    )
+    old_last, new_last = (
+        (np.searchsorted(lines_q, end_q - NEAR_Q) - 1).clip(first)
+        for lines_q, end_q, first in zip(
+            (old_q, new_q), ended_q, (old_first[kept], new_first[now]), strict=True
+        )
+    )
+    made = np.r_[0, np.cumsum(origin == NEW)]  # a note that is tied into a new bar is new too
+    same &= (origin[new_last] == old_last) & (made[new_last + 1] == made[new_first[now]])
     stale, changed = np.zeros(len(old_q), bool), origin == NEW
     for note in np.setdiff1d(np.arange(len(index)), kept[same]):
         stop = np.searchsorted(old_q, was.onset_q[note] + was.duration_q[note] - NEAR_Q)
