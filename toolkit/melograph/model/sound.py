@@ -50,14 +50,24 @@ class Sound:
 
     def spectra(self, first: int, stop: int, size: int, fft: int, step: int = 1) -> Floats:
         """Hann-windowed magnitudes, scaled so that a sine peaks at its amplitude."""
-        from scipy.fft import rfft
-
         window = np.hanning(size + 1)[:-1].astype(np.float32) * np.float32(4 / size)
-        return np.abs(rfft(self.frames(first, stop, size, step) * window, fft))
+        return magnitudes(self.frames(first, stop, size, step), window, fft)
 
     @property
     def duration_s(self) -> float:
         return self.length / self.rate_hz
+
+
+def magnitudes(frames: Floats, window: Floats, fft: int) -> Floats:
+    """The spectrum of each frame. A few at a time stay in the processor's cache."""
+    from scipy.fft import rfft
+
+    spectra = np.empty((len(frames), fft // 2 + 1), dtype=np.float32)
+    padded = np.zeros((max(65536 // fft, 8), fft), dtype=np.float32)
+    for first, stop in blocks(len(frames), len(padded)):
+        np.multiply(frames[first:stop], window, out=padded[: stop - first, : len(window)])
+        np.abs(rfft(padded[: stop - first]), out=spectra[first:stop])
+    return spectra
 
 
 def blocks(count: int, size: int) -> Iterator[tuple[int, int]]:

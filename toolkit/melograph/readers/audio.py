@@ -45,9 +45,10 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
             with lock:
                 spool.seek(4 * len(weights) * start)
                 raw = np.frombuffer(spool.read(4 * len(weights) * (stop - start)), np.float32)
-            return (raw.reshape(-1, len(weights)) - mean.astype(np.float32)) @ weights.astype(
-                np.float32
-            )
+            if len(weights) == 1:  # a product of matrices is slow with one column
+                return (raw - np.float32(mean[0])) * np.float32(weights[0])
+            centred = raw.reshape(-1, len(weights)) - mean.astype(np.float32)
+            return centred @ weights.astype(np.float32)
 
         recorded_rms, told = summed_rms / len(weights), tuple(dict.fromkeys(warnings))
         yield Sound(length, fetch, settings.start_s, rate_hz, recorded_rms, told)

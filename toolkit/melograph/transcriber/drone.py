@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
-from scipy.fft import rfft
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from melograph.model.performance import Contour
-from melograph.model.sound import Sound
+from melograph.model.sound import Sound, blocks, magnitudes
 from melograph.model.units import HOP, RATE_HZ, Floats, Ints, hz_to_midi
 from melograph.transcriber.pitch.salience import BINS, LOWEST_HZ, salience_peaks
 
@@ -23,15 +24,17 @@ def lasting_partials(sound: Sound) -> Floats:
     """Rows of Hz and of prominence in dB, for the clearest spectral lines that are there for nine
     tenths of the time that anything is. Silence and mains hum do not count."""
     coarse = np.linspace(0, sound.frame_count, 2 * LOOKS, endpoint=False).astype(int)
-    power = np.mean(_around(sound, coarse, 2048) ** 2, axis=1)
+    power = np.concatenate([np.mean(some**2, axis=1) for some in _around(sound, coarse, 2048)])
     looks = coarse[power > 1e-3 * np.percentile(power, 98)]
     if len(looks) / len(coarse) * sound.duration_s < BRIEFEST_S:
         return np.zeros((0, 2))
     window = np.hanning(WINDOW + 1)[:-1].astype(np.float32)
     frames = _around(sound, looks[:: max(len(looks) // LOOKS, 1)], WINDOW)
-    spectra = abs(rfft(frames * window)[:, :1100])
+    spectra = np.concatenate([magnitudes(some, window, WINDOW)[:, :1100] for some in frames])
     level = np.median(np.linalg.norm(spectra, axis=1))
-    floor_db = 20 * np.log10(np.percentile(spectra, 10, axis=0) / level + 1e-7)
+    floor_db = 20 * np.log10(
+        np.percentile(spectra.T.copy(), 10, axis=1, overwrite_input=True) / level + 1e-7
+    )
     rise_db, hz = floor_db - median_filter(floor_db, 21), np.arange(1100) * RATE_HZ / WINDOW
     peak = (rise_db > np.roll(rise_db, 1)) & (rise_db > np.roll(rise_db, -1)) & (hz > 88)
     peak &= floor_db > FAINTEST_DB
@@ -43,11 +46,14 @@ def lasting_partials(sound: Sound) -> Floats:
     return np.c_[hz[lines], rise_db[lines]]
 
 
-def _around(sound: Sound, frames: Ints, size: int) -> Floats:
-    """So many samples about each frame. Where they overlap, the sound is read only once."""
-    if sound.length > len(frames) * size:
-        return np.concatenate([sound.frames(at, at + 1, size) for at in frames.tolist()])
-    return sound.frames(0, sound.frame_count, size)[frames]
+def _around(sound: Sound, frames: Ints, size: int) -> Iterator[Floats]:
+    """So many samples about each frame, a few frames at a time."""
+    for first, stop in blocks(len(frames), 32):
+        some = frames[first:stop].tolist()
+        if sound.length > len(frames) * size:
+            yield np.concatenate([sound.frames(at, at + 1, size) for at in some])
+        else:  # they overlap, and are read only once
+            yield sound.frames(some[0], some[-1] + 1, size)[frames[first:stop] - some[0]]
 
 
 def drone_db(partials: Floats) -> float:

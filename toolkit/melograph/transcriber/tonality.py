@@ -30,6 +30,7 @@ PRIORS = {
 }
 FINAL = np.array([70, 0.5, 4, 3, 4, 3, 0.5, 9, 0.5, 2, 2, 0.5])  # where a melody ends, in per cent
 INDEPENDENT_NOTES = 40  # a tune repeats itself, so its thousandth note adds little evidence
+_ABOVE = (np.arange(120) - 10 * np.arange(12)[:, None]) % 120  # tenths of a semitone, by tonic
 
 
 def _weights(notes: Notes) -> Floats:
@@ -91,13 +92,10 @@ def key_scores(
     line = notes.melody
     closing = line.duration_s[-4:]  # a flick of the voice after the last long note is not the final
     final = line.midi[-4:][closing >= 0.4 * closing.max()][-1:] - tuning_cents / 100
-    scores = {}
+    counts, scores = min(trust * len(notes), INDEPENDENT_NOTES) * histogram, {}
+    closes = [_log_density(final - tonic, FINAL, 0.3)[0] for tonic in range(12)]
     for mode, profile in PROFILES.items():
-        fit = _log_density(np.arange(120) / 10, profile, spread)
+        fits = _log_density(np.arange(120) / 10, profile, spread)[_ABOVE]
         for tonic in range(12) if sharps is None else [Key(sharps, mode).tonic_class]:
-            scores[tonic, mode] = (
-                min(trust * len(notes), INDEPENDENT_NOTES) * histogram @ np.roll(fit, 10 * tonic)
-                + _log_density(final - tonic, FINAL, 0.3)[0]
-                + np.log(PRIORS[mode])
-            )
+            scores[tonic, mode] = counts @ fits[tonic] + closes[tonic] + np.log(PRIORS[mode])
     return scores

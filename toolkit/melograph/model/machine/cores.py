@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -10,6 +11,7 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 MOST_THREADS = 4  # for one recording: each holds a block in memory
+_thread = threading.local()
 
 
 def core_count() -> int:
@@ -24,8 +26,13 @@ def thread_count() -> int:
 
 
 def on_all_cores(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """Like map, for work that lets go of the interpreter's lock."""
-    pool = ThreadPoolExecutor(thread_count())
+    """Like map, for work that lets go of the interpreter's lock. Within such work, it is map."""
+    items = list(items)
+    if min(len(items), thread_count()) < 2 or hasattr(_thread, "is_pooled"):
+        return list(map(work, items))
+    pool = ThreadPoolExecutor(
+        thread_count(), initializer=setattr, initargs=(_thread, "is_pooled", True)
+    )
     try:
         return list(pool.map(work, items))
     finally:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.fft import rfft
 
 from melograph.model.machine.kernels import kernel
-from melograph.model.sound import Sound, blocks
+from melograph.model.sound import Sound, blocks, magnitudes
 from melograph.model.units import HOP, RATE_HZ, Floats, Ints
 
 STEPS = 2  # frames here to one of a contour: 5 ms, where the paper has 2.9
@@ -33,7 +32,7 @@ def salience_peaks(
     for first, stop in blocks(count, 1000):
         samples = sound.read(first * hop - WINDOW // 2, (stop - 1) * hop + WINDOW // 2)
         frames = np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::hop]
-        spectra = np.abs(rfft(frames * window, FFT)) * loudness.astype(np.float32)
+        spectra = magnitudes(frames, window, FFT) * loudness.astype(np.float32)
         precise = np.zeros((stop - first, PEAKS), np.float32)
         _strongest(harmonic_salience(spectra), lowest, highest, bins[first:stop], precise)
         strengths[first:stop] = precise

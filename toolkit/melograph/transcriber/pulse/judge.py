@@ -3,6 +3,7 @@ on which divisions are the notes written? Its steps are pulses, so it needs no o
 
 from __future__ import annotations
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -33,14 +34,15 @@ class Verdict(NamedTuple):
 def judge(cues: Cues, grid_s: Floats) -> Verdict:
     inputs = {"pulses": features(cues, grid_s)[None]}
     logits = session(WEIGHTS / "pulse.onnx", 1).run(None, inputs)[0][0]
-    grid, place, slots = np.split(logits, [FREE + 1, FREE + 1 + len(PLACES)], axis=1)
-    return Verdict(grid, place, slots)
+    places, slots = FREE + 1, FREE + 1 + len(PLACES)
+    return Verdict(logits[:, :places], logits[:, places:slots], logits[:, slots:])
 
 
 def features(cues: Cues, grid_s: Floats) -> Floats:
     count, span_s = len(grid_s) - 1, np.diff(grid_s)
     edges = (np.arange(count * SLOTS + 1) - 0.5) / SLOTS
-    edges_s = np.interp(edges, np.r_[-1, : count + 1], np.r_[grid_s[0] - span_s[0], grid_s])
+    wider_s = np.concatenate([grid_s[:1] - span_s[0], grid_s])
+    edges_s = np.interp(edges, np.arange(-1, count + 1), wider_s)
     sums = cues.sums_between(edges_s).reshape(count, SLOTS, -1)
     frames = (span_s / HOP_S / SLOTS).astype(np.float32)[:, None, None]
     pairs = sums[:, 0::2] + sums[:, 1::2]
@@ -56,11 +58,11 @@ def features(cues: Cues, grid_s: Floats) -> Floats:
         returns(tones, LAGS, both_ways=True),
         returns(pairs[..., : curves.ATTACK] + pairs[..., curves.SOUNDING, None] / 20, LAGS[:8]),
         2 * (pace + 0.7),
-        np.tanh(10 * np.diff(pace, prepend=pace[0])),
-        np.tanh(6 * (pace - np.median(pace))),
-        np.tile([cues.heard, cues.alone, 1], (count, 1)),
+        np.tanh(10 * (pace - np.concatenate([pace[:1], pace[:-1]]))),
+        np.tanh(6 * (pace - median(pace.tolist()))),
+        np.full((count, 3), (cues.heard, cues.alone, 1)),
     ]
-    return np.concatenate([np.reshape(one, (count, -1)) for one in columns], 1, dtype=np.float32)
+    return np.concatenate([one.reshape(count, -1) for one in columns], 1, dtype=np.float32)
 
 
 def returns(pulses: Floats, lags: Ints, both_ways: bool = False) -> Floats:
@@ -69,6 +71,8 @@ def returns(pulses: Floats, lags: Ints, both_ways: bool = False) -> Floats:
     sounding = rows.any(axis=1, keepdims=True)
     rows = (rows - rows.sum(axis=0) / max(sounding.sum(), 1)) * sounding
     rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 0.05
-    lags = np.r_[-lags, lags] if both_ways else -lags
-    reach, pulse = abs(lags).max(), np.arange(len(rows))[:, None]
-    return 2 * np.pad(rows @ rows.T, ((0, 0), (reach, reach)))[pulse, pulse + lags + reach]
+    lags = np.concatenate([-lags, lags]) if both_ways else -lags
+    count, reach = len(rows), abs(lags).max()
+    alike, pulse = np.zeros((count, count + 2 * reach), rows.dtype), np.arange(count)[:, None]
+    alike[:, reach : reach + count] = rows @ rows.T
+    return 2 * alike[pulse, pulse + lags + reach]

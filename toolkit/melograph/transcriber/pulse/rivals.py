@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -89,11 +90,16 @@ def _weigh(material: Material, ticks_s: Floats, count: Count | None) -> Window:
         strokes_s = strokes_between(material.sound, cues.start_s, cues.end_s)
     if drum := len(strokes_s) > 0.6 * (cues.end_s - cues.start_s):
         grids += stroke_grids(cues, strokes_s, count.pulse_s if count else None)
-    rivals = [_judged(cues, grid_s, ticks_s, count) for grid_s in grids]
+    judged = partial(_judged, cues, ticks_s=ticks_s, count=count)
+    rivals = on_all_cores(judged, grids)
     # Running notes fit a grid as well off the beat as on it.
-    for rival in sorted(rivals, key=lambda one: -one.kinds[OFFBEAT])[:2]:
-        for share in (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4) if rival.kinds[OFFBEAT] > 0.08 else ():
-            rivals.append(_judged(cues, shifted(rival.grid_s, share), ticks_s, count))
+    moved = [
+        shifted(rival.grid_s, share)
+        for rival in sorted(rivals, key=lambda one: -one.kinds[OFFBEAT])[:2]
+        if rival.kinds[OFFBEAT] > 0.08
+        for share in (1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4)
+    ]
+    rivals += on_all_cores(judged, moved)
     window = Window(ticks_s, rivals if count else _with_uneven(cues, rivals), heard, 0 * heard)
     return _with_drum(window, strokes_s) if drum else window
 
@@ -133,7 +139,8 @@ def _with_neighbours(material: Material, windows: list[Window], count: Count | N
             if new and best.scores[end].mean() > np.log(0.5):
                 cues = _cues_around(material, window.ticks_s)
                 grids = propose(cues, best.span_s)
-                window.rivals.extend(_judged(cues, one, window.ticks_s, count) for one in grids)
+                judged = partial(_judged, cues, ticks_s=window.ticks_s, count=count)
+                window.rivals.extend(on_all_cores(judged, grids))
 
 
 def _judged(cues: Cues, grid_s: Floats, ticks_s: Floats, count: Count | None) -> Rival:

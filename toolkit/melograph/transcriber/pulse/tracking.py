@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
+from melograph.model.machine.cores import on_all_cores
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Floats, Ints
 from melograph.transcriber.pulse.cues import Cues
@@ -206,24 +208,25 @@ def track(cues: Cues, gains: Floats, period: float, manner: Manner) -> Floats:
     spans = np.diff(frames)
     regular = spans[abs(np.log(spans / period)) < 0.3]
     usual = float(np.median(regular)) if len(regular) else period
-    counts = np.r_[0, np.cumsum(np.maximum(np.rint(spans / usual - 0.1), 1))]
+    counts = np.concatenate([[0], np.cumsum(np.maximum(np.rint(spans / usual - 0.1), 1))])
     lead, tail = frames[0] // usual + 1, (len(cues.attack) - frames[-1]) // usual + 1
-    counts = np.r_[-lead, counts, counts[-1] + tail]
-    frames = np.r_[frames[0] - lead * usual, frames, frames[-1] + tail * usual]
+    counts = np.concatenate([[-lead], counts, [counts[-1] + tail]])
+    frames = np.concatenate([[frames[0] - lead * usual], frames, [frames[-1] + tail * usual]])
     return cues.start_s + HOP_S * np.interp(np.arange(counts[0], counts[-1] + 1), counts, frames)
 
 
 def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
     """Grids at the likeliest tempi of each feel, or near a given length of pulse."""
-    grids: list[Floats] = []
-    for feel in range(len(FEELS)):
+
+    def tracked(feel: int) -> list[Floats]:
         gains = gains_of(cues, feel)
         periods = [near_s / HOP_S] if near_s else _likely_periods(cues, gains, feel)
-        for period in periods:
-            for manner in (STRICT, LOOSE):
-                grid = track(cues, gains, period, manner)
-                if not any(len(one) == len(grid) and abs(one - grid).max() < 0.03 for one in grids):
-                    grids.append(grid)
+        return [track(cues, gains, one, manner) for one in periods for manner in (STRICT, LOOSE)]
+
+    grids: list[Floats] = []
+    for grid in chain(*on_all_cores(tracked, range(len(FEELS)))):
+        if not any(len(one) == len(grid) and abs(one - grid).max() < 0.03 for one in grids):
+            grids.append(grid)
     counted = counted_grids(cues)
     return grids + [
         one for one in counted if not near_s or abs(np.median(np.diff(one)) / near_s - 1) < 0.15
