@@ -28,6 +28,8 @@ def cache(
 ) -> None:
     """Show what the cache holds, or clear it. Other files in its folder are left alone.
 
+    After a run, what was used longest ago is deleted down to 2,000 MB, or to MELOGRAPH_CACHE_MB.
+
     Example: melograph cache clear
     """
     check_choice("the action", action, ("show", "clear"))
@@ -43,6 +45,5 @@ def cache(
             f"{found.transcriptions} transcriptions, {found.results} other results, "
             f"{found.unfinished} unfinished"
         )
-        print(
-            f"{'Cleared ' * clear}{printable(str(folder))}: {counts}; {found.bytes / 1e6:,.1f} MB."
-        )
+        size = f"{found.bytes / 1e6:,.1f} MB of at most {found.limit_bytes / 1e6:,g}"
+        print(f"{'Cleared ' * clear}{printable(str(folder))}: {counts}; {size}.")

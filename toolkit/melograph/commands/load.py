@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from melograph.commands.options import AnyPath, Inputs, Music, Reading, Watching, cache_of
+from melograph.loading.cache_folder import pruned_after
 from melograph.model.errors import InputError
 from melograph.model.transcription import Transcription
 
@@ -55,7 +56,8 @@ def load(
     from melograph.commands.calling import settings_of
     from melograph.loading.loader import load_one
 
-    return load_one(music, settings_of(options), cache)
+    with pruned_after(cache, if_grown=True):
+        return load_one(music, settings_of(options), cache)
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ def load_corpus(
     from melograph.running.gathering import gather
 
     run = run_of("load", inputs, None, cache, {**options, "jobs": jobs, "scheduler": scheduler})
-    with run.closing, watched(progress) as run.progress:
+    with pruned_after(cache), run.closing, watched(progress) as run.progress:
         gathered = gather(run, _itself)
     return Corpus(
         [one.found for one in gathered.results],

@@ -9,6 +9,7 @@ from typing import Any, Generic
 
 from melograph.commands.analysis import Analysis, C, F, Findings
 from melograph.commands.done import Done, paths_in
+from melograph.loading.cache_folder import pruned_after
 from melograph.loading.inputs import Input
 from melograph.model.errors import MelographError
 from melograph.model.machine.files import file_ids
@@ -47,7 +48,7 @@ def perform(
     def show_leading(outcome: Outcome[_Together[F]]) -> None:
         show(leading(outcome.results))
 
-    with run.closing:
+    with pruned_after(run.cache), run.closing:
         works = {one.name: one.work() for one in first.others}
         pages = run.settings if run.pages else None
         work = partial(_together, first=first.work(), others=works, pages=pages)

@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from melograph.loading.cache import code_version
+from melograph.loading.cache import code_version, used
+from melograph.loading.cache_folder import prune
 from melograph.model.errors import InputError
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
@@ -46,7 +47,7 @@ def entry_for(folder: Path, call: object, read: list[Path]) -> Path | None:
 
 def earlier(entry: Path) -> Answer | None:
     with suppress(OSError, InputError, *DAMAGE):
-        kept = read_arrays(entry, 1)[0]
+        kept = read_arrays(used(entry), 1)[0]
         answer = Answer(**kept["answer"])
         if kept["written"] == _written(answer.document):
             return answer
@@ -58,3 +59,4 @@ def keep(entry: Path, answer: Answer) -> None:
         with atomic(entry) as partial:
             kept = {"version": 1, "answer": vars(answer), "written": _written(answer.document)}
             write_arrays(partial, kept, {})
+        prune(entry.parent)

@@ -2,22 +2,10 @@
 
 from __future__ import annotations
 
-import os
-import re
-import shutil
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from melograph.loading.cache import SCRATCH
-from melograph.model.machine.folders import COMPILED
-
-# Only these are ever cleared, since --cache may name any folder.
-_KINDS = {
-    "transcriptions": re.compile(r"[0-9a-f]{40}\.(melograph|heard)"),
-    "results": re.compile(r"[0-9a-f]{40}\.npz|search-[0-9a-f]{32}-\d+\.npz|" + COMPILED + r"\d+"),
-    "unfinished": re.compile(rf"\.[0-9a-f]{{12}}\.part|{SCRATCH}\w{{8}}\.scratch"),
-}
+from melograph.loading.cache_folder import entries, limit_bytes
 
 
 @dataclass(frozen=True)
@@ -26,18 +14,17 @@ class Contents:
     results: int
     unfinished: int
     bytes: int
+    limit_bytes: int
 
 
 def contents(folder: Path, *, clear: bool = False) -> Contents:
     """How many entries there are of each kind, before any clearing."""
-    found = dict.fromkeys([*_KINDS, "bytes"], 0)
-    for path in folder.iterdir() if folder.exists() else ():
-        for kind in (kind for kind, name in _KINDS.items() if name.fullmatch(path.name)):
-            with suppress(FileNotFoundError):  # another run may be at work
-                found["bytes"] += sum(
-                    one.lstat().st_size for one in (path.rglob("*") if path.is_dir() else [path])
-                )
-                found[kind] += 1
-                if clear:
-                    (shutil.rmtree if path.is_dir() else os.unlink)(path)
+    found = dict.fromkeys(["transcriptions", "results", "unfinished", "bytes"], 0)
+    found["limit_bytes"] = limit_bytes()
+    for one in entries(folder):
+        if one.is_ours:
+            found["bytes"] += one.bytes
+            found["results" if one.kind == "compiled" else one.kind] += 1
+            if clear:
+                one.remove()
     return Contents(**found)

@@ -39,6 +39,10 @@ class _Cache(FunctionCache):
         with self._guard_against_spurious_io_errors():
             return self._load_overload(signature, context)
 
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # on a full disk it is compiled again next time
+            super().save_overload(signature, compiled)
+
     def holds(self, signature: Any, context: Any) -> bool:
         with suppress(OSError):
             return self._index_key(signature, context.codegen()) in self._cache_file._load_index()

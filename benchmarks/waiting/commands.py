@@ -1,0 +1,121 @@
+"""Whole commands beside the release.
+
+python -m benchmarks.waiting.commands [first] [later] [mine] [report]
+
+MELOGRAPH_RELEASE names a checkout of the release, or a git revision. Both versions are copied as
+pip would install them: with Python's bytecode, and without compiled kernels.
+"""
+
+from __future__ import annotations
+
+import compileall
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory, mkdtemp
+
+from benchmarks import data
+from benchmarks.tables import print_rows
+
+RELEASE = "07055f2"
+BORROWED = Path("melograph/transcriber/weights/basic_pitch")  # by the build, so not in git
+SONG = data.DATA / "solo-singing/vocadito/vocadito_1.flac"
+PATTERN = "D4/8 E4 F4 G4/4 F4 E4"
+SWIFT = (
+    "import sys; from swift_f0 import SwiftF0, segment_notes; "
+    "segment_notes(SwiftF0().detect_file(sys.argv[1]))"
+)
+
+
+def _timed(*command: object, **variables: str) -> float:
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, *map(str, command)], env=os.environ | variables, capture_output=True
+    )
+    if done.returncode:
+        raise SystemExit(done.stderr.decode())
+    return time.perf_counter() - began
+
+
+@dataclass
+class Install:
+    folder: Path
+
+    @classmethod
+    def of(cls, source: str | Path, folder: Path) -> Install:
+        if Path(source, "toolkit").is_dir():
+            unbuilt = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(Path(source, "toolkit"), folder, ignore=unbuilt)
+        else:
+            packed = folder.with_suffix(".tar")
+            archive = ["git", "archive", "-o", str(packed), f"{source}:toolkit"]
+            subprocess.run(archive, cwd=data.ROOT, check=True)
+            shutil.unpack_archive(packed, folder, filter="data")
+            shutil.copytree(data.ROOT / "toolkit" / BORROWED, folder / BORROWED)
+        compileall.compile_dir(folder, quiet=1)
+        return cls(folder)
+
+    def first(self, *calls: tuple[object, ...]) -> list[float]:
+        shutil.rmtree(self.folder / "kernels", ignore_errors=True)
+        return [self.seconds(*call) for call in calls]
+
+    def seconds(self, *call: object) -> float:
+        options = "--no-cache", "-o", mkdtemp(dir=self.folder.parent)
+        places = {"PYTHONPATH": str(self.folder), "NUMBA_CACHE_DIR": str(self.folder / "kernels")}
+        return _timed("-P", "-m", "melograph", *call, *options, **places)
+
+
+def _waits(one: Install, wanted: list[str]) -> dict[str, float]:
+    waits = {}
+    if "first" in wanted:
+        transcribe, search = one.first(("transcribe", SONG), ("search", PATTERN, SONG))
+        waits["First `transcribe` of a 33 s song"] = transcribe
+        waits["First `search` of it"] = search
+        waits["These two together"] = transcribe + search
+        waits["First `demo`"] = one.first(("demo",))[0]
+    else:
+        one.seconds("demo")
+    if "later" in wanted:
+        later = median(one.seconds("transcribe", SONG) for _ in range(5))
+        waits["A later `transcribe` of the song"] = later
+    if "mine" in wanted:
+        waits["`mine` on 23 hours"] = one.seconds("mine", data.DATA / "carnatic/23-hours")
+    return waits
+
+
+def _beside_their_peers(ours: Install) -> list[list[object]]:
+    songs, every = data.DATA / "world-singing", "tonic,search,mine,sets,styles,rumba"
+    report = "--analyses", every, "--pattern", PATTERN
+    ours.seconds("report", *sorted(songs.glob("*.ogg"))[:3], *report)  # compiles what is left
+    pairs = {
+        ("`report` of 59 songs with all analyses", "`transcribe` of them"): (
+            ours.seconds("report", songs, *report),
+            ours.seconds("transcribe", songs),
+        ),
+        ("A later `transcribe` of the song", "swift-f0's notes"): (
+            median(ours.seconds("transcribe", SONG) for _ in range(3)),
+            median(_timed("-c", SWIFT, SONG) for _ in range(3)),
+        ),
+    }
+    return [[name, own, peer, its, own / its] for (name, peer), (own, its) in pairs.items()]
+
+
+def main(wanted: list[str]) -> None:
+    with TemporaryDirectory() as scratch:
+        ours = Install.of(data.ROOT, Path(scratch, "ours"))
+        release = Install.of(os.environ.get("MELOGRAPH_RELEASE", RELEASE), Path(scratch, "release"))
+        now, then = _waits(ours, wanted), _waits(release, wanted)
+        rows = [[name, then[name], now[name], then[name] / now[name]] for name in now]
+        print_rows(["Command", "the release, s", "now, s", "times as fast"], rows)
+        if "report" in wanted:
+            header = ["Command", "seconds", "beside", "its seconds", "times as long"]
+            print_rows(header, _beside_their_peers(ours))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["first", "later", "mine", "report"])
