@@ -9,8 +9,8 @@ from benchmarks import data
 from benchmarks.mining import phrases
 from benchmarks.tables import method_name, print_rows, print_table
 from benchmarks.transcription.tonic import labelled
-from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.series import SAMPLE_S, Series
+from melograph.analysis.mining.windows import LENGTH
 from melograph.model.settings import METHODS
 from melograph.model.transcription import Transcription
 

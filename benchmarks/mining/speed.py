@@ -15,12 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import data
+from benchmarks.tables import print_rows
 from benchmarks.transcription.tonic import labelled
-from melograph.analysis.mining.bounds import BAND, LENGTH
 from melograph.analysis.mining.collection import Collection
-from melograph.analysis.mining.nearest import EXITS, Nearest, Windows, blocks_of, search
+from melograph.analysis.mining.nearest import EXITS, Nearest, search
 from melograph.analysis.mining.seed_pairs import seed_pairs
 from melograph.analysis.mining.series import Series
+from melograph.analysis.mining.windows import BAND, LENGTH, Windows, blocks_of
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
@@ -76,14 +77,9 @@ def _series(path: Path, tonic_hz: float) -> Series:
 
 def main(program: str) -> None:
     everything = [_series(*track) for track in labelled("carnatic/23-hours")]
-    print(
-        "| recordings | windows | cascade ns | dtaidistance ns | our ns | times the cascade |",
-        end=" ",
-    )
-    print(*EXITS, sep=" | ", end=" |\n")
-    print("|" + "---|" * (6 + len(EXITS)))
+    rows = []
     for series, share in ((everything, 0.8), (everything[::10], 0.25), (everything, 0.25)):
-        collection = Collection(series, list(map(len, series)), None)
+        collection = Collection(series)
         wanted, some = collection.wanted(share), range(0, len(series), max(len(series) // 10, 1))
         pairs = [collection.firsts[one] + seed_pairs(series[one], 0.8, 25)[:, :2] for one in some]
         seeds = [places.astype(int).ravel() for places in pairs if len(places)]
@@ -94,9 +90,11 @@ def main(program: str) -> None:
         theirs, their_ns = cascade(program, queries, windows)
         np.testing.assert_allclose(distances, theirs, rtol=1e-4, atol=0.1)
         our_ns, peer_ns = took_s / exits.sum() * 1e9, dtaidistance_ns(queries[0], windows[:80_000])
-        cells = f"{their_ns:.0f} | {peer_ns:.0f} | {our_ns:.2f} | {their_ns / our_ns:.0f}"
-        shares = " | ".join(f"{count / exits.sum():.1%}" for count in exits)
-        print(f"| {len(series)} | {len(windows):,} | {cells} | {shares} |", flush=True)
+        timed = their_ns, peer_ns, our_ns, round(their_ns / our_ns)
+        shares = (f"{count / exits.sum():.1%}" for count in exits)
+        rows.append([len(series), len(windows), *timed, *shares])
+    times = "cascade, ns", "dtaidistance, ns", "Melograph, ns", "times the cascade"
+    print_rows(["recordings", "windows", *times, *EXITS], rows)
 
 
 if __name__ == "__main__":

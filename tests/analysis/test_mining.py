@@ -11,9 +11,9 @@ import melograph
 from benchmarks import data
 from benchmarks.mining import phrases
 from benchmarks.transcription.tonic import labelled
-from melograph.analysis.mining import collection
+from melograph.analysis.mining import tasks
 from melograph.analysis.mining.choice import worth_hearing
-from melograph.analysis.mining.phrases import Group
+from melograph.analysis.mining.groups import Group, Groups
 from melograph.analysis.mining.relations import markers
 from melograph.cli.app import app
 from melograph.model.settings import METHODS
@@ -101,7 +101,8 @@ def test_twins_are_merged_and_what_is_new_comes_first():
     def group(first, stop):
         return Group(np.array([[first, stop, 0], [first + 1000, stop + 1000, 9.0]]), np.ones(2))
 
-    ranked = worth_hearing([group(0, 50), group(30, 100), group(0, 100), group(500, 540)])
+    groups = [group(0, 50), group(30, 100), group(0, 100), group(500, 540)]
+    ranked = worth_hearing(Groups.joined(groups))
     assert [one.rows[0, :2].tolist() for one in ranked] == [[0, 100], [500, 540], [0, 50]]
 
 
@@ -119,15 +120,15 @@ def test_hardly_any_melody(tmp_path, method):
 
 def test_a_stopped_search_goes_on_from_the_cache(concerts, monkeypatch, tmp_path):
     before = melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache")
-    monkeypatch.setattr(collection.Search, "task", lambda *_: pytest.fail("searched again"))
+    monkeypatch.setattr(tasks.Search, "task", lambda *_: pytest.fail("searched again"))
     assert melograph.mine(concerts / "corpus.csv", cache=tmp_path / ".cache") == before
 
 
 def test_the_time_of_a_search_is_this_runs_without_compiling(concerts, tmp_path, monkeypatch):
-    clock_s, task, calls = [0.0], collection.Search.task, []
+    clock_s, task, calls = [0.0], tasks.Search.task, []
 
     def ticking(search, index, *seeds):
-        calls.append(bool(len(index[0].starts)))
+        calls.append(len(index) > 1)
         clock_s[0] += 100 * (len(calls) == 1) + calls[-1]  # the first call compiles
         return task(search, index, *seeds)
 
@@ -136,8 +137,8 @@ def test_the_time_of_a_search_is_this_runs_without_compiling(concerts, tmp_path,
         call += ["-o", tmp_path / ".out", "--json", *options]
         return json.loads(CliRunner().invoke(app, list(map(str, call))).stdout)["stats"]
 
-    monkeypatch.setattr(collection.Search, "task", ticking)
-    monkeypatch.setattr(collection, "time", SimpleNamespace(perf_counter=lambda: clock_s[0]))
+    monkeypatch.setattr(tasks.Search, "task", ticking)
+    monkeypatch.setattr(tasks, "time", SimpleNamespace(perf_counter=lambda: clock_s[0]))
     first = stats("--to", "none")
     assert first["search_s"] == sum(calls) > 0
     assert stats("--to", "none") == stats() == first | {"search_s": 0}
@@ -155,7 +156,7 @@ def test_the_measure_of_pairs_sees_the_grouping():
 
 def test_work_side_by_side_counts_once():
     threads = [("a", 0, 3), ("a", 1, 2), ("a", 2, 4), ("a", 10, 11)]
-    assert collection.busy_s([*threads, ("b", 500, 504)]) == 5
+    assert tasks.busy_s([*threads, ("b", 500, 504)]) == 5
 
 
 def test_the_command_and_its_files(concerts):

@@ -5,12 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melograph.analysis.mining import bounds, phrase_warp, refinement
-from melograph.analysis.mining.bounds import BAND, LENGTH
-from melograph.analysis.mining.collection import COMBINATIONS, GAP, Collection, Search, queries_at
-from melograph.analysis.mining.nearest import EXITS
+from melograph.analysis.mining import bounds, likely, refinement, tasks, warping
+from melograph.analysis.mining.collection import COMBINATIONS, GAP, Collection, index_in, queries_at
+from melograph.analysis.mining.lanes import vectors
+from melograph.analysis.mining.nearest import EXITS, FEW
 from melograph.analysis.mining.seed_pairs import seed_categories, seed_pairs
 from melograph.analysis.mining.series import SAMPLE_S, Series, cubic
+from melograph.analysis.mining.tasks import Search
+from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, WIDE, Windows, blocks_of
 
 SEEDS = st.integers(0, 10_000)
 
@@ -52,26 +54,101 @@ def brute_force(collection, wanted, seed, shifts=(0.0,)):
     return least
 
 
-@settings(max_examples=25)
-@given(SEEDS, st.booleans())
-def test_every_bound_is_at_most_the_distance(seed, alike):
-    series, starts, work = wandering(seed, 300), np.array([50]), bounds.scratch()
+@given(st.lists(st.booleans(), max_size=80))
+def test_blocks_hold_each_wanted_window_once(wanted):
+    plain = {}
+    for place in np.flatnonzero(wanted).tolist():
+        start = next((start for start in plain if place < start + 16), place)
+        plain[start] = plain.get(start, 0) | 1 << place - start
+    starts, masks = blocks_of(np.array(wanted, dtype=bool))
+    assert list(zip(starts, masks, strict=True)) == list(plain.items())
+
+
+def blocks_and_query(seed, alike):
+    """32 blocks, and the true distance of each of their windows."""
+    series, starts = wandering(seed, 700), 50 + 16 * np.arange(32)
     query = series[57:147] + np.float32(5) if alike else wandering(seed + 1, LENGTH)
-    true = plain_dtw(query[None], windows_at(series, np.arange(50, 66)))[0]
-    bounds.distances(query, series, 50, 1e20, *work)
-    assert work[1][:16] == pytest.approx(true, rel=1e-4)
-    true *= 1.0001
-    traits, lows, highs = bounds.traits_of(series, starts, np.array([0xFFFF]))
-    low, high = bounds.envelope(query).reshape(-1, 2).T[..., None]
-    for least, most, lanes in ((traits, traits, 16), (lows, highs, 1)):
-        gaps = np.maximum(least.reshape(-1, 16) - high, low - most.reshape(-1, 16)).clip(0)
-        assert ((gaps[:, :lanes] ** 2).sum(axis=0) <= true).all()
-    for parts in ([(0, 90)], [(0, 30), (30, 60), (60, 90)]):
-        total = 0
-        for first, stop in parts:
-            bounds.block_bounds(query[first:stop], series, starts + first, 1e20, *work)
-            total += work[1][0]
-        assert 0 < total <= true.min()
+    true = plain_dtw(query[None], windows_at(series, np.arange(50, 562)))[0].reshape(32, 16)
+    return series, starts, query, true
+
+
+@settings(max_examples=10)
+@given(SEEDS, st.booleans())
+def test_the_distances_of_sixteen_windows(seed, alike):
+    (series, starts, query, true), work = blocks_and_query(seed, alike), vectors(2 * COLUMNS)
+    warping.distances(query, series, starts + 7, work)
+    assert work[:16] == pytest.approx(true[:16, 7], rel=1e-4)
+
+
+def plain_envelope_bounds(query, series, start):
+    def gaps(low, high, least, most):
+        return np.maximum(least - high, low - most).clip(0) ** 2
+
+    def means(values, size):
+        return values[..., 1:-1].reshape(*values.shape[:-1], -1, size).mean(axis=-1)
+
+    windows = windows_at(series, start + np.arange(16)).astype(float)
+    near = [query[max(at - BAND, 0) : at + BAND + 1] for at in range(LENGTH)]
+    wide = [series[start + at - BAND :][:WIDE] for at in range(LENGTH)]
+    low, high, least, most = (
+        np.array([*map(f, rows)]) for rows in (near, wide) for f in (min, max)
+    )
+    edge, own, theirs = query[[0, -1]], means(query, 4), means(windows, 8)
+    ends = gaps(edge, edge, windows[:, [0, -1]].min(0), windows[:, [0, -1]].max(0)).sum()
+    forward = gaps(means(low, 8), means(high, 8), theirs.min(0), theirs.max(0)).sum()
+    return ends + 8 * forward, ends + 4 * gaps(own, own, means(least, 4), means(most, 4)).sum()
+
+
+@settings(max_examples=10)
+@given(SEEDS, st.booleans())
+def test_the_envelope_bounds(seed, alike):
+    series, starts, query, true = blocks_and_query(seed, alike)
+    plain = np.array([plain_envelope_bounds(query, series, start) for start in starts[:16]])
+    assert (plain.max(axis=1) <= true[:16].min(axis=1)).all()
+    boxes, passed, edges = vectors(bounds.BOX), np.zeros(1, int), bounds.envelopes(query[None])[0]
+    bounds.box_up(series, starts, vectors(4 * COLUMNS), boxes, 0)
+    for limit in np.float32(1.001 * plain.ravel() + 1):
+        counted = vectors(1)
+        bounds.sieve(edges, boxes, vectors(1) + 1, limit, passed, counted)
+        assert passed[0] == (plain.max(axis=1) < limit) @ 2 ** np.arange(16)
+        assert counted.tolist() == (plain[:, 0] < limit).tolist()
+
+
+def plain_block_bounds(query, first, stop, series, starts):
+    """Cells of the last row by blocks."""
+    opens = np.array([first > 0 or BAND <= at < BAND + 16 for at in range(WIDE)] + [False])
+    row = np.where(opens[:, None], np.zeros(len(starts)), np.inf)
+    for sample in range(first, stop):
+        for at in range(WIDE):
+            cost = (series[starts + sample + at - BAND] - float(query[sample])) ** 2
+            row[at] = cost + row[max(at - 1, 0) : at + 2].min(axis=0)
+    return row[:WIDE]
+
+
+@settings(max_examples=15)
+@given(SEEDS, st.booleans(), st.sampled_from([0, 1e3, 2e5, 2e6, 1e20]))
+def test_the_bounds_in_int16_are_safe_and_close(seed, alike, limit):
+    (series, starts, query, true), found = blocks_and_query(seed, alike), {}
+    for part in ((0, 90), (0, 30), (30, 60), (60, 90)):
+        work, shorts = vectors(4 * COLUMNS), vectors(2 * COLUMNS, np.int16)
+        step = warping.block_bounds(query, *part, series, starts, np.float32(limit), work, shorts)
+        found[part] = (shorts.reshape(-1, 32)[: WIDE + 1] - 1.0).clip(0) * step
+        plain = plain_block_bounds(query, *part, series, starts)
+        assert (found[part][:WIDE] <= plain).all()
+        if 1e5 < limit < 1e7:
+            assert (found[part][:WIDE] > np.minimum(plain, limit) - 0.05 * limit).all()
+    whole = found.pop((0, 90))
+    assert (whole[BAND : BAND + 16] <= true.T).all()
+    assert (np.maximum(whole[WIDE], sum(one[WIDE] for one in found.values())) <= true.min(1)).all()
+
+
+def test_the_likely_blocks():
+    series, starts = wandering(0, 4000), 20 + 17 * np.arange(200)
+    queries = windows_at(series, np.array([300, 2001]))
+    coarse = windows_at(series, starts[:192] + 8) - queries[:, None]
+    plain = (coarse.reshape(2, 3, 64, 15, 6).sum(axis=4) ** 2).sum(axis=3).argmin(axis=1)
+    found = likely.likely_blocks(queries, Windows(series, starts, starts * 0 + 1, 1.0))
+    assert found.tolist() == (64 * plain + np.arange(64)).tolist()
 
 
 @settings(max_examples=8)
@@ -82,7 +159,7 @@ def test_the_search_equals_brute_force(seed, spacing, radius, octaves):
         for n, size in enumerate((900, 40, 700))
     ]
     collection, shifts = (
-        Collection(series, list(map(len, series)), None),
+        Collection(series),
         (0.0, 1200.0)[: 1 + octaves],
     )
     wanted = collection.wanted(0.2) & (
@@ -105,14 +182,14 @@ def test_the_search_equals_brute_force(seed, spacing, radius, octaves):
     assert len(exits) == len(EXITS)
 
 
-def test_the_search_across_many_tiles():
-    series = Series(wandering(0, 14_000), np.arange(14_000) * SAMPLE_S)
-    collection = Collection([series], [len(series)], None)
+@pytest.mark.parametrize("slab", [FEW + 50, tasks.SLAB])
+def test_the_search_across_many_tiles_of_files(tmp_path, monkeypatch, slab):
+    monkeypatch.setattr(tasks, "SLAB", slab)
+    collection = Collection([Series(wandering(0, 14_000), np.arange(14_000) * SAMPLE_S)], tmp_path)
     wanted = collection.wanted(0.0) & (np.arange(len(collection.cents)) % 16 < 2)
-    best, exits = Search(20).task(collection.index(wanted), np.array([9000]), 1e20)
-    assert best.distance[0] == pytest.approx(
-        sorted(brute_force(collection, wanted, 9000).values())[:20], rel=1e-4
-    )
+    plain = sorted(brute_force(collection, wanted, 9000).values())[:20]
+    best, exits = Search(20).task(index_in(tmp_path), np.array([9000]), 1e20)
+    assert best.distance[0] == pytest.approx(plain, rel=1e-4)
     assert (exits > 0).all()
 
 
@@ -121,7 +198,7 @@ def test_seed_pairs_equal_brute_force(monkeypatch):
     monkeypatch.setattr(
         Series, "windows", lambda self, share: (np.arange(800) % 37 == 0) & (np.arange(800) < 700)
     )
-    collection = Collection([series], [800], None)
+    collection = Collection([series])
     wanted = collection.wanted(0)
     every = sorted(
         (distance, seed - GAP, place - GAP)
@@ -160,41 +237,3 @@ def test_rank_refinement(kind, cost):
 def test_cubic_interpolation_is_exact_on_a_parabola():
     position = np.array([1.0, 2.25, 5.9])
     assert cubic(np.arange(9.0) ** 2, position) == pytest.approx(position**2)
-
-
-@pytest.mark.parametrize("octaves", [False, True])
-def test_phrase_warp(octaves):
-    phrase, line = (wandering(seed, size).astype(np.int32) * 3 for seed, size in ((0, 7), (1, 24)))
-    unit, penalty = phrase_warp.UNIT, phrase_warp.WARP_CENTS * phrase_warp.UNIT
-
-    def cost(step, frame):
-        away = int(phrase[step] - line[frame]) if frame >= 0 else 0
-        return min(abs((away + 600) % 1200 - 600 if octaves else away), phrase_warp.FAR_CENTS)
-
-    def best(step, frame):
-        if step == -1 and frame >= -1:
-            return 0
-        if step < 0 or frame < 0:
-            return np.inf
-        here = cost(step, frame) * unit
-        return min(
-            best(step - 1, frame - 1) + here + 1,
-            best(step - 1, frame - 2)
-            + (cost(step, frame - 1) + here // unit) // 2 * unit
-            + penalty
-            + 2,
-            best(step - 2, frame - 1) + cost(step - 1, frame) * unit + here + penalty + 1,
-        )
-
-    found = phrase_warp.warp_rows(phrase, line, np.array([4, 7]), octaves)
-    assert found[:, 3:].tolist() == [
-        [best(step, frame) for frame in range(3, 24)] for step in (3, 6)
-    ]
-
-
-def test_the_best_paths_that_do_not_overlap():
-    packed, ends = np.full(100, 1 << 30, np.int32), np.zeros(101)
-    for stop, cents in {20: 0, 45: 30, 50: 20, 75: 60, 100: 10}.items():
-        packed[stop - 1] = cents * 20 * phrase_warp.UNIT + 20
-    ends[90] = np.inf
-    assert phrase_warp.best_apart(packed, 20, 50.0, ends, 0).tolist() == [[30, 50, 20]]

@@ -13,7 +13,7 @@ import verovio
 from typer.testing import CliRunner
 
 import melograph
-from melograph.analysis.mining.collection import Search
+from melograph.analysis.mining.tasks import Search
 from melograph.cli.app import app
 from melograph.render import pages
 from melograph.running import workers
@@ -64,7 +64,7 @@ def test_no_scratch_file_is_mapped_when_it_is_removed(tmp_path, monkeypatch, way
 
     def looking(folder, **options):
         if str(folder).endswith(".scratch"):
-            assert Path(folder, "cents").is_file()
+            assert Path(folder, "cents at 1.0").is_file()
             mapped.append(str(folder) in Path("/proc/self/maps").read_text())
         remove(folder, **options)
 

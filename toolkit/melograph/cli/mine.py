@@ -62,7 +62,7 @@ def describe(found: Entry) -> list[str]:
 
 
 def summarise(whole: Collected) -> list[Said]:
-    motifs = sorted(whole.motifs, key=lambda motif: -len(motif.occurrences))
+    count = len(whole.catalogue.motifs)
     rows = [
         {
             "motif": motif.id,
@@ -70,7 +70,7 @@ def summarise(whole: Collected) -> list[Said]:
             "typical": f"{motif.occurrences[0].start_s} to {motif.occurrences[0].end_s} s",
             "in": Path(motif.occurrences[0].input).name,
         }
-        for motif in motifs[:SHOWN]
+        for motif in whole.catalogue.commonest(SHOWN)
     ]
-    heading = f"{len(motifs)} motifs" + "; the commonest:" * (len(motifs) > SHOWN)
+    heading = f"{count} motifs" + "; the commonest:" * (count > SHOWN)
     return ["", heading, rows, (whole.markers or [])[:SHOWN]]

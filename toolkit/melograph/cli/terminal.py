@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
 
 import typer
 
 from melograph.notation.text import printable
+from melograph.running.made import Made
 from melograph.running.progress import tell
 from melograph.running.repeats import Answer, Said
 from melograph.running.results import Record
@@ -43,8 +45,25 @@ class Terminal:
         for failure in document["failures"]:
             tell(f"{failure['input']}: {failure['error']}")
         if self.as_json:
-            print(json.dumps(document, allow_nan=False))
+            sys.stdout.writelines(_json_of(document))
+            print()
         raise typer.Exit(1 if document["failures"] else 0)
+
+
+def _json_of(part: object) -> Iterator[str]:
+    """In pieces, so that a long list which is `Made` is held only an item at a time."""
+    if isinstance(part, Made):
+        yield "["
+        for number, item in enumerate(part):
+            yield ", " * (number > 0) + json.dumps(item, allow_nan=False)
+        yield "]"
+    elif isinstance(part, dict) and any(isinstance(one, Made | dict) for one in part.values()):
+        for number, (name, value) in enumerate(part.items()):
+            yield f"{', ' if number else '{'}{json.dumps(str(name))}: "
+            yield from _json_of(value)
+        yield "}"
+    else:
+        yield json.dumps(part, allow_nan=False)
 
 
 def _print_table(rows: list[Record]) -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from melograph.commands.analysis import Analysis, C, F, Findings
 from melograph.running.formats import JSON_FORMAT
+from melograph.running.made import Made
 from melograph.running.records import RunRecords
 from melograph.running.results import Conclusion, Failure, Finding, Record, Result
 
@@ -32,7 +33,7 @@ class Done(Findings[F, C]):
         """What the other analyses find is under their names, in it and in each result."""
         return {
             "format": JSON_FORMAT,
-            "results": [self.record_of(number) for number in self.numbered],
+            "results": Made(self.record_of, list(self.numbered)),
             "failures": [
                 {name: value for name, value in asdict(one).items() if value is not None}
                 for one in self.failures
@@ -82,6 +83,6 @@ def _paths(part: object) -> Iterator[str]:
                 yield value
             elif name not in ("notes", "beats", "motifs"):  # long, and without files
                 yield from _paths(value)
-    elif isinstance(part, list | tuple):
+    elif isinstance(part, list | tuple | Made):
         for value in part:
             yield from _paths(value)

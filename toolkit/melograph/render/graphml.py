@@ -23,8 +23,12 @@ def graphml_of(nodes: Mapping[str, Mapping[str, str]], edges: Mapping[tuple[str,
         node = SubElement(graph, "node", id=ids[name])
         for column, value in {"label": name, **row}.items():
             SubElement(node, "data", key=f"d{columns.index(column)}").text = printable(value)
-    for (one, other), weight in edges.items():
-        edge = SubElement(graph, "edge", source=ids[one], target=ids[other])
-        SubElement(edge, "data", key="weight").text = str(weight)
     indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
+    opening, end, closing = tostring(root, "unicode").rpartition("  </graph>")
+    # As text, since edges grow with the square of the nodes, and an element is large.
+    links = "".join(
+        f'    <edge source="{ids[one]}" target="{ids[other]}">\n'
+        f'      <data key="weight">{weight:d}</data>\n    </edge>\n'
+        for (one, other), weight in edges.items()
+    )
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{opening}{links}{end}{closing}\n'

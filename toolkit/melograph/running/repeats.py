@@ -13,6 +13,7 @@ from melograph.loading.cache_folder import prune
 from melograph.model.errors import InputError
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
+from melograph.running.made import Made
 from melograph.running.results import Record
 
 Said = str | list[Record]  # a line, or a table
@@ -57,6 +58,11 @@ def earlier(entry: Path) -> Answer | None:
 def keep(entry: Path, answer: Answer) -> None:
     if not answer.document["failures"]:  # whose cause may have passed
         with atomic(entry) as partial:
-            kept = {"version": 1, "answer": vars(answer), "written": _written(answer.document)}
+            document = {
+                name: list(part) if isinstance(part, Made) else part
+                for name, part in answer.document.items()
+            }
+            said = vars(answer) | {"document": document}
+            kept = {"version": 1, "answer": said, "written": _written(document)}
             write_arrays(partial, kept, {})
         prune(entry.parent)

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from melograph.analysis.mining.bounds import LENGTH
 from melograph.analysis.mining.choice import chosen, worth_hearing
-from melograph.analysis.mining.collection import Collection, Effort, Running, Search
+from melograph.analysis.mining.collection import Collection
+from melograph.analysis.mining.extension import extended, seed_of
+from melograph.analysis.mining.groups import Groups
+from melograph.analysis.mining.mapped import let_go
 from melograph.analysis.mining.nearest import NO_RADIUS
-from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
-from melograph.analysis.mining.phrases import (
-    Group,
-    Phrasing,
-    boundaries,
-    recurring_phrases,
-    snapped,
-)
+from melograph.analysis.mining.phrase_warp import STEP
+from melograph.analysis.mining.phrases import Phrasing, boundaries, recurring_phrases
 from melograph.analysis.mining.refinement import refined, without_shifts
 from melograph.analysis.mining.seed_pairs import seed_categories, seed_pairs
 from melograph.analysis.mining.series import Series
+from melograph.analysis.mining.tasks import Effort, Running, Search
+from melograph.analysis.mining.windows import LENGTH
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
 
@@ -51,19 +50,30 @@ class Prepared(NamedTuple):
 
     ends: Floats
     pairs: Floats
-    groups: list[Group]
+    groups: Groups
+
+    def arrays(self) -> dict[str, Floats]:
+        return {"ends": self.ends, "pairs": self.pairs, **vars(self.groups)}
+
+    @classmethod
+    def of(cls, arrays: Mapping[str, Any]) -> Prepared:
+        groups = Groups(arrays["rows"], arrays["worth"], arrays["edges"])
+        return cls(arrays["ends"], arrays["pairs"], groups)
 
 
 class Found(NamedTuple):
-    """A motif: rows of first position, end and distance, with the typical occurrence first."""
+    """Motif n has the rows from `edges[n]` to `edges[n + 1]`, with the typical occurrence first.
+    Each is a first position, an end and a distance."""
 
     rows: Floats
-    category: str | None = None
+    edges: Ints
+    categories: list[str] | None = None
 
 
 def prepare(transcription: Transcription, series: Series, method: Mining) -> Prepared:
     if method.paper:
-        return Prepared(np.zeros(0), seed_pairs(series, method.moving_share, method.seeds), [])
+        pairs = seed_pairs(series, method.moving_share, method.seeds)
+        return Prepared(np.zeros(0), pairs, Groups.joined([]))
     bar_s = np.zeros(0)
     if transcription.source == "score":
         bar_s = transcription.notes.onset_s[np.diff(transcription.rhythm.bar, prepend=-1) != 0]
@@ -71,14 +81,14 @@ def prepare(transcription: Transcription, series: Series, method: Mining) -> Pre
     ends = boundaries(series, bar_s, phrasing)
     recurring, alone = recurring_phrases(series, ends, phrasing)
     # A phrase that is heard once here may recur elsewhere, so it is a seed if there is room.
-    groups = chosen([*recurring, *(Group(one.rows, one.worth / 100) for one in alone)], fewest=1)
-    groups = [one for rank, one in enumerate(groups) if rank < method.seeds or len(one.rows) > 1]
-    return Prepared(ends.astype(np.float32), np.zeros((0, 3)), groups)
+    groups = chosen(Groups.joined([recurring, replace(alone, worth=alone.worth / 100)]), fewest=1)
+    kept = np.flatnonzero((np.arange(len(groups)) < method.seeds) | (groups.counts > 1))
+    return Prepared(ends.astype(np.float32), np.zeros((0, 3)), groups.taken(kept))
 
 
 def find_motifs(
     collection: Collection, recordings: Sequence[Prepared], method: Mining, running: Running
-) -> tuple[list[Found], Effort]:
+) -> tuple[Found, Effort]:
     wanted = collection.wanted(method.moving_share)
     return (_as_published if method.paper else _as_phrases)(
         collection, wanted, recordings, method, running
@@ -91,30 +101,28 @@ def _as_published(
     recordings: Sequence[Prepared],
     method: Mining,
     running: Running,
-) -> tuple[list[Found], Effort]:
+) -> tuple[Found, Effort]:
     shifted = [
         one.pairs + np.array([at, at, 0])
         for one, at in zip(recordings, collection.firsts, strict=False)
     ]
     pairs = np.concatenate([np.zeros((0, 3)), *shifted])
     seeds, categories = pairs[:, :2].astype(int).ravel(), seed_categories(pairs[:, 2])
-    nearest, effort = method.search.everywhere(
+    hits, effort = method.search.everywhere(
         collection, wanted, seeds, np.full(len(seeds), NO_RADIUS), running
     )
-    motifs = []
-    for done, number in enumerate(np.argsort(np.repeat(pairs[:, 2], 2), kind="stable"), 1):
-        places = without_shifts(np.r_[seeds[number ^ 1], nearest.place[number]])
-        distances = refined(
-            collection.cents, seeds[number], places, method.cost, method.search.shifts
-        )
-        rows = np.c_[places, places + LENGTH, distances]
-        motifs.append(
-            Found(
-                np.r_[[[seeds[number], seeds[number] + LENGTH, 0]], rows], categories[number // 2]
-            )
-        )
-        running.progress("Ranking", done, len(seeds))
-    return motifs, effort
+    order, edges = np.argsort(np.repeat(pairs[:, 2], 2), kind="stable"), [0]
+
+    def ranked() -> Iterator[Floats]:
+        for done, number in enumerate(order, 1):
+            seed, places = seeds[number], without_shifts(np.r_[seeds[number ^ 1], hits[number]])
+            distances = refined(collection.cents, seed, places, method.cost, method.search.shifts)
+            yield np.r_[[[seed, seed + LENGTH, 0]], np.c_[places, places + LENGTH, distances]]
+            edges.append(edges[-1] + 1 + len(places))
+            running.progress("Ranking", done, len(seeds))
+
+    rows = collection.stored("motifs", ranked(), np.float64).reshape(-1, 3)
+    return Found(rows, np.array(edges), [categories[number // 2] for number in order]), effort
 
 
 def _as_phrases(
@@ -123,90 +131,38 @@ def _as_phrases(
     recordings: Sequence[Prepared],
     method: Mining,
     running: Running,
-) -> tuple[list[Found], Effort]:
-    ends, groups, seeds = collection.array("ends", len(wanted) // STEP), [], {}
-    for recording, first in zip(recordings, collection.firsts // STEP, strict=False):
-        ends[first : first + len(recording.ends)] = recording.ends
-        for rank, (rows, worth) in enumerate(recording.groups):
-            groups.append(Group(rows + np.array([first, first, 0]), worth))
-            if rank < method.seeds:
-                seeds[len(groups) - 1] = _liveliest_window(collection.cents, groups[-1])
-    limits = np.array([_limit_cents(collection.cents, groups[number], method) for number in seeds])
-    places = np.array(list(seeds.values()), dtype=int)
-    nearest, effort = method.search.everywhere(
-        collection, wanted, places, LENGTH * limits**2, running
-    )
-    for done, (number, place) in enumerate(seeds.items()):
-        hits = nearest.place[done][nearest.place[done] >= 0]
-        groups[number] = _extended(
-            collection, ends, groups[number], place, hits, limits[done], method
+) -> tuple[Found, Effort]:
+    def placed() -> Iterator[Groups]:
+        for (_, _, groups), first in zip(recordings, collection.firsts // STEP, strict=False):
+            yield replace(groups, rows=groups.rows + np.array([first, first, 0]))
+
+    seeds = [np.zeros((0, 2))]
+    for groups in placed():
+        own = islice(groups, method.seeds)
+        seeds.append(
+            np.reshape([seed_of(collection, one, method.phrasing) for one in own], (-1, 2))
         )
-        running.progress("Extending", done + 1, len(seeds))
-    motifs = worth_hearing(chosen(groups))
-    return [Found(group.rows * np.array([STEP, STEP, 1])) for group in motifs], effort
+        let_go(collection.cents)
+    places, limits = np.concatenate(seeds).T
+    places = places.astype(int)
+    hits, effort = method.search.everywhere(collection, wanted, places, LENGTH * limits**2, running)
+    ends = collection.by_frame("ends", (one.ends for one in recordings), STEP)
 
+    def widened() -> Iterator[Groups]:
+        done = 0
+        for groups in placed():
+            own = list(groups)
+            for rank in range(min(len(own), method.seeds)):
+                seed = int(places[done]), float(limits[done])
+                own[rank] = extended(
+                    collection, ends, own[rank], *seed, hits[done], method.phrasing
+                )
+                done += 1
+                running.progress("Extending", done, len(places))
+            let_go(hits)
+            yield Groups.joined(own)
+        let_go(collection.cents, ends)
 
-def _typical(cents: Floats, group: Group) -> Floats:
-    return cents[int(group.rows[0, 0]) * STEP : int(group.rows[0, 1]) * STEP]
-
-
-def _limit_cents(cents: Floats, group: Group, method: Mining) -> float:
-    return max(
-        method.phrasing.limit_cents(frames_of(_typical(cents, group))), method.phrasing.alike_cents
-    )
-
-
-def _liveliest_window(cents: Floats, group: Group) -> int:
-    phrase, first = _typical(cents, group), int(group.rows[0, 0]) * STEP
-    if len(phrase) <= LENGTH:
-        return first
-    return first + int(
-        np.lib.stride_tricks.sliding_window_view(phrase, LENGTH).std(axis=1).argmax()
-    )
-
-
-def _surroundings(
-    collection: Collection, home: int, hits: Ints, before: int, after: int
-) -> Iterator[Ints]:
-    """The frames around hits in other recordings, which a phrase through them could reach."""
-    reached = 0
-    for hit in np.sort(hits).tolist():
-        if (recording := collection.recording_at(hit)) != home:
-            first = collection.firsts[recording]
-            start = max(hit - before, first, reached)
-            reached = min(hit + after, first + collection.lengths[recording]) // STEP * STEP
-            yield np.arange(start // STEP, reached // STEP)
-
-
-def _extended(
-    collection: Collection,
-    ends: Floats,
-    group: Group,
-    seed: int,
-    hits: Ints,
-    limit: float,
-    method: Mining,
-) -> Group:
-    """The group, with the matches of its seed that are like the whole phrase."""
-    phrase, (first, stop) = frames_of(_typical(collection.cents, group)), group.rows[0, :2] * STEP
-    before, after = (round(1.3 * samples) + 20 for samples in (seed - first, stop - seed))
-    around = list(_surroundings(collection, collection.recording_at(seed), hits, before, after))
-    if not len(frames := np.concatenate([np.zeros(0, dtype=int), *around])):
-        return group
-    line = frames_of(collection.cents[(frames[:, None] * STEP + np.arange(STEP)).ravel()])
-    joins = np.r_[True, np.diff(frames) != 1, True]
-    packed = warp_rows(phrase, line, np.array([len(phrase)]), method.phrasing.octaves)[0]
-    rows = best_apart(
-        packed,
-        len(phrase),
-        limit,
-        np.where(joins, np.inf, np.append(ends[frames], 0)),
-        -len(phrase),
-    )
-    starts, lasts = frames[rows[:, 0].astype(int)], frames[rows[:, 1].astype(int) - 1]
-    whole = lasts + 1 - starts == rows[:, 1] - rows[:, 0]
-    rows, strength = snapped(np.c_[starts, lasts + 1, rows[:, 2]][whole], ends)
-    kept = strength >= method.phrasing.least_ends / 2
-    found = Group.of(np.r_[group.rows[:1], rows[kept]], np.r_[1, strength[kept]], limit)
-    worth = np.r_[max(group.worth[0], found.worth[0]), group.worth[1:], found.worth[1:]]
-    return Group(np.r_[group.rows, rows[kept]], worth)
+    motifs = worth_hearing(chosen(Groups.joined(widened())))
+    motifs.rows[:, :2] *= STEP
+    return Found(motifs.rows, motifs.edges), effort

@@ -1,37 +1,32 @@
-"""The exact nearest windows of many queries, through a cascade of bounds."""
+"""The exact nearest windows of many queries, through a cascade of bounds.
+
+Each query has a queue before each DTW, which runs only when every lane has something to do.
+"""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from melograph.analysis.mining.bounds import (
-    LENGTH,
-    block_bounds,
-    distances,
-    envelope,
-    envelope_bound,
-    scratch,
-    traits_of,
-)  # fmt: skip
-from melograph.analysis.mining.lanes import LANES, lowest, store
-from melograph.model.units import Bools, Floats, Ints
+from melograph.analysis.mining.bounds import BOX, box_up, envelopes, sieve
+from melograph.analysis.mining.lane_arithmetic import bit_count, first_bit
+from melograph.analysis.mining.lanes import LANES, SHORT_LANES, vectors
+from melograph.analysis.mining.likely import LIKELY, likely_blocks
+from melograph.analysis.mining.warping import block_bounds, distances
+from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, WIDE, Windows
+from melograph.model.machine.kernels import kernel
+from melograph.model.sound import blocks
+from melograph.model.units import Floats, Ints
 
-TILE = 256  # blocks, whose traits stay in the cache while every query visits them
+TILE = 256  # blocks, whose boxes stay in the cache while every query visits them
 PART = 30  # samples of the query in one partial bound
+PARTS = 2  # that are tried, the liveliest first
+WHOLE, FULL = PARTS, PARTS + 1  # the queues after those of the parts
+AT_ONCE = 256  # seeds, whose queues are in memory together
+FEW = 4 * LIKELY  # blocks, among which it begins to pay to find the likely ones
 NO_RADIUS = 1e20
 EXITS = ("block envelope", "window envelope", "DTW of parts", "DTW of the block", "full DTW")
-
-
-class Windows(NamedTuple):
-    """A series at one time scale, and the windows of it that are searched."""
-
-    series: Floats
-    starts: Ints  # of the blocks
-    masks: Ints  # a bit for each window of a block that counts
-    scale: float  # a position here times this is one in the unscaled series
 
 
 class Nearest(NamedTuple):
@@ -47,19 +42,6 @@ class Nearest(NamedTuple):
         return cls(distance, np.full((seeds, keep), -1))
 
 
-@njit(cache=True, nogil=True)
-def blocks_of(wanted: Bools) -> tuple[Ints, Ints]:
-    starts, masks = [0][:0], [0][:0]
-    for found in np.flatnonzero(wanted):
-        place = int(found)
-        if not starts or place >= starts[-1] + LANES:
-            starts.append(place)
-            masks.append(0)
-        masks[-1] |= 1 << (place - starts[-1])
-    return np.array(starts), np.array(masks)
-
-
-@njit(cache=True, nogil=True)
 def search(
     queries: Floats, own: Ints, near: int, windows: Windows, spacing: int, best: Nearest
 ) -> Ints:
@@ -68,123 +50,159 @@ def search(
     `queries` is seeds by versions by `LENGTH`. A window that overlaps the seed's `own` place does
     not count, and of those within one stretch of `spacing` samples, only the nearest does.
     """
-    seeds, versions, _ = queries.shape
-    flat = queries.reshape(-1, LENGTH)
-    limits = [envelope(flat[number]) for number in range(len(flat))]
-    orders = [_liveliest_first(flat[number]) for number in range(len(flat))]
-    reached = np.zeros(len(EXITS), dtype=np.int64)
-    work, lanes = scratch(), np.zeros(TILE, dtype=np.float32)
-    alive, bounds = np.zeros(TILE, dtype=np.int64), np.zeros(TILE, dtype=np.float32)
-    firsts = np.arange(0, len(windows.starts), TILE)
+    reached = np.zeros(len(EXITS) + 1, dtype=np.int64)
     # The music `near` the seeds has their nearest matches, and so gives a tight limit early.
-    for first in firsts[np.argsort(np.abs(windows.starts[firsts] * windows.scale - near))]:
-        starts, masks = windows.starts[first : first + TILE], windows.masks[first : first + TILE]
-        traits, lows, highs = traits_of(windows.series, starts, masks)
-        sizes = masks * 0
-        for lane in range(LANES):
-            sizes += masks >> lane & 1
-        reached[0] += sizes.sum() * seeds * versions
-        for number in range(seeds * versions):
-            seed, limit = number // versions, best.distance[number // versions, -1]
-            query, edges, count = flat[number], limits[number], 0
-            for group in range(-(-len(starts) // LANES)):
-                store(lanes, group * LANES, envelope_bound(edges, lows, highs, group))
-            for block in range(len(starts)):
-                alive[count] = block
-                count += lanes[block] < limit
-            passed, count = count, 0
-            for index in range(passed):
-                block = alive[index]
-                reached[1] += sizes[block]
-                alive[count], bounds[count] = block, 0
-                count += lowest(envelope_bound(edges, traits, traits, block)) < limit
-            for index in range(count):
-                reached[2] += sizes[alive[index]]
-            for at in orders[number]:
-                if count > 2 and limit < NO_RADIUS / 2:
-                    count = _sift(
-                        query, at, at + PART, windows, starts, alive, bounds, count, limit, work
-                    )
-            for index in range(count):
-                reached[3] += sizes[alive[index]]
-                bounds[index] = 0
-            if count > 1:
-                count = _sift(query, 0, LENGTH, windows, starts, alive, bounds, count, limit, work)
-            while count:  # the most promising first, which tightens the limit for the rest
-                index = int(bounds[:count].argmin())
-                block, bound, count = alive[index], bounds[index], count - 1
-                alive[index], bounds[index] = alive[count], bounds[count]
-                if bound >= best.distance[seed, -1]:
+    tiles = TILE * np.argsort(abs(windows.starts[::TILE] * windows.scale - near), kind="stable")
+    for first, stop in blocks(len(queries), AT_ONCE):
+        flat, distance = queries[first:stop].reshape(-1, LENGTH), best.distance[first:stop]
+        # A part that moves much is the hardest to match.
+        moves = abs(np.diff(flat, prepend=flat[:, :1])).reshape(len(flat), -1, PART).sum(axis=2)
+        likely = np.full((len(flat), LIKELY), -1)
+        if len(windows.starts) >= FEW and distance.max() > NO_RADIUS / 2:
+            likely = likely_blocks(flat, windows)
+        queues = (len(flat), FULL + 1, FULL * SHORT_LANES)
+        _sweep(
+            flat, envelopes(flat), PART * np.argsort(-moves), likely, own[first:stop], tiles,
+            *windows, spacing, distance, best.place[first:stop], reached,
+            np.zeros(queues, np.int64), np.zeros(queues, np.float32),
+            np.zeros(queues[:2], np.int64), np.zeros(SHORT_LANES, np.int64),
+            np.zeros(TILE // LANES, np.int64),
+            *map(vectors, (TILE // LANES * BOX, TILE // LANES, 1, 4 * COLUMNS)),
+            vectors(2 * COLUMNS, np.int16),
+        )  # fmt: skip
+    return -np.diff(np.minimum.accumulate(reached))
+
+
+@kernel(_nrt=False)
+def _sweep(
+    queries: Floats, edges: Floats, parts: Ints, likely: Ints, own: Ints, tiles: Ints,
+    series: Floats, starts: Ints, masks: Ints, scale: float,
+    spacing: int, distance: Floats, place: Ints, reached: Ints,
+    queued: Ints, sums: Floats, counts: Ints, chosen: Ints, passed: Ints,
+    boxes: Floats, sizes: Floats, counted: Floats, work: Floats, shorts: Ints,
+) -> None:  # fmt: skip
+    """The likely blocks, then each tile, and at last what is left in the queues."""
+    versions = len(queries) // len(own)
+    for turn in range(-1, len(tiles) + 1):
+        whole = not 0 <= turn < len(tiles)
+        first = 0 if whole else tiles[turn]
+        size = 0 if whole else min(TILE, len(starts) - first)
+        filled = passed[: (size + LANES - 1) // LANES]
+        for block in range(len(filled) * LANES):
+            sizes[block] = bit_count(masks[first + block]) if block < size else 0
+            reached[0] += int(sizes[block]) * len(queries)
+            chosen[block % LANES] = starts[first + min(block, size - 1)]
+            if block % LANES == LANES - 1:
+                box_up(series, chosen, work, boxes, block // LANES)
+        for number in range(len(queries)):
+            seed, box, bits = number // versions, -1, 0
+            if turn < 0 and likely[number, 0] >= 0:
+                for at in range(LIKELY):
+                    queued[number, WHOLE, at] = likely[number, at]
+                    for step in range(1, 4):
+                        reached[step] += bit_count(masks[likely[number, at]])
+                counts[number, WHOLE] = LIKELY
+            sieve(edges[number], boxes, sizes, distance[seed, -1], filled, counted)
+            while True:
+                count = counts[number, 0]
+                while count < SHORT_LANES and (bits or box + 1 < len(filled)):
+                    if not bits:
+                        box += 1
+                        bits = filled[box]
+                        continue
+                    block, bits = box * LANES + first_bit(bits), bits & bits - 1
+                    if likely[number, block % LIKELY] == first + block:
+                        reached[1] -= int(sizes[block])
+                    elif block < size:
+                        reached[2] += int(sizes[block])
+                        queued[number, 0, count], count = first + block, count + 1
+                counts[number, 0] = count
+                if count == SHORT_LANES or whole:
+                    _serve(
+                        queries[number], parts[number], own[seed], series, starts, masks, scale,
+                        spacing, distance[seed], place[seed], reached, queued[number], sums[number],
+                        counts[number], 1 if whole else SHORT_LANES, chosen, work, shorts,
+                    )  # fmt: skip
+                if count < SHORT_LANES:
                     break
-                reached[4] += sizes[block] * _measure(
-                    query, windows, first + block, bound, own[seed], spacing,
-                    best.distance[seed], best.place[seed], work,
-                )  # fmt: skip
-    return reached - np.append(reached[1:], 0)
+        for lane in range(LANES):
+            reached[1] += int(counted[lane])
+            counted[lane] = 0
 
 
-@njit(cache=True, nogil=True)
-def _liveliest_first(query: Floats) -> Ints:
-    """Where the parts start. One that moves much is the hardest to match."""
-    stillness = np.zeros(LENGTH // PART)
-    for sample in range(1, LENGTH):
-        stillness[sample // PART] -= abs(query[sample] - query[sample - 1])
-    return PART * np.argsort(stillness)
+@kernel(_nrt=False)
+def _serve(
+    query: Floats, parts: Ints, own: int, series: Floats, starts: Ints, masks: Ints, scale: float,
+    spacing: int, distance: Floats, place: Ints, reached: Ints,
+    queued: Ints, sums: Floats, counts: Ints, fewest: int, chosen: Ints, work: Floats, shorts: Ints,
+) -> None:  # fmt: skip
+    """Each of one query's queues, for as long as it holds the `fewest` that are worth a DTW."""
+    for stage in range(FULL):
+        while counts[stage] >= fewest:
+            size = min(counts[stage], SHORT_LANES)
+            counts[stage] = rest = counts[stage] - size
+            for lane in range(SHORT_LANES):
+                chosen[lane] = starts[queued[stage, rest + min(lane, size - 1)]]
+            first = parts[stage] if stage < WHOLE else 0
+            stop = first + PART if stage < WHOLE else LENGTH
+            step = block_bounds(query, first, stop, series, chosen, distance[-1], work, shorts)
+            for lane in range(size):
+                block = queued[stage, rest + lane]
+                bound = (
+                    sums[stage, rest + lane] + max(shorts[WIDE * SHORT_LANES + lane] - 1, 0) * step
+                )
+                if stage < WHOLE:
+                    at, passes = counts[stage + 1], bound < distance[-1]
+                    queued[stage + 1, at], counts[stage + 1] = block, at + passes
+                    if stage + 1 < WHOLE:
+                        sums[stage + 1, at] = bound
+                    else:
+                        reached[3] += passes * bit_count(masks[block])
+                    continue
+                for window in range(LANES if bound < distance[-1] else 0):
+                    bound = max(shorts[(BAND + window) * SHORT_LANES + lane] - 1, 0) * step
+                    if masks[block] >> window & 1 and bound < distance[-1]:
+                        at = round((starts[block] + window) * scale)
+                        if abs(at - own) >= LENGTH and (
+                            spacing == 1 or bound < distance[_rank_of(place, at, spacing)]
+                        ):
+                            reached[4] += 1
+                            queued[FULL, counts[FULL]] = starts[block] + window
+                            counts[FULL] += 1
+                if counts[FULL] >= LANES:
+                    counts[FULL] -= LANES
+                    full, count = queued[FULL, counts[FULL] :], np.int64(LANES)
+                    _measure(query, series, scale, spacing, distance, place, full, count, work)
+    if counts[FULL] >= fewest:
+        _measure(query, series, scale, spacing, distance, place, queued[FULL], counts[FULL], work)
+        counts[FULL] = 0
 
 
-@njit(cache=True, nogil=True)
-def _sift(
-    query: Floats, first: int, stop: int, windows: Windows, starts: Ints,
-    alive: Ints, bounds: Floats, count: int, limit: float, work: tuple[Floats, Floats],
-) -> int:  # fmt: skip
-    """Add the bound of a part of the query, and keep the blocks that stay under the limit."""
-    kept, chosen = 0, np.empty(LANES, dtype=np.int64)
-    for group in range(0, count, LANES):
-        size, least = min(LANES, count - group), limit
-        for lane in range(size):
-            chosen[lane], least = (
-                starts[alive[group + lane]] + first,
-                min(least, bounds[group + lane]),
-            )
-        block_bounds(query[first:stop], windows.series, chosen[:size], limit - least, *work)
-        for lane in range(size):
-            alive[kept], bounds[kept] = alive[group + lane], bounds[group + lane] + work[1][lane]
-            kept += bounds[kept] < limit
-    return kept
-
-
-@njit(cache=True, nogil=True)
+@kernel(_nrt=False)
 def _measure(
-    query: Floats, windows: Windows, block: int, bound: float, own: int, spacing: int,
-    distance: Floats, place: Ints, work: tuple[Floats, Floats],
-) -> bool:  # fmt: skip
-    """Enter a block's windows among the nearest. False if that needed no DTW."""
-    start, limit = windows.starts[block], distance[-1]
-    first, last = round(start * windows.scale), round((start + LANES - 1) * windows.scale)
-    if max(abs(first - own), abs(last - own)) < LENGTH:
-        return False
-    if first // spacing == last // spacing:
-        limit = distance[_rank_of(place, first, spacing)]
-    if bound >= limit:
-        return False
-    distances(query, windows.series, start, limit, *work)
-    for lane in range(LANES):
-        value, at = work[1][lane], round((start + lane) * windows.scale)
-        if (
-            value < min(limit, distance[-1])
-            and windows.masks[block] >> lane & 1
-            and abs(at - own) >= LENGTH
-        ):
-            rank = _rank_of(place, at, spacing)
-            if value < distance[rank]:
-                while rank and distance[rank - 1] > value:
-                    distance[rank], place[rank] = distance[rank - 1], place[rank - 1]
-                    rank -= 1
-                distance[rank], place[rank] = value, at
-    return True
+    query: Floats, series: Floats, scale: float, spacing: int, distance: Floats, place: Ints,
+    starts: Ints, count: int, work: Floats,
+) -> None:  # fmt: skip
+    """Enter a vector of windows among the nearest."""
+    for lane in range(count, LANES):
+        starts[lane] = starts[0]
+    distances(query, series, starts, work)
+    for lane in range(count):
+        value, at = work[lane], round(starts[lane] * scale)
+        if value >= distance[-1]:
+            continue
+        beaten, rank = _rank_of(place, at, spacing), 0
+        if value < distance[beaten]:
+            for entry in range(len(distance)):
+                rank += distance[entry] <= value
+            for entry in range(beaten, rank, -1):
+                distance[np.uintp(entry)] = distance[np.uintp(entry - 1)]
+            for entry in range(beaten, rank, -1):
+                place[np.uintp(entry)] = place[np.uintp(entry - 1)]
+            distance[rank], place[rank] = value, at
 
 
-@njit(cache=True, nogil=True)
+@kernel(_nrt=False)
 def _rank_of(place: Ints, at: int, spacing: int) -> int:
     """The entry that a window must beat: its stretch's, or else the last."""
     low, last, from_last = at - at % spacing, len(place) - 1, 0

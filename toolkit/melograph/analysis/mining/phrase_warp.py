@@ -3,12 +3,27 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from melograph.analysis.mining.lane_arithmetic import (
+    below,
+    first_bit,
+    halved,
+    lesser,
+    masked,
+    minus,
+    plus,
+    size_of,
+    up_one,
+    up_two,
+)
+from melograph.analysis.mining.lanes import LANES, load, spread, store, vectors
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 STEP = 2  # samples to a frame here
 UNIT = 1 << 10  # a cost is kept above the bits that count the frames of its path
+NEVER = 1 << 30
+OPENING = np.array([NEVER] * (LANES - 1) + [0], np.int32)
 FAR_CENTS, WARP_CENTS = 350, 12
 
 
@@ -18,57 +33,134 @@ def frames_of(cents: Floats) -> Ints:
     )
 
 
-@njit(cache=True, nogil=True)
-def warp_rows(phrase: Ints, line: Ints, wanted: Ints, octaves: bool) -> Ints:
-    """After each `wanted` number of the phrase's frames, the best path to every frame of the line,
-    as cost * UNIT + length. A step takes one frame of each, or two of either."""
-    never, count = np.int32(1 << 30), len(line)
-    rows, found = np.full((3, count + 2), never), np.zeros((len(wanted), count), dtype=np.int32)
-    rows[2, 1:] = 0
-    cost, earlier_cost = np.zeros(count + 1, np.int32), np.zeros(count + 1, np.int32)
-    far, slower, faster = (
-        np.int32(FAR_CENTS),
-        np.int32(WARP_CENTS * UNIT + 2),
-        np.int32(WARP_CENTS * UNIT + 1),
-    )
-    folded = (line % 1200).astype(np.int32) if octaves else line
-    around = np.int32(1200 if octaves else 1 << 20)
-    for step in range(wanted[-1]):
-        cost, earlier_cost = earlier_cost, cost
-        cents = np.int32(phrase[step] % 1200 if octaves else phrase[step])
-        for frame in range(count):
-            away = np.int32(abs(np.int32(folded[frame] - cents)))
-            cost[frame + 1] = min(away, np.int32(around - away), far) * np.int32(UNIT)
-        now, skipped, twice = rows[step % 3, 2:], rows[(step + 2) % 3], rows[(step + 1) % 3, 1:]
-        before, here, above = skipped[1:], cost[1:], earlier_cost[1:]
-        for frame in range(count):
+class Line:
+    """Frames in which to look. Where `ends` is infinite there is a pause, which no match holds."""
+
+    def __init__(self, frames: Ints, ends: Floats, octaves: bool) -> None:
+        self._count, self._octaves = len(frames), octaves
+        self._frames = vectors(-(-len(frames) // LANES), np.int32)
+        self._frames[: len(frames)] = self._in_units(frames)
+        self._pauses = np.r_[0, np.cumsum(np.isinf(ends))]
+        self._paths, self._rows = vectors(0, np.int32), np.zeros((0, 3))
+
+    def _in_units(self, frames: Ints) -> Ints:
+        return (frames % 1200 if self._octaves else frames) * np.int32(UNIT)
+
+    def paths(self, phrase: Ints, lengths: Ints, ceiling: int) -> Ints:
+        """After each of the rising `lengths` of the phrase, the best path to every frame, as
+        cost * UNIT + length. Only those under the `ceiling` are right; the next call overwrites."""
+        size = len(lengths) * len(self._frames)
+        if len(self._paths) < size:
+            self._paths = vectors(size // LANES, np.int32)
+            self._rows = np.empty((size + len(lengths), 3))
+        paths = self._paths[:size].reshape(len(lengths), -1)
+        notes = self._in_units(phrase[: lengths[-1]])
+        edge = vectors(2 * len(notes), np.int32)
+        _warp(notes, self._frames, lengths, self._octaves, ceiling, edge, paths)
+        return paths
+
+    def matches(
+        self, phrase: Ints, lengths: Ints, limit_cents: Floats, own: int
+    ) -> tuple[Floats, Ints]:
+        """Rows of first frame, end and distance, and how many of them each length has.
+
+        For each, the phrase itself at `own` comes first, and then what overlaps nothing before it.
+        """
+        ceilings = np.ceil(limit_cents * lengths * UNIT).astype(np.int64)
+        paths, counts = self.paths(phrase, lengths, int(ceilings.max())), np.empty_like(lengths)
+        room = np.empty((2, self._count), np.int32)
+        total = best_apart(paths, lengths, ceilings, self._pauses, own, *room, self._rows, counts)
+        return self._rows[:total].copy(), counts
+
+
+@kernel(_nrt=False)
+def _warp(
+    notes: Ints, line: Ints, lengths: Ints, octaves: bool, ceiling: int, edge: Ints, paths: Ints
+) -> None:
+    """A step takes one frame of each, or two of either.
+
+    A vector of frames goes down the notes until none of its paths is under the ceiling. `edge` has
+    each note's totals and costs in the vector before. Totals leave out one frame for each note.
+    """
+    never, none, most = spread(NEVER), spread(0), spread(ceiling)
+    far, octave, whole = spread(FAR_CENTS * UNIT), spread(1200 * UNIT), spread(-UNIT)
+    slower, faster = spread(WARP_CENTS * UNIT + 1), spread(WARP_CENTS * UNIT - 1)
+    for note in range(len(notes)):
+        store(edge, 2 * note, never)
+    alive, strips = 0, len(line) // LANES
+    for strip in range(strips):
+        frames, entered, alive = load(line, strip), alive, 0
+        # No path starts from two frames before the first.
+        total, earlier, twice = none, none if strip else load(OPENING, 0), never
+        for note in range(len(notes)):
+            cost = size_of(minus(frames, spread(notes[note])))
+            cost = lesser(lesser(cost, minus(octave, cost)) if octaves else cost, far)
             # A frame that is stepped over counts half, so that nothing can hide there.
-            wide = np.int32(
-                skipped[frame] + slower + (np.int32(cost[frame] - here[frame]) >> 1 & -UNIT)
-            )
-            best = min(
-                np.int32(before[frame] + 1), wide, np.int32(twice[frame] + above[frame] + faster)
-            )
-            now[frame] = min(np.int32(best + here[frame]), never)
-        rows[step % 3, :2] = never
-        for index in np.flatnonzero(wanted == step + 1):
-            found[index] = now
-    return found
+            both = masked(halved(plus(cost, up_one(load(edge, 2 * note + 1), cost))), whole)
+            wide = plus(up_two(earlier, total), plus(both, slower))
+            even = plus(up_one(earlier, total), cost)
+            total, twice = lesser(lesser(even, plus(twice, plus(cost, faster))), wide), even
+            earlier = load(edge, 2 * note)
+            store(edge, 2 * note, total)
+            store(edge, 2 * note + 1, cost)
+            if below(total, most):
+                alive = note + 1
+            elif note > entered:
+                break
+        for number in range(len(lengths)):
+            length = lengths[number]
+            store(paths, number * strips + strip, plus(load(edge, 2 * length - 2), spread(length)))
 
 
-@njit(cache=True, nogil=True)
-def best_apart(packed: Ints, frames: int, limit_cents: float, ends: Floats, own: int) -> Floats:
-    """Rows of first frame, end and distance, best first, that overlap nothing and hold no pause."""
-    stops = np.flatnonzero(packed < limit_cents * frames * UNIT) + 1
-    taken, rows = np.zeros(len(packed), dtype=np.bool_), np.zeros((len(stops), 3))
-    taken[max(own, 0) : max(own + frames, 0)] = True
-    count = 0
-    for stop in stops[np.argsort(packed[stops - 1])]:
-        first = stop - packed[stop - 1] % UNIT
-        if not taken[first + 3 : stop - 3].any() and np.isfinite(ends[first + 5 : stop - 4]).all():
-            taken[first:stop] = True
-            rows[count], count = (
-                (float(first), float(stop), packed[stop - 1] // UNIT / frames),
-                count + 1,
-            )
-    return rows[:count]
+@kernel
+def best_apart(
+    paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, own: int, stops: Ints, costs: Ints,
+    rows: Floats, counts: Ints,
+) -> int:  # fmt: skip
+    """What `Line.matches` returns, in `rows` and `counts`; and how many rows that is."""
+    total, strips = 0, paths.shape[1] // LANES
+    for number in range(len(lengths)):
+        count, first_row, most = 0, total, spread(ceilings[number])
+        for strip in range(strips):
+            bits = below(load(paths, number * strips + strip), most)
+            while bits:
+                frame, bits = strip * LANES + first_bit(bits), bits & bits - 1
+                if frame < len(stops):
+                    stops[count], costs[count], count = frame + 1, paths[number, frame], count + 1
+        rows[total, 0], rows[total, 1], rows[total, 2] = own, own + lengths[number], 0
+        total += 1
+        for one in np.argsort(costs[:count]):
+            first, stop = stops[one] - costs[one] % UNIT, stops[one]
+            if stop - first > 9 and pauses[stop - 4] > pauses[first + 5]:
+                continue
+            for row in range(total - 1, first_row - 1, -1):
+                if max(first + 3, rows[row, 0]) < min(stop - 3, rows[row, 1]):
+                    break
+            else:
+                rows[total, 0], rows[total, 1] = first, stop
+                rows[total, 2], total = costs[one] // UNIT / lengths[number], total + 1
+        counts[number] = total - first_row
+    return total
+
+
+def movement(frames: Ints, firsts: Ints, stops: Ints) -> Floats:
+    """For each stretch, the mean distance from its median. Those with one start must lengthen."""
+    moves, ordered = np.empty(len(firsts)), np.empty((stops - firsts).max(initial=0), np.int32)
+    _move(frames, firsts, stops, ordered, moves)
+    return moves
+
+
+@kernel(_nrt=False)
+def _move(frames: Ints, firsts: Ints, stops: Ints, ordered: Ints, moves: Floats) -> None:
+    size = 0
+    for number in range(len(firsts)):
+        size = size if number and firsts[number] == firsts[number - 1] else 0
+        while firsts[number] + size < stops[number]:
+            value, at = frames[firsts[number] + size], size
+            while at and ordered[np.uintp(at - 1)] > value:
+                ordered[np.uintp(at)], at = ordered[np.uintp(at - 1)], at - 1
+            ordered[at], size = value, size + 1
+        total = 0
+        for at in range(size // 2):
+            total += ordered[np.uintp(size - 1 - at)] - ordered[at]
+        moves[number] = total / max(size, 1)

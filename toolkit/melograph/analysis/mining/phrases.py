@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
-from scipy.signal import find_peaks
 
-from melograph.analysis.mining.phrase_warp import STEP, best_apart, frames_of, warp_rows
+from melograph.analysis.mining.groups import Groups
+from melograph.analysis.mining.phrase_warp import STEP, Line, frames_of, movement
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.model.units import Floats, Ints, runs
+from melograph.transcriber.pitch.peaks import peaks_of
 
 FRAME_S = STEP * SAMPLE_S
 USUAL_TURN_S = 0.34  # from one crest of the line to the next, in Carnatic compositions
@@ -58,33 +58,14 @@ class Phrasing:
             held_s=self.held_s * slow,
         )
 
-    def limit_cents(self, phrase: Ints) -> float:
-        moves = float(abs(phrase - np.median(phrase)).mean())
-        limit = min(self.alike_cents + self.alike_share * moves, self.most_cents)
-        return limit if moves > self.flat_cents else 0
+    def limit_cents(self, moves: Floats) -> Floats:
+        """For phrases with that much `movement`; 0 for a flat one."""
+        limit = np.minimum(self.alike_cents + self.alike_share * moves, self.most_cents)
+        return np.where(moves > self.flat_cents, limit, 0)
 
 
 def _crests(series: Series) -> Ints:
-    return find_peaks(series.cents, prominence=100, wlen=201)[0]
-
-
-class Group(NamedTuple):
-    """A possible motif. Each row is an occurrence: its first frame, its end, and its mean distance
-    in cents from the first row, which is the typical one."""
-
-    rows: Floats
-    worth: Floats  # of each occurrence
-
-    @classmethod
-    def of(cls, rows: Floats, strength: Floats, limit_cents: float) -> Group:
-        worth = strength**2 * (1.3 - rows[:, 2] / limit_cents)
-        worth[0] = worth[1:].max(initial=0)
-        return cls(rows, worth)
-
-    @property
-    def merit(self) -> float:
-        """Clear ends count for more than many occurrences, or scraps would beat whole phrases."""
-        return float(self.worth.sum() / len(self.worth) ** 0.5)
+    return peaks_of(series.cents, prominence=100, reach=100)
 
 
 def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:
@@ -112,57 +93,77 @@ def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:
     return np.where(np.minimum(strength, 2) >= nearby, strength, 0)
 
 
-def snapped(rows: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """Each end moved to the surest boundary near it, and the mean strength of each row's ends."""
+def snapped(frames: Ints, ends: Floats) -> tuple[Ints, Floats]:
+    """Each frame moved to the surest boundary near it, and the strength of that."""
     reach = np.arange(-6, 7)
-    near = (rows[:, :2, None].astype(int) + reach).clip(0, len(ends) - 1)
+    near = (frames[..., None] + reach).clip(0, len(ends) - 1)
     strength = np.minimum(ends[near], 1) + 0.01 * np.isinf(ends[near])
-    chosen = (strength - 0.02 * abs(reach)).argmax(axis=2)[..., None]
-    edges = np.take_along_axis(near, chosen, 2)[..., 0]
-    return np.c_[edges, rows[:, 2]], np.take_along_axis(strength, chosen, 2)[..., 0].mean(axis=1)
+    chosen = (strength - 0.02 * abs(reach)).argmax(axis=-1)[..., None]
+    surest, sureness = (np.take_along_axis(one, chosen, -1)[..., 0] for one in (near, strength))
+    return surest, sureness
 
 
-def _matched(series: Series, ends: Floats, method: Phrasing) -> Iterator[tuple[Floats, float]]:
+def _phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[Ints, Ints]:
+    """The first frame and the end of each stretch between boundaries that could be a phrase."""
+    places, crests = np.flatnonzero(ends), _crests(series) // STEP
+    paused, index = np.isinf(ends[places]), np.arange(len(places) - 1)
+    pauses = np.flatnonzero(paused)
+    reach = max(method.longest_breath_s, method.longest_s) / FRAME_S + 1
+    last = np.minimum(
+        pauses[np.searchsorted(pauses, index, "right")],
+        np.searchsorted(places, places[:-1] + reach, "right") - 1,
+    )
+    counts = last - index
+    opens = np.repeat(index, counts)
+    closes = np.repeat(last + 1 - np.cumsum(counts), counts) + np.arange(len(opens))
+    firsts, stops = places[opens], places[closes]
+    length_s = (stops - firsts) * FRAME_S
+    turns = np.searchsorted(crests, stops) - np.searchsorted(crests, firsts)
+    slow = paused[opens] & paused[closes] & (turns <= MOST_TURNS)
+    longest_s = np.where(slow, method.longest_breath_s, method.longest_s)
+    kept = (length_s >= 0.9 * method.shortest_s) & (length_s <= longest_s)
+    return firsts[kept], stops[kept]
+
+
+def _matched(series: Series, ends: Floats, method: Phrasing) -> tuple[Groups, Floats]:
     """Each phrase that moves, then all that could be like it, the nearest first; and its limit."""
-    line, places = frames_of(series.cents), np.flatnonzero(ends)
-    crests = _crests(series) // STEP
-    for index, first in enumerate(places[:-1], 1):
-        stops = places[index : index + np.isinf(ends[places[index:]]).argmax() + 1]
-        length_s = (stops - first) * FRAME_S
-        turns = np.searchsorted(crests, stops) - np.searchsorted(crests, first)
-        slow = np.isinf(ends[first]) & np.isinf(ends[stops]) & (turns <= MOST_TURNS)
-        longest_s = np.where(slow, method.longest_breath_s, method.longest_s)
-        stops = stops[(length_s >= 0.9 * method.shortest_s) & (length_s <= longest_s)]
-        if not len(stops):
-            continue
-        paths = warp_rows(line[first:], line, stops - first, method.octaves)
-        for stop, packed in zip(stops, paths, strict=True):
-            if limit := method.limit_cents(line[first:stop]):
-                found = best_apart(packed, stop - first, limit * LOOSENESS[1], ends, first)
-                yield np.r_[[[first, stop, 0]], found], limit
+    frames, (firsts, stops) = frames_of(series.cents), _phrases(series, ends, method)
+    limits = method.limit_cents(movement(frames, firsts, stops))
+    firsts, lengths, limits = firsts[limits > 0], (stops - firsts)[limits > 0], limits[limits > 0]
+    line, widest = Line(frames, ends, method.octaves), limits * LOOSENESS[1]
+    found: list[tuple[Floats, Ints]] = [(np.zeros((0, 3)), np.zeros(0, np.int64))]
+    for at, to in pairwise(np.flatnonzero(np.diff(firsts, prepend=-1, append=-2)).tolist()):
+        first = int(firsts[at])
+        found.append(line.matches(frames[first:], lengths[at:to], widest[at:to], first))
+    rows, counts = map(np.concatenate, zip(*found, strict=True))
+    return Groups.counted(rows, np.zeros(len(rows)), counts), limits
 
 
-def _looseness(matched: list[tuple[Floats, float]]) -> float:
+def _looseness(matched: Groups, limits: Floats) -> float:
     """A singer who varies more, or a rougher pitch track, needs wider limits."""
     if len(matched) < FEWEST:
         return 1.0
-    nearest = [rows[1, 2] / limit if len(rows) > 1 else LOOSENESS[1] for rows, limit in matched]
+    second = matched.rows[:, 2].take(matched.firsts + 1, mode="clip")
+    nearest = np.where(matched.counts > 1, second / limits, LOOSENESS[1])
     # Where hardly anything recurs, wider limits would only let chance in.
     if (quartile := float(np.percentile(nearest, 25))) >= LOOSENESS[1]:
         return 1.0
     return float(np.clip((quartile / USUAL_NEARNESS) ** 0.5, *LOOSENESS))
 
 
-def recurring_phrases(
-    series: Series, ends: Floats, method: Phrasing
-) -> tuple[list[Group], list[Group]]:
+def recurring_phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[Groups, Groups]:
     """The phrases that recur, each with all that is like it; and whole breaths that do not."""
-    matched, recurring, alone = list(_matched(series, ends, method)), [], []
-    looseness = _looseness(matched)
-    for near, limit in matched:
-        rows, strength = snapped(near[near[:, 2] < limit * looseness], ends)
-        if len(rows) > 1 and strength.mean() >= method.least_ends:
-            recurring.append(Group.of(rows, strength, limit * looseness))
-        elif strength[0] > 0.65:
-            alone.append(Group(rows[:1], strength[:1]))
-    return recurring, alone
+    matched, limits = _matched(series, ends, method)
+    limits = limits * _looseness(matched, limits)
+    near = matched.only(matched.rows[:, 2] < np.repeat(limits, matched.counts))
+    # There are many more occurrences than frames, so each frame is snapped once.
+    surest, sureness = snapped(np.arange(len(ends)), ends)
+    edges = near.rows[:, :2].astype(int)
+    rows, strength = np.c_[surest[edges], near.rows[:, 2]], sureness[edges].mean(axis=1)
+    groups = Groups.rated(rows, strength, near.counts, limits)
+    recurs = (near.counts > 1) & (near.sums(strength) / near.counts >= method.least_ends)
+    alone = near.firsts[~recurs & (strength[near.firsts] > 0.65)]
+    return (
+        groups.taken(np.flatnonzero(recurs)),
+        Groups.counted(rows[alone], strength[alone], np.ones(len(alone), np.int64)),
+    )

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
-from melograph.analysis.mining.bounds import BAND, LENGTH
 from melograph.analysis.mining.collection import COMBINATIONS, queries_at
+from melograph.analysis.mining.windows import BAND, LENGTH
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def local_cost(cents: float, kind: int) -> float:
     """d1 to d4 of equation 1."""
     if kind <= 2:
@@ -20,12 +20,18 @@ def local_cost(cents: float, kind: int) -> float:
     return max(cents - 25, 0.0)
 
 
-@njit(cache=True, nogil=True)
 def strict_distances(queries: Floats, windows: Floats, kind: int) -> Floats:
     """For each window, the least DTW from any query, with steps (1, 1), (1, 2) and (2, 1)."""
-    least, total = np.full(len(windows), np.inf), np.full((LENGTH + 2, LENGTH + 2), np.inf)
-    for number, window in enumerate(windows):
-        for query in queries:
+    least = np.full(len(windows), np.inf)
+    _warp(queries, windows, kind, np.full((LENGTH + 2, LENGTH + 2), np.inf), least)
+    return least
+
+
+@kernel(_nrt=False)
+def _warp(queries: Floats, windows: Floats, kind: int, total: Floats, least: Floats) -> None:
+    for number in range(len(windows)):
+        for version in range(len(queries)):
+            query, window = queries[version], windows[number]
             total[2, 2] = local_cost(abs(query[0] - window[0]), kind)
             for i in range(1, LENGTH):
                 now, above, twice = total[i + 2], total[i + 1], total[i]
@@ -33,7 +39,6 @@ def strict_distances(queries: Floats, windows: Floats, kind: int) -> Floats:
                     before = min(above[j + 1], above[j], twice[j + 1])
                     now[j + 2] = before + local_cost(abs(query[i] - window[j]), kind)
             least[number] = min(least[number], total[-1, -1])
-    return least
 
 
 def without_shifts(places: Ints) -> Ints:

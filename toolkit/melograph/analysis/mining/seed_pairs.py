@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from melograph.analysis.mining.bounds import LENGTH
-from melograph.analysis.mining.collection import GAP, Collection, Search
+from melograph.analysis.mining.collection import GAP, Collection
 from melograph.analysis.mining.series import Series
+from melograph.analysis.mining.tasks import Search
+from melograph.analysis.mining.windows import LENGTH
 from melograph.model.units import Floats
 
 FIRST_RADIUS = LENGTH * 30.0**2
@@ -18,7 +19,7 @@ def seed_pairs(series: Series, moving_share: float, count: int) -> Floats:
 
     Each window's nearest is sought within a radius, which widens only when no pair is left in it.
     """
-    alone = Collection([series], [len(series)], None)
+    alone = Collection([series])
     free = alone.wanted(moving_share)
     places, radius, pairs = np.flatnonzero(free), FIRST_RADIUS, list[tuple[int, int, float]]()
     distance, nearest = np.zeros(len(places)), np.zeros(len(places), dtype=int)

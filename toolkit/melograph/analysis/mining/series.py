@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from melograph.analysis.mining.bounds import LENGTH
+from melograph.analysis.mining.windows import LENGTH
 from melograph.model.performance import resample_line
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, hz_to_midi

@@ -9,13 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from melograph.analysis.mining.collection import Collection, Running
+from melograph.analysis.mining.collection import Collection
+from melograph.analysis.mining.mapped import let_go
 from melograph.analysis.mining.motifs import Mining, find_motifs
 from melograph.analysis.mining.nearest import EXITS
-from melograph.analysis.mining.series import SAMPLE_S
+from melograph.analysis.mining.tasks import Running
+from melograph.commands.mine.catalogue import Catalogue
 from melograph.commands.mine.results import Entry
-from melograph.model.motif import Motif, Occurrence
-from melograph.model.units import Floats
+from melograph.model.units import Floats, Ints
+from melograph.running.made import Made
 from melograph.running.results import Record, Result
 
 
@@ -24,56 +26,40 @@ class Mined:
     """It maps files in the scratch folder, so it must not outlive the run."""
 
     entries: list[Result[Entry]]
-    motifs: list[Motif]
+    catalogue: Catalogue
     stats: Record
     _collection: Collection
-    _rows: list[Floats]
+    _spans: Ints  # of each occurrence in the collection
 
-    def lines(self, motif: Motif) -> Iterator[Floats]:
+    def lines(self, motif_id: int) -> Iterator[Floats]:
         """Each occurrence in cents above its tonic."""
-        return (
-            self._collection.cents[int(first) : int(stop)]
-            for first, stop, _ in self._rows[motif.id - 1]
-        )
+        own = slice(*self.catalogue.edges[motif_id - 1 : motif_id + 1])
+        return (self._collection.cents[first:stop] for first, stop in self._spans[own])
 
-    def sketches(self, motif: Motif) -> list[list[int]]:
+    def sketches(self, motif_id: int) -> list[list[int]]:
         """A few of those lines, thinned out for a small picture."""
         return [
             line[:: len(line) // 80 + 1].round().astype(int).tolist()
-            for line in islice(self.lines(motif), 6)
+            for line in islice(self.lines(motif_id), 6)
         ]
 
 
 def mine_entries(
     entries: list[Result[Entry]], method: Mining, running: Running, scratch: Path
 ) -> Mined:
-    collection = Collection(
-        (one.found.series() for one in entries), [one.found.length for one in entries], scratch
+    own = [one.found for one in entries]
+    collection = Collection(Made(Entry.series, own), scratch)
+    (rows, edges, categories), effort = find_motifs(
+        collection, Made(Entry.prepared, own), method, running
     )
-    found, effort = find_motifs(
-        collection, [one.found.prepared for one in entries], method, running
-    )
-
-    def occurrence(first: float, stop: float, distance: float) -> Occurrence:
-        recording = collection.recording_at(int(first))
-        entry, last = (
-            entries[recording],
-            collection.firsts[recording] + collection.lengths[recording] - 1,
-        )
-        start_s, end_s = collection.time_s[[int(first), min(int(stop) - 1, last)]].tolist()
-        return Occurrence(
-            entry.input.given,
-            round(start_s, 2),
-            round(end_s + SAMPLE_S, 2),
-            round(distance, 1),
-            entry.tune,
-        )
-
-    rows = [one.rows[np.argsort(one.rows[:, 2], kind="stable")] for one in found]
-    motifs = [
-        Motif(number, tuple(occurrence(*row) for row in own.tolist()), one.category)
-        for number, (one, own) in enumerate(zip(found, rows, strict=True), 1)
-    ]
+    order = np.lexsort((rows[:, 2], np.repeat(np.arange(len(edges) - 1), np.diff(edges))))
+    spans, distance = rows[order, :2].astype(int), rows[order, 2]
+    source = collection.recording_at(spans[:, 0])
+    stops = np.minimum(spans[:, 1], (collection.firsts[:-1] + collection.lengths)[source])
+    times_s = collection.time_s[spans[:, 0]], collection.time_s[stops - 1]
+    let_go(collection.time_s, rows)
+    sources = [(one.input.given, one.tune) for one in entries]
+    catalogue = Catalogue(sources, edges, categories, source, *times_s, distance)
     pairs = int(effort.exits.sum())
     stats = {
         "windows": effort.windows,
@@ -82,4 +68,4 @@ def mine_entries(
         "search_s": round(effort.search_s, 5),
         "exits": dict(zip(EXITS, (effort.exits / max(pairs, 1)).round(5).tolist(), strict=True)),
     }
-    return Mined(entries, motifs, stats, collection, rows)
+    return Mined(entries, catalogue, stats, collection, spans)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import asdict
 from functools import partial
 
 from melograph.analysis.mining.relations import links
 from melograph.commands.mine.collection import Mined
 from melograph.commands.mine.results import Entry
 from melograph.model.annotation import COLOURS, Annotation, notes_between
-from melograph.model.motif import Motif, Occurrence
+from melograph.model.motif import Occurrence
 from melograph.model.saved.store import reopen
 from melograph.model.settings import Settings
 from melograph.notation.sargam import sargam_sheet
@@ -28,22 +26,19 @@ ANNOTATED = {*SCORE_FORMATS, *SPAN_FORMATS, "wav"}  # these need the transcripti
 PAGE_MOTIFS = 24
 
 
-def _record(motif: Motif, occurrence: Occurrence) -> Record:
-    return {"motif": motif.id, "category": motif.category, **asdict(occurrence)}
+def _record(mined: Mined, motif_id: int, occurrence: Occurrence) -> Record:
+    return {"motif": motif_id, "category": mined.catalogue.category(motif_id), **vars(occurrence)}
 
 
 def write_recordings(
     mined: Mined, formats: tuple[str, ...], settings: Settings, sargam: bool, progress: Progress
 ) -> None:
     """Each entry's outputs list what was written."""
-    own = defaultdict(list)
-    for motif in mined.motifs if formats else ():
-        for one in motif.occurrences:
-            own[one.input, one.tune].append((motif, one))
     for done, entry in enumerate(mined.entries if formats else (), 1):
-        found = own[entry.input.given, entry.tune]
+        found = list(mined.catalogue.within((entry.input.given, entry.tune)))
         if "csv" in formats:
-            records = (_record(*pair) for pair in sorted(found, key=lambda pair: pair[1].start_s))
+            in_time = sorted(found, key=lambda pair: pair[1].start_s)
+            records = (_record(mined, *pair) for pair in in_time)
             entry.outputs.write(
                 "csv", f"{KIND}.csv", partial(write_records, header=COLUMNS, records=records)
             )
@@ -54,7 +49,7 @@ def write_recordings(
 
 def _annotate(
     entry: Result[Entry],
-    found: list[tuple[Motif, Occurrence]],
+    found: list[tuple[int, Occurrence]],
     formats: tuple[str, ...],
     settings: Settings,
     sargam: bool,
@@ -62,13 +57,13 @@ def _annotate(
     music = reopen(entry.found.kept.with_suffix(".melograph"))
     annotations = [
         Annotation(
-            f"motif {motif.id}",
+            f"motif {motif_id}",
             one.start_s,
             one.end_s,
             notes_between(music, one.start_s, one.end_s),
-            COLOURS[(motif.id - 1) % len(COLOURS)],
+            COLOURS[(motif_id - 1) % len(COLOURS)],
         )
-        for motif, one in found
+        for motif_id, one in found
     ]
     tonic_hz, recording = entry.found.tonic_hz, entry.input.recording
     sheet = sargam_sheet(music, tonic_hz) if sargam and tonic_hz else None
@@ -80,8 +75,9 @@ def _annotate(
 def write_collection(
     mined: Mined, markers: list[Record] | None, formats: tuple[str, ...], outputs: Outputs
 ) -> None:
+    motifs = mined.catalogue.motifs
     if "csv" in formats:
-        records = (_record(motif, one) for motif in mined.motifs for one in motif.occurrences)
+        records = (_record(mined, motif.id, one) for motif in motifs for one in motif.occurrences)
         outputs.write("csv", ".csv", partial(write_records, header=COLUMNS, records=records))
         if markers:
             outputs.write(
@@ -91,17 +87,17 @@ def write_collection(
             )
     if "graphml" in formats:
         nodes = {one.name: one.input.row for one in mined.entries}
-        outputs.write_text("graphml", ".graphml", graphml_of(nodes, links(mined.motifs)))
-    for first in range(0, len(mined.motifs), PAGE_MOTIFS) if "png" in formats else ():
+        outputs.write_text("graphml", ".graphml", graphml_of(nodes, links(motifs)))
+    for first in range(0, len(motifs), PAGE_MOTIFS) if "png" in formats else ():
         from melograph.commands.mine.plot import write_motif_plot
 
         page = [
             (
                 f"motif {motif.id}: {len(motif.occurrences)} occurrences",
                 motif.occurrences[0].end_s - motif.occurrences[0].start_s,
-                list(mined.lines(motif)),
+                list(mined.lines(motif.id)),
             )
-            for motif in mined.motifs[first : first + PAGE_MOTIFS]
+            for motif in motifs[first : first + PAGE_MOTIFS]
         ]
         number = first // PAGE_MOTIFS + 1
         outputs.write(

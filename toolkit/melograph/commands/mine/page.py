@@ -12,7 +12,7 @@ from melograph.running.results import Result
 def draw(results: dict[int, Result[Entry]], whole: Collected) -> Drawn:
     numbers = {(one.input.given, one.tune): number for number, one in results.items()}
     layers, cards = {number: _layer(one.found) for number, one in results.items()}, []
-    for motif in whole.motifs:
+    for motif in whole.catalogue.motifs:
         name, own_colour, places = f"Motif {motif.id}", colour(motif.id - 1), []
         for one in motif.occurrences:
             number = numbers[one.input, one.tune]

@@ -55,8 +55,7 @@ def mine(
     cache = cache_of(cache)
 
     from melograph.commands.calling import call, run_of, told_of, warn
-    from melograph.commands.mine.view import motifs_of
-    from melograph.commands.mine.work import Mine
+    from melograph.commands.mine.view import MineToView, motifs_of
     from melograph.commands.tonic.choice import doubt_about
 
     request = MineRequest(
@@ -64,7 +63,7 @@ def mine(
     )
     run = run_of(request.command, music, output, cache, options)
     run.keeps_going = keep_going
-    done = call(Mine, request, run, options.get("progress", False))
+    done = call(MineToView, request, run, options.get("progress", False))
     for one in done.results:  # a wrong tonic hides motifs, and nothing else would show it
         if (doubt := doubt_about(one.found.tonic)) in one.outputs.loud:
             warn(f"{one.name}: {doubt}")

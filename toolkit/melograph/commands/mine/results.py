@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from melograph.analysis.mining.motifs import Prepared
 from melograph.analysis.mining.series import Series
+from melograph.commands.mine.catalogue import Catalogue
 from melograph.model.motif import Motif
 from melograph.model.tonic import Tonic
+from melograph.running.made import Made
 from melograph.running.results import Conclusion, Finding, Record, Result
 
 
@@ -23,8 +23,6 @@ class Entry(Finding):
     tonic: Tonic | None
     percussion: list[tuple[float, float]]
     kept: Path
-    length: int
-    prepared: Prepared
 
     @property
     def tonic_hz(self) -> float | None:
@@ -32,6 +30,10 @@ class Entry(Finding):
 
     def series(self) -> Series:
         return Series(*np.load(self.kept.with_suffix(".npy"), allow_pickle=False))
+
+    def prepared(self) -> Prepared:
+        with np.load(self.kept.with_suffix(".npz"), allow_pickle=False) as arrays:
+            return Prepared.of(arrays)
 
     def fields(self) -> Record:
         spans = [{"start_s": start_s, "end_s": end_s} for start_s, end_s in self.percussion]
@@ -44,24 +46,24 @@ class Entry(Finding):
 
 @dataclass(frozen=True)
 class Collected(Conclusion):
-    motifs: list[Motif]
-    sketches: dict[int, list[list[int]]]  # by motif: a few of its lines in cents, thinned out
+    catalogue: Catalogue
+    sketches: dict[int, list[list[int]]]  # by motif, if it is to be shown: a few lines in cents
     stats: Record
     markers: list[Record] | None  # the motifs that are peculiar to a group
     files: dict[str, str]
 
     def fields(self) -> Record:
         return {
-            "motifs": [asdict(motif) for motif in self.motifs],
+            "motifs": Made(_record, self.catalogue.motifs),
             "stats": self.stats,
             **({} if self.markers is None else {"markers": self.markers}),
             "files": self.files,
         }
 
     def cells(self, result: Result[object]) -> Record:
-        return {"motifs": self._held[result.input.given, result.tune]}
+        return {"motifs": self.catalogue.motifs_within((result.input.given, result.tune))}
 
-    @cached_property
-    def _held(self) -> Counter[tuple[str, int | None]]:
-        places = ({(one.input, one.tune) for one in motif.occurrences} for motif in self.motifs)
-        return Counter(place for own in places for place in own)
+
+def _record(motif: Motif) -> Record:
+    occurrences = [vars(one) for one in motif.occurrences]
+    return {"id": motif.id, "occurrences": occurrences, "category": motif.category}

@@ -10,6 +10,7 @@ import numpy as np
 
 from melograph.commands.analysis import Findings
 from melograph.commands.mine.results import Collected, Entry
+from melograph.commands.mine.work import Mine
 from melograph.loading.inputs import Input
 from melograph.loading.loader import load_one
 from melograph.model.motif import Motif, Motifs, Occurrence
@@ -18,11 +19,15 @@ from melograph.model.transcription import Transcription
 from melograph.pages.notebook import marked_score, plot, table, words
 
 
+class MineToView(Mine):
+    viewed = True
+
+
 def motifs_of(found: Findings[Entry, Collected]) -> Motifs:
     run, whole = found.analysis.run, found.whole
     excerpt = partial(_excerpt, {one.given: one for one in run.inputs}, run.settings)
     view = partial(_view, whole.sketches, excerpt)
-    motifs = Motifs(one._seen_as(partial(view, [one])) for one in whole.motifs)
+    motifs = Motifs(one._seen_as(partial(view, [one])) for one in whole.catalogue.motifs)
     motifs.markers, motifs.stats, motifs._view = whole.markers, whole.stats, view
     return motifs
 
@@ -31,7 +36,7 @@ def _excerpt(inputs: dict[str, Input], settings: Settings, place: Occurrence) ->
     one = inputs[place.input]
     start_s, end_s = max(place.start_s - 2, 0), place.end_s + 2
     around = replace(settings, start_s=start_s, end_s=end_s, tune=place.tune)
-    return one.music or load_one(one.path, around)
+    return one.music or load_one(one.source, around)
 
 
 def _view(

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from melograph.analysis.mining.collection import Running
-from melograph.analysis.mining.motifs import Mining, Prepared, prepare
-from melograph.analysis.mining.phrases import Group, Phrasing
+from melograph.analysis.mining.motifs import Mining, prepare
+from melograph.analysis.mining.phrases import Phrasing
 from melograph.analysis.mining.relations import markers
 from melograph.analysis.mining.series import Series
+from melograph.analysis.mining.tasks import Running
 from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.mine import page
 from melograph.commands.mine.collection import mine_entries
@@ -36,6 +36,7 @@ from melograph.transcriber.parts import Needs
 class Mine(Analysis[MineRequest, Entry, Collected]):
     name, paper = "mine", GULATI
     needs = Needs.MELODY
+    viewed = False  # in a notebook, which like a page needs a sketch of each motif
 
     def prepare(self) -> None:
         asked, paper = self.request, self.run.settings.method == "paper"
@@ -65,10 +66,11 @@ class Mine(Analysis[MineRequest, Entry, Collected]):
         marking, outputs = None, run.whole("motifs")
         if self.groups is not None:
             groups = {one.name: self.groups[one.input.given] for one in results}
-            marking = markers(mined.motifs, groups)
+            marking = markers(mined.catalogue.motifs, groups)
         write_collection(mined, marking, self.formats if results else (), outputs)
-        sketches = {motif.id: mined.sketches(motif) for motif in mined.motifs}
-        return Collected(mined.motifs, sketches, mined.stats, marking, outputs.files)
+        shown = range(1, len(mined.catalogue.edges)) if self.viewed or run.pages else ()
+        sketches = {motif_id: mined.sketches(motif_id) for motif_id in shown}
+        return Collected(mined.catalogue, sketches, mined.stats, marking, outputs.files)
 
     def draw(self, found: Findings[Entry, Collected]) -> Drawn:
         return page.draw(found.numbered, found.whole)
@@ -103,20 +105,10 @@ def _enter(
         music.save(kept.with_suffix(".melograph"))
 
     def packed() -> Kept:
-        ends, pairs, groups = prepare(music, series, method)
-        arrays = {
-            f"{name} {n}": getattr(one, name)
-            for n, one in enumerate(groups)
-            for name in one._fields
-        }
-        return {"groups": len(groups)}, {"ends": ends, "pairs": pairs, **arrays}
+        return {}, prepare(music, series, method).arrays()
 
-    index, arrays = remembered(
-        cache, one.path, settings, (method, tonic_hz, music.tune, len(series)), packed
-    )
-    groups = [
-        Group(*(arrays[f"{name} {n}"] for name in Group._fields)) for n in range(index["groups"])
-    ]
-    prepared = Prepared(arrays["ends"], arrays["pairs"], groups)
+    what = method, tonic_hz, music.tune, len(series)
+    arrays = remembered(cache, one.source, settings, what, packed)[1]
+    np.savez(kept, allow_pickle=False, **arrays)
     percussion = [(round(start_s, 2), round(end_s, 2)) for start_s, end_s in music.percussion]
-    return Entry(tonic, percussion, kept, len(series), prepared)
+    return Entry(tonic, percussion, kept)

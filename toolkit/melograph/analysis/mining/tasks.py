@@ -1,0 +1,172 @@
+"""The search of a whole collection, in tasks that threads or other machines do."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain, compress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melograph.analysis.mining.collection import COMBINATIONS, Collection, index_in, queries_at
+from melograph.analysis.mining.mapped import let_go
+from melograph.analysis.mining.nearest import EXITS, FEW, Nearest, search
+from melograph.analysis.mining.windows import Windows
+from melograph.model.machine.files import atomic
+from melograph.model.saved.arrays import DAMAGE
+from melograph.model.sound import blocks
+from melograph.model.units import Bools, Floats, Ints
+
+TASK_SEEDS = 128
+SLAB = 2**16  # blocks that are in memory together: about a day of music
+Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # like map
+Done = tuple[Nearest, Ints]  # a task's result, and its exits
+Shift = tuple[str, float, float]  # a process, and when it began and ended a task by its own clock
+
+
+@dataclass(frozen=True)
+class Running:
+    jobs: int = 1
+    cache: Path | None = None
+    progress: Progress = field(default=lambda what, done, total: None)
+    spread: Spread | None = None  # over other machines
+    version: str = ""  # of the code, for the cache
+
+
+@dataclass
+class Effort:
+    windows: int
+    seeds: int
+    exits: Ints = field(default_factory=lambda: np.zeros(len(EXITS), dtype=int))
+    search_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Search:
+    """What to find for each seed. Tasks share nothing, so that any machine can do any of them."""
+
+    keep: int
+    spacing: int = 1
+    shifts: tuple[float, ...] = (0.0,)  # cents, for other octaves
+
+    def task(self, index: list[Windows], places: Ints, radius: Floats) -> tuple[Nearest, Ints]:
+        best, exits = Nearest.none(len(places), self.keep, radius), np.zeros(len(EXITS), dtype=int)
+        for windows in index:
+            scales = COMBINATIONS[windows.scale]
+            queries = queries_at(index[0].series, places, scales, np.array(self.shifts))
+            near = int(np.median(places))
+            for first in SLAB * np.argsort(abs(windows.starts[::SLAB] * windows.scale - near)):
+                own = slice(first, first + SLAB)
+                slab = windows._replace(starts=windows.starts[own], masks=windows.masks[own])
+                exits += search(queries, places, near, slab, self.spacing, best)
+                let_go(*windows)
+        return best, exits
+
+    def _timed(self, index: list[Windows] | Path, seeds: tuple[Ints, Floats]) -> tuple[Done, Shift]:
+        index = index_in(index) if isinstance(index, Path) else index
+        # Among a few windows first, so that compiling or loading the kernels is not timed.
+        few = [one._replace(starts=one.starts[:FEW], masks=one.masks[:FEW]) for one in index[:1]]
+        self.task(few, seeds[0][:1], seeds[1][:1])
+        began = time.perf_counter()
+        done = self.task(index, *seeds)
+        return done, (f"{platform.node()} {os.getpid()}", began, time.perf_counter())
+
+    def everywhere(
+        self,
+        collection: Collection,
+        wanted: Bools,
+        places: Ints,
+        radius: Floats,
+        running: Running,
+    ) -> tuple[Ints, Effort]:
+        """Each seed's nearest places. With a cache, a stopped search goes on from its last task."""
+        size = int(np.clip(len(places) / 16, 8, TASK_SEEDS))
+        spans = [slice(*one) for one in blocks(len(places), size)]
+        files: list[Path | None] = [None] * len(spans)
+        if running.cache:
+            key = _digest(f"{self}{running.version}", collection.cents, wanted, places, radius)
+            files = [running.cache / f"search-{key}-{one.start}.npz" for one in spans]
+        effort, shifts = Effort(int(sum(map(np.count_nonzero, _pieces(wanted)))), len(places)), []
+        missing = []
+
+        def earlier() -> Iterator[Ints]:
+            for file in files:
+                missing.append((done := _kept(file)) is None)
+                if done:
+                    effort.exits += done[1]
+                    yield done[0].place
+
+        def gathered(kept: Ints, fresh: Iterator[tuple[Done, Shift]]) -> Iterator[Ints]:
+            for span, file, searched in zip(spans, files, missing, strict=True):
+                if searched:
+                    done, shift = next(fresh)
+                    shifts.append(shift)
+                    effort.exits += done[1]
+                    if file:
+                        _keep(file, done)
+                    yield done[0].place
+                else:
+                    own, kept = np.split(kept, [(span.stop - span.start) * self.keep])
+                    yield own
+                    let_go(kept)
+                running.progress("Searching", span.stop, len(places))
+
+        kept = collection.stored("nearest so far", earlier(), np.int64)
+        seeds = [(places[span], radius[span]) for span in compress(spans, missing)]
+        index = collection.index(wanted) if seeds else []
+        with ExitStack() as stack:
+            if running.spread and seeds:
+                assert collection.folder
+                fresh = running.spread(partial(self._timed, collection.folder), seeds)
+            else:
+                stack.callback(
+                    (pool := ThreadPoolExecutor(running.jobs)).shutdown, cancel_futures=True
+                )
+                fresh = pool.map(partial(self._timed, index), seeds)
+            nearest = collection.stored("nearest", gathered(kept, fresh), np.int64)
+        effort.search_s = busy_s(shifts)
+        return nearest.reshape(-1, self.keep), effort
+
+
+def _pieces(values: Any) -> Iterator[Any]:
+    for first, stop in blocks(len(values), 2**20):
+        yield values[first:stop]
+        let_go(values)
+
+
+def _digest(words: str, *arrays: Any) -> str:
+    digest = hashlib.sha256(words.encode())
+    for piece in chain.from_iterable(map(_pieces, arrays)):
+        digest.update(np.ascontiguousarray(piece).data)
+    return digest.hexdigest()[:32]
+
+
+def busy_s(shifts: Iterable[Shift]) -> float:
+    """How long the busiest process worked. What its threads did side by side counts once."""
+    total_s, reached_s = dict[str, float](), dict[str, float]()
+    for process, began_s, ended_s in sorted(shifts):
+        began_s = max(began_s, reached_s.get(process, began_s))
+        total_s[process] = total_s.get(process, 0) + max(ended_s - began_s, 0)
+        reached_s[process] = max(began_s, ended_s)
+    return max(total_s.values(), default=0.0)
+
+
+def _keep(file: Path, done: Done) -> None:
+    with atomic(file) as part, part.open("wb") as saved:
+        np.savez(saved, distance=done[0].distance, place=done[0].place, exits=done[1])
+
+
+def _kept(file: Path | None) -> Done | None:
+    with suppress(OSError, *DAMAGE), np.load(file or "") as saved:
+        return Nearest(saved["distance"], saved["place"]), saved["exits"]
+    return None
