@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -18,6 +19,8 @@ from melograph.commands.performing import perform
 from melograph.loading.inputs import Input, find_inputs
 from melograph.loading.loader import load_each, load_one
 from melograph.model.errors import InputError, MelographError
+from melograph.model.match import Match
+from melograph.model.motif import Motif
 from melograph.model.settings import Settings
 from melograph.model.shown import Results
 from melograph.running.outputs import safe_name
@@ -26,6 +29,7 @@ from melograph.running.runs import Run, ignore
 
 T = TypeVar("T")
 R = TypeVar("R", bound=Results[Any])
+KEPT = 4  # transcriptions that stay in memory for the scores of findings
 _PACKAGE = str(Path(__file__).parent.parent)
 
 
@@ -151,8 +155,20 @@ def told_of(done: Done[F, C], results: R) -> R:
     results.inputs = [one.name for one in done.results]
     results.failures = [InputError(one.input, one.error) for one in done.failures]
     results.warnings = done.warnings
+    _tie_to_music(done, results)
     results.files = paths_in(done.document()) if done.analysis.run.writes else []
     return results
+
+
+def _tie_to_music(done: Done[F, C], found: Iterable[object]) -> None:
+    """So that each match and occurrence has its `score`. A recording is read again on demand."""
+    results = {(one.input.given, one.tune): one for one in done.results}
+    music_of = lru_cache(KEPT)(lambda place: done.analysis.run.music_of(results[place]))
+    for one in found:
+        for own in (
+            one.occurrences if isinstance(one, Motif) else [one] if isinstance(one, Match) else []
+        ):
+            own._found_in(partial(music_of, (own.input, own.tune)))
 
 
 def one_or_all(done: Done[F, C], each: Iterable[T]) -> T | Results[T]:

@@ -8,6 +8,7 @@ from melograph.model import transcription
 from melograph.model.rhythm import FREE
 from melograph.model.saved import store
 from melograph.model.sheet import Sheet
+from melograph.model.shown import SCORE_BETWEEN
 from melograph.model.supplied import SCORE_OF_SHEET
 from melograph.model.transcription import Section, Transcription
 from melograph.notation.engrave import scale_cents, written_midi
@@ -28,6 +29,7 @@ def supply() -> None:
     transcription.SCORE.by(_score)
     transcription.VIEW.by(_view)
     SCORE_OF_SHEET.by(_score_of_sheet)
+    SCORE_BETWEEN.by(_score_between)
 
 
 def _sections(music: Transcription) -> list[Section]:
@@ -41,6 +43,12 @@ def _score(music: Transcription) -> Score:
     from melograph.notation.to_stream import stream_of
 
     return stream_of(music)
+
+
+def _score_between(music: Transcription, start_s: float, end_s: float) -> Score:
+    from melograph.loading.passages import passage_of
+
+    return _score(passage_of(music, start_s, end_s))
 
 
 def _score_of_sheet(sheet: Sheet) -> Score:

@@ -28,10 +28,17 @@ def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     ):
         kept = "it is already transcribed, so --lead is not applied. Give the recording."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
+    if transcription.corrected and settings.method not in ("default", transcription.method):
+        kept = "its corrected notes are kept, so --method changes only the analysis."
+        transcription = replace(transcription, warnings=(*transcription.warnings, kept))
     if not (settings.key or settings.meter or settings.tempo_bpm):
         return transcription
     from melograph.transcriber.writing import write_again
 
+    if transcription._edits.automatic:
+        from melograph.transcriber.editing.rewriting import write_around_edits
+
+        return write_around_edits(transcription, settings)
     return write_again(transcription, settings)
 
 

@@ -25,6 +25,7 @@ from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.scores.abc import AbcTune, read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 from melograph.readers.scores.files import parts_of_stream, read_score
+from melograph.readers.scores.parts import choose_part
 from melograph.readers.text import decode, read_bytes
 from melograph.transcriber.parts import Needs
 
@@ -84,11 +85,7 @@ def load_one(
             raise TypeError(
                 f"Give a path, one music21 stream or a Transcription, not {type(music).__name__}."
             )
-        return _finished(
-            Path("stream"),
-            settings,
-            lambda: from_parts(Path("stream"), parts_of_stream(music), settings),
-        )
+        return _finished(Path("stream"), settings, partial(_read_stream, music, settings))
     pieces = list(load_each(Path(music), settings, cache, needs))
     if len(pieces) > 1 and settings.tune is None:
         raise InputError(
@@ -131,6 +128,22 @@ def _has_notes(music: Transcription) -> bool:
     if not is_known(music, "notes") and np.isfinite(music.contour.f0_hz).sum() > SURELY_NOTES:
         return True
     return bool(len(music.notes))
+
+
+def _read_stream(music: Any, settings: Settings) -> Transcription:
+    from melograph.loading.streamed import from_stream
+    from melograph.readers.scores.performed_streams import read_performed
+
+    parts = None
+    if settings.part is not None and (staves := list(music.getElementsByClass("Part"))):
+        parts = parts_of_stream(music)
+        chosen = choose_part(Path("stream"), [one.candidate for one in parts], settings.part)
+        music = staves[chosen] if chosen < len(staves) else music
+    if (read := read_performed(music)) and (performed := from_stream(read)):
+        return adjusted(performed, settings)
+    plain = from_parts(Path("stream"), parts or parts_of_stream(music), settings)
+    lost = "too few of its notes are as they were transcribed, so it is read as a plain score."
+    return _warned(plain, [lost] * bool(read))
 
 
 def _read_abc(path: Path, tune: AbcTune, number: int | None, settings: Settings) -> Transcription:

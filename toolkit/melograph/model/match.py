@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from melograph.model.shown import Results, Shown
+from melograph.model.shown import Located, Results
 
 THRESHOLD = 0.7
 
@@ -21,7 +21,7 @@ class AlignedNote:
 
 
 @dataclass(frozen=True)
-class Match(Shown):
+class Match(Located):
     """One occurrence of a pattern. Its `similarity` is 1 if it is exact, in any key and tempo."""
 
     pattern: str

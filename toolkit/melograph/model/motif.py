@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from melograph.model.shown import Results, Shown
+from melograph.model.shown import Located, Results, Shown
 
 
 @dataclass(frozen=True)
-class Occurrence:
+class Occurrence(Located):
     """`distance` is from the motif's typical occurrence; docs/mining.md gives its unit."""
 
     input: str

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from melograph.model.sheet import Sheet
-from melograph.model.shown import Shown
+from melograph.model.shown import Located, Shown
 from melograph.model.supplied import SCORE_OF_SHEET
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class TunePart:
+class TunePart(Located):
     """One pass of a part, from its first downbeat. `confidence` is that of its start, 0 to 1."""
 
     label: str

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any, Self
 
 from music21 import harmony, note, stream
 
@@ -14,6 +16,25 @@ from melograph.model.transcription import Transcription
 from melograph.notation.engrave import sheet_of
 from melograph.notation.music21_import import score_of_musicxml
 from melograph.notation.musicxml import musicxml_of
+
+ORIGIN = "origin"  # in a note's editorial
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Origin:
+    """What ties a music21 note, and each copy of it, to the transcription that it came from."""
+
+    music: Transcription
+    notes: tuple[int, ...]  # one for each pass
+    into_q: float  # from the start of that note, to which this one may be tied
+    tied: bool  # to the next
+    staff: int
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Origin: note {self.notes[0]} of {self.music.title!r}>"
 
 
 def stream_of_sheet(sheet: Sheet) -> stream.Score:
@@ -25,7 +46,10 @@ def stream_of(transcription: Transcription) -> stream.Score:
     sheet, notes = sheet_of(transcription), transcription.notes
     score = stream_of_sheet(sheet)
     reference_cents, confidence = transcription._reference_cents, transcription._confidence
-    for written, head in _with_heads(score, sheet):
+    # A plain score has no performance to keep. The copy is without this stream.
+    performed = transcription.source != "score" or transcription._sheet is None
+    whole, reached_q = replace(transcription), dict[int, float]()
+    for written, head, staff in _with_heads(score, sheet):
         if head.performed:
             onset_s, offset_s, midi = (
                 float(values[head.performed[0]])
@@ -37,13 +61,18 @@ def stream_of(transcription: Transcription) -> stream.Score:
                 midi=midi,
                 cents=100 * (midi - head.midi) - float(reference_cents[head.performed[0]]),
                 confidence=float(confidence[head.performed[0]]),
-                contour=transcription.contour.between(onset_s, offset_s),
+                contour=transcription.corrected_contour.between(onset_s, offset_s),
                 performed=list(head.performed),
             )
+            into_q = reached_q.get(head.performed[0], 0.0)
+            reached_q[head.performed[0]] = into_q + float(written.quarterLength)
+            if performed:
+                origin = Origin(whole, tuple(head.performed), into_q, head.tied, staff)
+                written.editorial[ORIGIN] = origin
     return score
 
 
-def _with_heads(score: stream.Score, sheet: Sheet) -> Iterator[tuple[note.Note, Head]]:
+def _with_heads(score: stream.Score, sheet: Sheet) -> Iterator[tuple[note.Note, Head, int]]:
     """music21 keeps no ids, so a note is known by its bar, pitch and place."""
     for staff, part in enumerate(score.parts):
         for bar, measure in zip(sheet.bars, part.getElementsByClass(stream.Measure), strict=True):
@@ -60,4 +89,4 @@ def _with_heads(score: stream.Score, sheet: Sheet) -> Iterator[tuple[note.Note, 
                     while queue and not grace and queue[0][0] <= place_q:
                         queue.popleft()
                     if queue:  # a head that is written as tied notes stays for the next of them
-                        yield one, (queue.popleft() if grace else queue[0])[1]
+                        yield one, (queue.popleft() if grace else queue[0])[1], staff

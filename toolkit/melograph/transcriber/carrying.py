@@ -13,7 +13,7 @@ from melograph.model.sheet import Sheet
 from melograph.model.spelling import Spelling
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
-from melograph.model.units import Floats, Ints
+from melograph.model.units import Bools, Floats, Ints
 from melograph.notation.engrave import sheet_of
 from melograph.transcriber.tonic import in_range
 
@@ -47,6 +47,7 @@ def with_unwritten(
     free = (ended_s < old.onset_s[unwritten] + 1e-3) & (
         np.r_[notes.onset_s, np.inf][place] > old.offset_s[unwritten] - 1e-3
     )
+    free |= original.source == "polyphonic"
     back = free & (np.isin(beside, source) & hosts).any(axis=1)
     unwritten, place = unwritten[back], place[back]
     for head in sheet.heads():
@@ -71,15 +72,40 @@ def with_unwritten(
     )
 
 
-def carried_spelling(original: Transcription, notes: Notes, source: Ints) -> Spelling | None:
-    """The moving reference stays. A musician has now seen every note, so none is doubtful."""
+def with_beats_of(original: Transcription, rhythm: Rhythm, old_q: Floats, notes: Notes) -> Rhythm:
+    """A beat that the original has keeps its time. `old_q` is where each note stood in that."""
+    main, was = rhythm.duration_q > 0, original.rhythm
+    if not len(rhythm.beat_q):
+        return rhythm
+    known_q, first = np.unique(rhythm.onset_q[main], return_index=True)
+    ends = (rhythm.onset_q + rhythm.duration_q).max(), notes.offset_s.max()
+    pace_s, far_q = (ends[1] - notes.onset_s[0]) / (ends[0] - known_q[0]), 1e5
+    outside_q = rhythm.beat_q - rhythm.beat_q.clip(known_q[0], ends[0])
+    beat_s, places_q = rhythm.beat_s + pace_s * outside_q, old_q[main][first]
+    if len(was.beat_q):
+        scale = np.ptp(places_q) / np.ptp(known_q) if len(known_q) > 1 else 1
+        at_q = np.interp(
+            rhythm.beat_q,
+            np.r_[known_q[0] - far_q, known_q, known_q[-1] + far_q],
+            np.r_[places_q[0] - far_q * scale, places_q, places_q[-1] + far_q * scale],
+        )
+        old = np.searchsorted(was.beat_q, at_q - 0.01).clip(0, len(was.beat_q) - 1)
+        beat_s = np.where(abs(was.beat_q[old] - at_q) < 0.01, was.beat_s[old], beat_s)
+    rising = beat_s > np.r_[-0.25, np.maximum.accumulate(beat_s)[:-1]]
+    return replace(rhythm, beat_s=beat_s[rising], beat_q=rhythm.beat_q[rising])
+
+
+def carried_spelling(
+    original: Transcription, notes: Notes, source: Ints, same: Bools
+) -> Spelling | None:
+    """The moving reference stays. Only a note that is the `same` as before can be doubtful."""
     if (spelling := original._spelling) is None:
         return None
     return replace(
         spelling.taken(source),
         aim_midi=notes.midi,
         reference_cents=100 * reference_at(original, notes.onset_s),
-        confidence=np.ones(len(notes)),
+        confidence=np.where(same, spelling.confidence[source], 1),
     )
 
 

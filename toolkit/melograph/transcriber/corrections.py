@@ -18,15 +18,19 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz
 from melograph.notation.directions import a4
 from melograph.notation.engrave import written_midi
-from melograph.notation.perform import play, rhythm_of
+from melograph.notation.lyrics import syllables_of
+from melograph.notation.perform import Played, play, rhythm_of
 from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
 from melograph.transcriber.carrying import (
     carried_spelling,
     reference_at,
+    with_beats_of,
     with_tonic_of_key,
     with_unwritten,
 )
-from melograph.transcriber.notes import note_pitch
+from melograph.transcriber.editing.finishing import counted
+from melograph.transcriber.editing.line import as_performed, heard_pitch
+from melograph.transcriber.editing.words import with_syllables_of
 
 RUN = 4  # notes in a row that show where a passage has moved to
 MOVE_COST = 2.0  # in matched notes: what it takes to believe that bars were added or removed
@@ -39,9 +43,7 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     played, old = play(sheet, graces=True), original.rhythm
     if not played or not len(original.notes):
         raise MelographError("the corrections cannot be aligned: one of the two has no notes.")
-    onset_q, end_q, written = np.array(
-        [(float(note.onset_q), float(note.end_q), note.midi) for note in played]
-    ).T
+    onset_q, end_q, written = _columns(played)
     old_written, timed, old_timed = written_midi(original), end_q > onset_q, old.duration_q > 0
     match, scale, shift_q = max(
         (
@@ -62,7 +64,28 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
         )
     place_q, stop_q = onset_q * scale + shift_q, end_q * scale + shift_q
     source = _sources(original, old_written, place_q, written, timed)
-    onset_s, offset_s = _times(original, source, place_q, stop_q, written)
+    labels = {one.label for one in original.spans}  # which come back from an editor as words
+    for bar in sheet.bars:
+        bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
+    music = written_over(original, sheet, played, source, (place_q, stop_q), scale)
+    if spelling := music._spelling:  # a musician has now seen every note, so none is doubtful
+        music = replace(music, _spelling=replace(spelling, confidence=np.ones(len(music.notes))))
+    return music if any(syllables_of(music)) else with_syllables_of(music, original)
+
+
+def written_over(
+    original: Transcription,
+    sheet: Sheet,
+    played: list[Played],
+    source: Ints,
+    places_q: tuple[Floats, Floats],
+    scale: float = 1,
+) -> Transcription:
+    """The edit that takes a whole score. For each of its `played` notes, `source` is the note that
+    it was, or -1, and `places_q` are where it begins and ends in the original."""
+    onset_q, end_q, written = _columns(played)
+    old_written, timed = written_midi(original), end_q > onset_q
+    onset_s, offset_s = _times(original, source, *places_q, written)
     midi = _pitches(original, source, old_written, written, onset_s, offset_s)
     notes = Notes(onset_s, offset_s, midi, np.ones(len(midi), bool))
     if len(np.unique(onset_q[timed])) < timed.sum() or not original.notes.in_melody.all():
@@ -82,7 +105,14 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     sheet.title = sheet.title or original.title
     sheet.caption = f"Corrected transcription. {key}, {a4(original.tuning_cents)}."
     rhythm = rhythm_of(sheet, played, map_q, map_s, tempo)
+    rhythm = with_beats_of(original, rhythm, places_q[0], notes)
     notes, rhythm, source = with_unwritten(original, notes, rhythm, source, sheet)
+    was = original.notes
+    same = (
+        (source >= 0) & (was.midi[source] == notes.midi) & (was.offset_s[source] == notes.offset_s)
+    )
+    same &= (rhythm.duration_q > 0) == (original.rhythm.duration_q[source] > 0)
+    settled = ~same | original._edits.settled(len(was))[source]
     corrected = replace(
         original,
         title=sheet.title,
@@ -92,9 +122,14 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
         _key=key,
         _sheet=sheet,
         _corrected=_corrected_line(original, notes, source),
-        _spelling=carried_spelling(original, notes, source),
+        _spelling=carried_spelling(original, notes, source, same),
+        _edits=replace(original._edits, set_notes=tuple(settled.tolist()), syllables=()),
     )
-    return with_tonic_of_key(led_by_longest(corrected), original._key)
+    return counted(with_tonic_of_key(led_by_longest(corrected), original._key), original)
+
+
+def _columns(played: list[Played]) -> Floats:
+    return np.array([(float(note.onset_q), float(note.end_q), note.midi) for note in played]).T
 
 
 def _free_again(original: Transcription, sheet: Sheet, source: Ints) -> None:
@@ -282,11 +317,6 @@ def _change_of_pitch(contour: Contour, times_s: tuple[float, float, float], midi
     return line.start_s + (int(cost.argmin()) + 1) * HOP_S
 
 
-def _heard(contour: Contour, onset_s: float, offset_s: float) -> float:
-    line = contour.between(onset_s, offset_s).midi
-    return note_pitch(line) if np.isfinite(line).any() else np.nan
-
-
 def _pitches(
     original: Transcription,
     source: Ints,
@@ -301,10 +331,8 @@ def _pitches(
         if was >= 0 and abs(old_written[was] - written[note]) < 0.6:
             midi[note] = original.notes.midi[was]
         else:
-            away = (
-                _heard(original.contour, onset_s[note], offset_s[note]) - midi[note] + 6
-            ) % 12 - 6
-            midi[note] += away if abs(away) < 0.4 else 0
+            heard = heard_pitch(original.contour, onset_s[note], offset_s[note])
+            midi[note] = as_performed(midi[note], heard)
     return midi
 
 
@@ -320,7 +348,7 @@ def _corrected_line(original: Transcription, notes: Notes, source: Ints) -> Cont
         f0_hz, stretch = before.between(*span).f0_hz, line.between(*span)
         if was >= 0 and (old.midi[was], old.offset_s[was]) == (notes.midi[note], span[1]):
             stretch.f0_hz[:] = f0_hz
-        elif np.isfinite(heard := _heard(before, *span)):
+        elif np.isfinite(heard := heard_pitch(before, *span)):
             stretch.f0_hz[:] = midi_to_hz(hz_to_midi(f0_hz) + notes.midi[note] - heard)
         else:
             stretch.f0_hz[:], stretch.salience[:] = midi_to_hz(notes.midi[note]), 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 
 from melograph.analysis.sets.labelling import label_parts
 from melograph.commands.analysis import Findings
@@ -17,7 +17,10 @@ from melograph.running.results import Conclusion, Result
 
 def shown_set(found: Findings[Parted, Conclusion], result: Result[Parted]) -> TuneSet:
     assert isinstance(found.analysis, Sets)
+    music = cache(partial(found.analysis.run.music_of, result))
     for tune in result.found.tune_set.tunes:
+        for part in tune.parts:
+            part._found_in(music)
         tune._seen_as(partial(_tune_view, tune))
     return result.found.tune_set._seen_as(partial(_set_view, found.analysis, result))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from music21 import bar as barlines
@@ -16,6 +17,7 @@ from melograph.readers.scores.bars import Doubts, add_words, set_tempo
 from melograph.readers.scores.parts import Part
 from melograph.readers.scores.staves import Staff, level_lengths, parts_of, with_both_staves
 
+Marker = Callable[[note.Note, Head], None]  # sees each note with the head that it becomes
 _ORNAMENTS = (
     (expressions.Trill, "trill"),
     (expressions.Turn, "turn"),
@@ -27,7 +29,7 @@ _ORNAMENTS = (
 
 def read_stream(music: stream.Stream[Any]) -> list[Part]:
     parts: list[stream.Stream[Any]] = [*music.getElementsByClass(stream.Part)] or [music]
-    staves = [_staff(part, music) for part in parts]
+    staves = [staff_of(part, music) for part in parts]
     level_lengths(staves)
     for bars in (staff.bars for staff in staves if staff.bars and parts[0] is not music):
         for sign in music.getElementsByClass(tempo.MetronomeMark):  # over all the parts
@@ -41,7 +43,9 @@ def read_stream(music: stream.Stream[Any]) -> list[Part]:
     return with_both_staves(staves, parts_of(staves, title, Doubts()), ours=ours)
 
 
-def _staff(part: stream.Stream[Any], whole: stream.Stream[Any]) -> Staff:
+def staff_of(
+    part: stream.Stream[Any], whole: stream.Stream[Any], mark: Marker | None = None
+) -> Staff:
     staff = Staff(getattr(part, "partName", None) or "", str(part.id))
     staff.states_mode = bool(part.recurse().getElementsByClass(key.Key))
     staff.under = bool(re.search(r"-Staff[2-9]$", staff.label))
@@ -52,18 +56,23 @@ def _staff(part: stream.Stream[Any], whole: stream.Stream[Any]) -> Staff:
     bars, places = staff.bars, {}
     time, signature = None, Key()
     for measure in part.getElementsByClass(stream.Measure):
-        for sign in measure.recurse().getElementsByClass(meter.TimeSignatureBase):
+        # `.measures()` leaves the opening signatures in the part, outside its first measure.
+        signs = [
+            *(part.getElementsByOffset(0, measure.offset) if not bars else ()),
+            *measure.recurse(),
+        ]
+        for sign in (one for one in signs if isinstance(one, meter.TimeSignatureBase)):
             time = (
                 Meter(sign.numerator, sign.denominator)
                 if isinstance(sign, meter.TimeSignature)
                 else None
             )
-        for signed in measure.recurse().getElementsByClass(key.KeySignature):
+        for signed in (one for one in signs if isinstance(one, key.KeySignature)):
             mode = {"ionian": "major", "aeolian": "minor"}.get(
                 mode := getattr(signed, "mode", ""), mode
             )
             signature = Key(min(max(signed.sharps or 0, -7), 7), mode if mode in MODES else "major")
-        events = _events(measure)
+        events = events_of(measure, mark)
         length_q = max(
             [exact(measure.highestTime), *(event.offset_q + event.duration_q for event in events)]
         )
@@ -94,11 +103,12 @@ def _barred(part: stream.Stream[Any]) -> stream.Stream[Any]:
     return barred
 
 
-def _events(measure: stream.Measure) -> list[Event]:
+def events_of(measure: stream.Stream[Any], mark: Marker | None = None) -> list[Event]:
     events = []
     for written in measure.flatten().notes:
         if isinstance(written, harmony.Harmony) or not isinstance(written, note.Note | chord.Chord):
             continue
+        tones = written.notes if isinstance(written, chord.Chord) else [written]
         heads = [
             Head(
                 one.pitch.step,
@@ -111,8 +121,11 @@ def _events(measure: stream.Measure) -> list[Event]:
                 one.pitch.implicitOctave,
                 bool(one.tie and one.tie.type in ("start", "continue")),
             )
-            for one in (written.notes if isinstance(written, chord.Chord) else [written])
+            for one in tones
         ]
+        if mark:
+            for one, head in zip(tones, heads, strict=True):
+                mark(one, head)
         offset_q, length_q = exact(written.offset), exact(written.quarterLength)
         if not heads:
             continue

@@ -123,8 +123,9 @@ def rebar(
     if bars.stop == len(draft.bars) and sounding.any():
         last_q = (onset_q + rows["duration_q"][notes])[sounding].max()
         end_q = last_q if end_q - last_q < draft.bars[-1].length_q * factor else end_q
-    lines_q = _lines(meter, anchors_q, end_q, first_q if not bars.start else None)
-    if bars.stop == len(draft.bars):
+    closes = bars.stop == len(draft.bars)
+    lines_q = _lines(meter, anchors_q, end_q, first_q if not bars.start else None, closes)
+    if closes:
         lines_q[-1] = max(lines_q[-1], lines_q[-2] + float(meter.bar_q))
     beats_q = np.concatenate(
         [np.arange(high - beat_q, low - NEAR_Q, -beat_q)[::-1] for low, high in pairwise(lines_q)]
@@ -146,7 +147,9 @@ def rebar(
     rows["onset_q"][notes] = onset_q + shift_q
 
 
-def _lines(meter: Meter, anchors_q: Floats, end_q: float, opening_q: float | None) -> list[float]:
+def _lines(
+    meter: Meter, anchors_q: Floats, end_q: float, opening_q: float | None, closes: bool
+) -> list[float]:
     """From 0 to `end_q`, on whole beats. An upbeat at the opening starts with its first note."""
     bar_q, beat_q = float(meter.bar_q), float(meter.beat_q)
     origin_q = float(anchors_q[0])
@@ -163,7 +166,8 @@ def _lines(meter: Meter, anchors_q: Floats, end_q: float, opening_q: float | Non
     starts_q = sorted({origin_q + round((one - origin_q) / beat_q) * beat_q for one in anchors_q})
     lines_q = list(np.arange(origin_q - bar_q, low_q, -bar_q)[::-1])
     for first_q, next_q in pairwise([*starts_q, max(high_q, starts_q[-1])]):
-        lines_q += list(np.arange(first_q, next_q - NEAR_Q, bar_q))
+        spare_q = 0 if closes and next_q >= high_q else bar_q / 2 - 2 * NEAR_Q  # joins the last bar
+        lines_q += [first_q, *np.arange(first_q + bar_q, next_q - spare_q - NEAR_Q, bar_q)]
     return [
         low_q,
         *(float(one) for one in lines_q if low_q + NEAR_Q < one < high_q - NEAR_Q),

@@ -55,10 +55,17 @@ class Draft:
 
     def __init__(self, music: Transcription) -> None:
         self.music, self.edits, self.line = music, music._edits, Line(music)
-        self.notes, self.bars = _rows(music), _bars(music)
+        measures = measures_of(music)
+        self.notes, self.bars = _rows(music), _bars(music, measures)
         self.beat_s, self.beat_q = music.rhythm.beat_s.copy(), music.rhythm.beat_q.copy()
         self.chordal = music.source == "polyphonic" or not music.notes.in_melody.all()
-        self._opening = self.bars[0].start_q, self.bars[0].length_q
+        self._start_q, self._number = self.bars[0].start_q, measures[0].number
+        self._skipped = 0  # bars before the first
+
+    def keep_only(self, bars: range) -> None:
+        """They keep their numbers."""
+        self.bars, self._skipped = self.bars[bars.start : bars.stop], bars.start
+        self._start_q = self.bars[0].start_q
 
     def new_notes(self, notes: Notes) -> Rows:
         """Unplaced, and written at the nearest pitch."""
@@ -210,11 +217,11 @@ class Draft:
 
     def _origin(self) -> tuple[int, float]:
         """The first bar's number, and the shift that puts the first downbeat at 0."""
-        first, old = self.bars[0], self.music.rhythm._measures
-        if old and self.music._sheet is None and old[0].number > 1:  # an excerpt keeps its numbers
-            return old[0].number, self._opening[0] - first.start_q
+        first, number = self.bars[0], self._number + self._skipped
+        if number > 1 and self.music._sheet is None:  # an excerpt stays where it is in the whole
+            return number, self._start_q - first.start_q
         upbeat = first.meter and first.length_q < first.meter.bar_q - NEAR_Q and len(self.bars) > 1
-        return (0, -first.end_q) if upbeat else (1, -first.start_q)
+        return number if number > 1 else int(not upbeat), -first.end_q if upbeat else -first.start_q
 
     def _passages(self, number: int) -> list[Passage]:
         passages: list[Passage] = []
@@ -222,7 +229,7 @@ class Draft:
         for _, run in groupby(enumerate(self.bars, number), lambda one: id(one[1].passage)):
             (count, bar), *rest = run
             own, is_new = bar.passage, bar.passage.bar == NEW
-            opens = bar.origin != NEW and bar.origin + self._first_number == own.bar
+            opens = bar.origin != NEW and bar.origin + self._number == own.bar
             start_s = own.start_s if opens or (is_new and not passages) else bar.start_s
             if passages and (is_new or was_new) and _goes_on(passages[-1], own):
                 if len(rest) > longest:
@@ -233,11 +240,6 @@ class Draft:
                 longest = len(rest)
             was_new = is_new
         return passages
-
-    @property
-    def _first_number(self) -> int:
-        old = self.music.rhythm._measures
-        return old[0].number if old and self.music._sheet is None else int(self._opening[0] >= 0)
 
     def _tidy_bars(self) -> None:
         """A free bar needs a note. A new bar that is short is an upbeat, or has its own metre."""
@@ -310,8 +312,7 @@ def _rows(music: Transcription) -> Rows:
     return rows
 
 
-def _bars(music: Transcription) -> list[DraftBar]:
-    measures = measures_of(music)
+def _bars(music: Transcription, measures: list[Measure]) -> list[DraftBar]:
     if music._sheet is None:
         keys, starts = keys_of(music, [one.number for one in measures]), passages_of(music)
         firsts = [one.bar for one in starts]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from melograph.model.errors import EditError
 from melograph.model.rhythm import Meter, Passage
 from melograph.model.units import Floats
+from melograph.notation import directions
 from melograph.transcriber.editing.draft import NEAR_Q, NEW, Draft, DraftBar, notes_of
 from melograph.transcriber.pulse.free_rhythm import BREATH_S, VALUES_Q
 from melograph.transcriber.pulse.note_values import written_durations
@@ -64,6 +66,10 @@ def place(draft: Draft, note: int) -> None:
     else:
         rows["onset_q"][note] = _place_q(draft, note, before, after)
     if np.isnan(rows["onset_q"][note]):  # the score has no room between its neighbours
+        source = rows["source"][note]
+        if rows["settled"][note] and source != NEW and draft.music.rhythm.duration_q[source]:
+            at = directions.clock(rows["onset_s"][note])
+            raise EditError(f"the score would have no room for the note that was set at {at}.")
         rows["duration_q"][note] = 0
         return
     give_value(draft, note)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from melograph.model.edits import Span
 from melograph.model.errors import EditError
 from melograph.model.transcription import Transcription
@@ -12,15 +14,22 @@ from melograph.notation.lyrics import joined, syllables_of, underlay
 
 
 def syllable(music: Transcription, note: int, text: str) -> Transcription:
+    return with_syllables(music, {note: text})
+
+
+def with_syllables(music: Transcription, texts: dict[int, str]) -> Transcription:
     """A final underscore, as editors mark a melisma, is not needed and is dropped."""
-    syllables, word = syllables_of(music), text.strip("-_ ")
-    syllables[note] = word + "-" * (bool(word) and text.rstrip("_ ").endswith("-"))
+    syllables = syllables_of(music)
+    for note, text in texts.items():
+        word = text.strip("-_ ")
+        syllables[note] = word + "-" * (bool(word) and text.rstrip("_ ").endswith("-"))
     if music._sheet is None:
         return replace(music, _edits=replace(music._edits, syllables=tuple(syllables)))
     sheet = sheet_of(music)
     for head in sheet.heads():
-        for other in head.performed if note in head.performed else ():  # each pass of a repeat
-            syllables[other] = syllables[note]
+        for note in texts.keys() & head.performed:
+            for other in head.performed:  # each pass of a repeat
+                syllables[other] = syllables[note]
     underlay(sheet.bars, syllables, music)
     return replace(music, _sheet=sheet)
 
@@ -58,11 +67,15 @@ def revert(music: Transcription) -> Transcription:
 
 
 def with_syllables_of(music: Transcription, other: Transcription) -> Transcription:
-    syllables = [""] * len(music.notes)
+    """Each under the written note that begins nearest to it."""
+    texts: dict[int, str] = {}
+    valued = np.flatnonzero(music.rhythm.duration_q > 0)
     for onset_s, text in zip(other.notes.onset_s, syllables_of(other), strict=True):
-        if text and syllables:
-            note = int(abs(music.notes.onset_s - onset_s).argmin())
-            syllables[note] = joined(syllables[note], text)
-    if music._sheet is not None or not any(syllables):
-        return music
-    return replace(music, _edits=replace(music._edits, syllables=tuple(syllables)))
+        if text and len(valued):
+            note = int(valued[abs(music.notes.onset_s[valued] - onset_s).argmin()])
+            texts[note] = joined(texts.get(note, ""), text)
+    return (
+        with_syllables(music, dict.fromkeys(range(len(music.notes)), "") | texts)
+        if texts
+        else music
+    )
