@@ -6,6 +6,7 @@ import pytest
 import melograph
 from melograph.notation.engrave import sheet_of
 from melograph.notation.perform import perform
+from melograph.notation.to_stream import stream_of_sheet
 from tests.helpers import abc, written
 
 FORMS = (
@@ -66,7 +67,8 @@ def test_transcriptions(tmp_path, chords, options):
         again = melograph.load(tmp_path / f"Test.{ending}")
         assert table(again.notes) == pytest.approx(table(music.notes), abs=0.006), ending
     engraved = table(perform(sheet_of(music))[0])
-    for score in (tmp_path / "Test.musicxml", music.score):
+    assert table(melograph.load(music.score).notes) == pytest.approx(table(music.notes))
+    for score in (tmp_path / "Test.musicxml", stream_of_sheet(sheet_of(music))):
         assert table(melograph.load(score).notes) == pytest.approx(engraved, abs=0.006)
     corrected = melograph.load(music, corrections=tmp_path / "Test.musicxml")
     assert table(corrected.notes) == pytest.approx(table(music.notes), abs=0.006)

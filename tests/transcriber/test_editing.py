@@ -177,6 +177,12 @@ def test_one_beat_more_or_less_changes_one_bar():
     assert bars(edited(more, {"op": "delete_beat", "time_s": 3.05})) == bars(song())
 
 
+def test_no_beat_is_invented_for_a_note_that_comes_early():
+    moved = edited(song(), {"op": "move_beat", "from_s": 2.3, "to_s": 2.45})
+    more = edited(moved, {"op": "add_beat", "time_s": 2.6})
+    assert more.rhythm.beat_s.tolist() == pytest.approx(sorted([*moved.rhythm.beat_s, 2.6]))
+
+
 def test_a_tonic_keeps_the_signature_and_is_the_one_that_commands_use():
     music = edited(song(), {"op": "tonic", "hz": 147.5})
     assert music.key == "D dorian"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from melograph.model import transcription
+from melograph.model.annotation import SCORE_BETWEEN
 from melograph.model.rhythm import FREE
 from melograph.model.saved import store
 from melograph.model.sheet import Sheet
-from melograph.model.shown import SCORE_BETWEEN
 from melograph.model.supplied import SCORE_OF_SHEET
 from melograph.model.transcription import Section, Transcription
 from melograph.notation.engrave import scale_cents, written_midi

@@ -96,7 +96,9 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     return led_by_longest(music)
 
 
-def _edits_between(edits: Edits, start_s: float, stop_s: float) -> Edits:
+def _edits_between(
+    edits: Edits[Transcription], start_s: float, stop_s: float
+) -> Edits[Transcription]:
     return replace(
         edits,
         automatic=edits.automatic and cropped(edits.automatic, start_s, stop_s),

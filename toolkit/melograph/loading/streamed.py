@@ -124,7 +124,8 @@ def _written(
 
 def _in_order(notes: list[_Written]) -> list[_Written]:
     """A second copy of a note is a new one, and so is a note that has changed places."""
-    copies, own = defaultdict(list), [one for one in notes if one.source >= 0]
+    copies: dict[tuple[int, float], list[int]] = defaultdict(list)
+    own = [one for one in notes if one.source >= 0]
     shifts = Counter(round(one.place_q - one.played.onset_q, 4) for one in own)
     for index, one in enumerate(notes):
         if one.source >= 0 and copies[one.source, one.place_q][-1:] != [index - 1]:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from melograph.model.units import Bools
 
-if TYPE_CHECKING:
-    from melograph.model.transcription import Transcription
+T = TypeVar("T")  # the transcription, which holds one of these
 
 
 class Span(NamedTuple):
@@ -24,11 +23,11 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Edits:
+class Edits(Generic[T]):
     """`set_notes` and `syllables` run parallel to the notes, or are empty."""
 
     count: int = 0
-    automatic: Transcription | None = None  # before the first correction, without its sound
+    automatic: T | None = None  # before the first correction, without its sound
     set_notes: tuple[bool, ...] = ()
     syllables: tuple[str, ...] = ()  # a written score holds its own
     spans: tuple[Span, ...] = ()
@@ -42,7 +41,7 @@ class Edits:
         """Which of so many notes keep their pitch, their times and their being an ornament."""
         return np.array(self.set_notes, bool) if self.set_notes else np.zeros(count, bool)
 
-    def of_notes(self, kept: Bools) -> Edits:
+    def of_notes(self, kept: Bools) -> Self:
         chosen = kept.tolist()
         return replace(
             self,
@@ -50,10 +49,5 @@ class Edits:
             syllables=tuple(compress(self.syllables, chosen)),
         )
 
-    @property
-    def plain(self) -> bool:
-        """The automatic score had no scoops, rolls or fermatas, and an edit is to add none."""
-        return self.automatic is not None and self.automatic._spelling is None
 
-
-UNEDITED = Edits()
+UNEDITED: Edits[Any] = Edits()

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from melograph.model.shown import Located, Results
+from melograph.model.annotation import Located
+from melograph.model.shown import Results
 
 THRESHOLD = 0.7
 

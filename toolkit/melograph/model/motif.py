@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from melograph.model.shown import Located, Results, Shown
+from melograph.model.annotation import Located
+from melograph.model.shown import Results, Shown
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,11 @@
-"""Results that show themselves in a notebook, and as a score."""
+"""Results that show themselves in a notebook."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
-from melograph.model.errors import InputError, MelographError
-from melograph.model.supplied import Supplied
-
-if TYPE_CHECKING:
-    from music21.stream import Score
-
-    from melograph.model.transcription import Transcription
+from melograph.model.errors import InputError
 
 T = TypeVar("T")
 
@@ -31,40 +25,6 @@ class Shown:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__
-
-
-class Located(Shown):
-    """A finding with a stretch of the music. Like the view, that music is no field."""
-
-    __slots__ = ("_music",)
-    _music: Callable[[], Transcription]
-
-    if TYPE_CHECKING:  # fields of each subclass
-        start_s: float
-        end_s: float
-
-    def _found_in(self, music: Callable[[], Transcription]) -> Self:
-        object.__setattr__(self, "_music", music)
-        return self
-
-    @property
-    def score(self) -> Score:
-        """Its notes in their bars, as a new music21 score that keeps their performance."""
-        if not hasattr(self, "_music"):
-            raise MelographError(
-                "this result has been parted from its recording, as by pickling. "
-                "Use load(input, start_s=..., end_s=...).score."
-            )
-        return SCORE_BETWEEN(self._music(), self.start_s, self.end_s)
-
-    def __copy__(self) -> Self:
-        return self  # it cannot change, and a copy would lose its music
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        return self
-
-
-SCORE_BETWEEN: Supplied[[Transcription, float, float], Score] = Supplied()
 
 
 class Results(list[T]):

@@ -76,7 +76,7 @@ class Transcription:
     _spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
     _detail: str = "usual"  # how much of what was heard the score shows
     _tonic: Tonic | None = None  # the centre of its key, as performed
-    _edits: Edits = UNEDITED
+    _edits: Edits[Transcription] = UNEDITED
 
     @property
     def _reference_cents(self) -> Floats:
@@ -87,6 +87,11 @@ class Transcription:
     @property
     def _confidence(self) -> Floats:
         return self._spelling.confidence if self._spelling else np.ones(len(self.notes))
+
+    @property
+    def _plain(self) -> bool:
+        """The automatic score had no scoops, rolls or fermatas, and an edit is to add none."""
+        return self._edits.automatic is not None and self._edits.automatic._spelling is None
 
     @property
     def corrected_contour(self) -> Contour:

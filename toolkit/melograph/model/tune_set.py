@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from melograph.model.annotation import Located
 from melograph.model.sheet import Sheet
-from melograph.model.shown import Located, Shown
+from melograph.model.shown import Shown
 from melograph.model.supplied import SCORE_OF_SHEET
 
 if TYPE_CHECKING:

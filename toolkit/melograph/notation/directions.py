@@ -70,12 +70,7 @@ def add_directions(music: Transcription, bars: list[Bar]) -> None:
         if words and (notes or len(music.notes)):
             at_q = bar.events[0].offset_q if notes else Fraction(0)
             bar.marks.append(Mark(at_q, "text", " ".join(words)))
-    if (
-        music._spelling
-        and music._detail != "outline"
-        and len(music.notes)
-        and not music._edits.plain
-    ):
+    if music._spelling and music._detail != "outline" and len(music.notes) and not music._plain:
         _mark_liberties(music, bars)
 
 

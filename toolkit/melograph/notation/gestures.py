@@ -35,7 +35,7 @@ def gestures_of(music: Transcription) -> Gestures:
     valued = music.rhythm.duration_q > 0
     if music._detail == "outline":
         return Gestures(hidden=set(np.flatnonzero(~valued).tolist()))
-    if spelling is None or music._detail == "full" or music._edits.plain:
+    if spelling is None or music._detail == "full" or music._plain:
         return found
     made = ~valued & music._edits.settled(len(notes))  # the user's ornaments stay grace notes
     line = np.flatnonzero((notes.in_melody | ~valued) & ~made)

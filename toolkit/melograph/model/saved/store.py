@@ -199,7 +199,7 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
     )
 
 
-def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits:
+def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[Transcription]:
     first = {
         name.removeprefix(_AUTOMATIC): values
         for name, values in arrays.items()

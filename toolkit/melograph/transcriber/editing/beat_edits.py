@@ -210,6 +210,9 @@ def _lay(draft: Draft, bars: range, grid_s: Floats, meter: Meter) -> tuple[int, 
         early = max(int(np.ceil((grid_s[0] - rows["onset_s"][notes[0]]) / first_s - 2 * EARLY)), 0)
         reach_s = rows["offset_s" if bars.stop == len(draft.bars) else "onset_s"][notes].max()
         late = max(int(np.ceil((reach_s - grid_s[-1]) / last_s - EARLY)), 0)
+    # A grid that ends on old beats has all the room that its notes had.
+    early *= not np.isin(grid_s[0], draft.beat_s)
+    late *= bars.stop == len(draft.bars) or not np.isin(grid_s[-1], draft.beat_s)
     grid_s = np.r_[
         grid_s[0] - first_s * np.arange(early, 0, -1),
         grid_s,

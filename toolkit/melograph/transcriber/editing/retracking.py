@@ -2,24 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from melograph.model.performance import Contour
+from melograph.model.performance import Contour, resample_line
 from melograph.model.sound import Sound
-from melograph.model.units import HOP, Floats, Ints
+from melograph.model.units import HOP, Floats, Ints, midi_to_hz
+from melograph.transcriber.pitch.melody import hear_lines
+from melograph.transcriber.pitch.melody_features import STEP
 from melograph.transcriber.pitch.salience import LOWEST_HZ, salience_peaks
 from melograph.transcriber.pitch.solo_pitch import track_solo
 
 LEAP_COST = 0.25  # for a semitone, against the logarithm of salience
 VOICED = 0.4  # of the stretch's strong salience
 FEWEST_FRAMES = 5
+CERTAIN = 0.2  # the least probability of a network's pitch, which it may have sought elsewhere
+ENOUGH = 0.6
 
 
 def track_again(sound: Sound, fmin_hz: float, fmax_hz: float, *, alone: bool) -> Contour:
-    """Among other sounds, it is the smoothest strong line in the range."""
+    """By the trackers of the transcriber. They were wrong here once, so if they hear much less in
+    the range than sounds there, it is the smoothest strong line."""
+    strongest = _strongest_line(sound, fmin_hz, fmax_hz)
+    for line in _tracked(sound, fmin_hz, fmax_hz, alone):
+        if np.isfinite(line.f0_hz).sum() >= ENOUGH * np.isfinite(strongest.f0_hz).sum():
+            return line
+    return strongest
+
+
+def _tracked(sound: Sound, fmin_hz: float, fmax_hz: float, alone: bool) -> Iterator[Contour]:
     if alone:
-        return track_solo(sound, fmin_hz, fmax_hz)
+        yield track_solo(sound, fmin_hz, fmax_hz)
+    voice, instrument = hear_lines(sound, fmin_hz, fmax_hz)
+    position = np.arange(sound.frame_count) / STEP
+    for line, heard in ((voice, voice.melody), (instrument, instrument.played)):
+        midi, sure = resample_line(line.midi, heard * (line.certainty > CERTAIN), position)
+        f0_hz = np.where(sure > 0.5, midi_to_hz(midi), np.nan)
+        yield Contour(f0_hz.astype(np.float32), sure.astype(np.float32), sound.start_s)
+
+
+def _strongest_line(sound: Sound, fmin_hz: float, fmax_hz: float) -> Contour:
     bins, strengths = salience_peaks(sound, fmin_hz, fmax_hz, HOP)
     path = np.arange(len(bins)), _smoothest(bins, strengths.astype(float))
     strength = strengths[path].astype(float)
