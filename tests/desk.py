@@ -5,6 +5,7 @@ import shutil
 from benchmarks.data import ROOT
 from melograph.commands.demo.recordings import write_demo_recording, write_demo_set
 from tests.analysis.test_styles import annotated_mixes, singer
+from tests.editor.study import lay_takes
 from tests.helpers import record, rows, tone
 
 
@@ -23,4 +24,5 @@ def lay_desk(folder):
     ]
     (folder / "recordings/corpus.csv").write_text("\n".join(["file,region", *table]))
     annotated_mixes(folder / "annotated")
+    lay_takes(folder / "takes")
     return folder

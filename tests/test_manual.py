@@ -14,6 +14,7 @@ import melograph
 from benchmarks.data import ROOT
 from melograph.cli.app import app
 from tests.desk import lay_desk
+from tests.editor.study import reader_at_the_editor
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FUNCTIONS = [name for name in melograph.__all__ if inspect.isfunction(getattr(melograph, name))]
@@ -40,7 +41,8 @@ def test_its_examples_run(page, desk, monkeypatch):
                 shutil.copy(*edited.groups())
                 continue
             program, *arguments = shlex.split(line)
-            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+            with reader_at_the_editor():
+                done = CliRunner().invoke(app, arguments, catch_exceptions=False)
             assert (program, done.exit_code) == ("melograph", 0), done.output
 
 

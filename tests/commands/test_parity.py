@@ -50,7 +50,9 @@ def files_in(folder):
     }
 
 
-@pytest.mark.parametrize("command", sorted(set(commands()) - {"melograph", "cache", "demo"}))
+@pytest.mark.parametrize(
+    "command", sorted(set(commands()) - {"melograph", "cache", "demo", "edit"})
+)
 def test_a_function_has_every_option_of_its_command(command):
     types = typing.get_type_hints(getattr(melograph, command.replace("-", "_")))
     taken = {*types, *typing.get_args(types["options"])[0].__annotations__}

@@ -11,6 +11,7 @@ import typer
 import melograph
 from melograph.cli.cache import cache
 from melograph.cli.demo import demo
+from melograph.cli.edit import edit
 from melograph.cli.help import Command, Program
 from melograph.cli.mine import mine
 from melograph.cli.report import report
@@ -30,6 +31,7 @@ app = typer.Typer(
 )
 for command in (
     transcribe,
+    edit,
     search,
     tonic,
     mine,

@@ -1,0 +1,77 @@
+"""All the inputs of a run, of which a few are open at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from melograph.commands.edit.desk import Desk
+from melograph.commands.edit.journal import journal_path
+from melograph.commands.edit.places import Place
+from melograph.model.errors import MelographError
+from melograph.model.machine.files import FileId
+from melograph.model.settings import Settings
+
+OPEN_AT_ONCE = 4
+
+
+@dataclass
+class Shelf:
+    places: list[Place]
+    settings: Settings
+    cache: Path | None
+    protected: frozenset[FileId]
+    warnings: list[str]  # about inputs that cannot be used
+    tell: Callable[[str], None]
+    _desks: dict[int, Desk] = field(default_factory=dict)  # the last used is last
+    _opening: Lock = field(default_factory=Lock)
+    _listing: Lock = field(default_factory=Lock)
+
+    def desk(self, number: int) -> Desk:
+        if desk := self._used(number):
+            return desk
+        with self._opening:
+            if desk := self._used(number):
+                return desk
+            desk = Desk(self.places[number], self.settings, self.cache)
+            with self._listing:
+                self._desks[number] = desk
+            self.close(but=OPEN_AT_ONCE)
+            return desk
+
+    def _used(self, number: int) -> Desk | None:
+        with self._listing:
+            if desk := self._desks.pop(number, None):
+                self._desks[number] = desk
+            return desk
+
+    def rows(self) -> list[dict[str, Any]]:
+        """For the folder's page."""
+        rows = []
+        for number, place in enumerate(self.places):
+            desk, corrected = self._desks.get(number), bool(place.corrections)
+            unsaved = desk.history.unsaved if desk else journal_path(place.saved).exists()
+            status = "corrected" if corrected else "automatic"
+            if unsaved:
+                status = "edits not yet saved" if desk else "left open: it may have unsaved edits"
+            row = {name: cell for name, cell in place.input.row.items() if name != "file"}
+            own = {"name": place.name, "href": f"{number}/", "corrected": corrected}
+            rows.append(own | {"status": status, "row": row})
+        return rows
+
+    def close(self, but: int = 0) -> bool:
+        """Whether all that was edited is saved."""
+        saved = True
+        while len(self._desks) > but:
+            with self._listing:
+                desk = self._desks.pop(next(iter(self._desks)))
+            try:
+                if told := desk.close():
+                    self.tell(told)
+            except (MelographError, OSError) as error:
+                saved = False
+                self.tell(f"{error} The edits are kept: open {desk.place.input.given} again.")
+        return saved

@@ -1,0 +1,69 @@
+"""The work of `edit`: serve the inputs until it is stopped, and then save."""
+
+from __future__ import annotations
+
+import signal
+import webbrowser
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Thread
+
+from melograph.commands.edit.places import places_of
+from melograph.commands.edit.request import EditRequest
+from melograph.commands.edit.server import Server
+from melograph.commands.edit.shelf import Shelf
+from melograph.loading.inputs import Input, input_ids
+from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.machine.files import file_ids
+from melograph.readers.kinds import kind_of
+from melograph.running.runs import Run
+
+
+def shelf_of(run: Run, asked: EditRequest) -> Shelf:
+    """A single input is opened now, so that the terminal can say what is wrong with it."""
+    problems = {number: text for number, one in enumerate(run.inputs) if (text := _problem(one))}
+    usable = [one for number, one in enumerate(run.inputs) if number not in problems]
+    if not usable:
+        raise MelographError(problems[0])
+    places = places_of(usable, run.folder, run.layout, run.settings, beside=asked.beside)
+    if recording := asked.recording:
+        if len(places) > 1:
+            raise OptionError("--recording belongs to one input. Give one.")
+        if kind_of(recording) != "recording":
+            raise InputError(recording, "--recording needs a recording.")
+        places = [replace(places[0], named_recording=recording)]
+    protected = input_ids(run.inputs) | file_ids([recording, run.settings.pitch_track])
+    shelf = Shelf(places, run.settings, run.cache, protected, [*problems.values()], run.tell)
+    for warning in shelf.warnings:
+        run.tell(warning)
+    for warning in shelf.desk(0).warnings if len(places) == 1 else ():
+        run.tell(f"{places[0].input.given}: warning: {warning}")
+    return shelf
+
+
+def _problem(one: Input) -> str:
+    if one.error:
+        return f"{one.given}: {one.error}"
+    try:
+        kind_of(one.path)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def serve(shelf: Shelf, asked: EditRequest, say: Callable[[str], None]) -> bool:
+    """Whether all that was edited is saved."""
+    try:
+        server = Server(shelf, asked.port)
+        for name in {"SIGTERM", "SIGHUP", "SIGBREAK"} & set(vars(signal)):  # a closed terminal
+            if signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+                signal.signal(getattr(signal, name), signal.default_int_handler)
+        say(server.guard.address)
+        shelf.tell("Open that address in a browser, and keep it private. Ctrl-C saves and stops.")
+        if asked.browser:
+            address = server.guard.address_for_once()
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.run()
+    finally:
+        saved = shelf.close()
+    return saved

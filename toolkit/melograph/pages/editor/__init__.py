@@ -1,0 +1,1 @@
+"""What the editor's page is sent: its state, lines of score, sound and spectrogram."""

@@ -1,0 +1,52 @@
+"""What the editor draws of a transcription, but for the contour and the score."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from melograph.model.spelling import DOUBTFUL
+from melograph.model.transcription import Transcription
+from melograph.model.units import Bools
+from melograph.notation.engrave import cents_off
+from melograph.notation.lyrics import syllables_of
+from melograph.pages.layers import colour
+from melograph.pages.media import plotted, pulse_text
+
+
+def drawn_of(music: Transcription) -> dict[str, Any]:
+    """A note is drawn and played as it is written, in the performer's tuning of that moment."""
+    written, labels = music.written_midi, list(dict.fromkeys(one.label for one in music.spans))
+    return plotted(music) | {
+        "midi": (written + music._reference_cents / 100).round(2).tolist(),
+        "written": written.tolist(),
+        "cents_off": np.rint(cents_off(music, written)).astype(int).tolist(),
+        "doubtful": _listed(music.confidence < DOUBTFUL),
+        "ornaments": _listed(music.rhythm.duration_q == 0),
+        "settled": _listed(music._edits.settled(len(music.notes))),
+        "syllables": syllables_of(music),
+        "beats": [(round(one.time_s, 3), one.bar, one.beat) for one in music.beats],
+        "sections": [
+            one._asdict()
+            | {"label": f"{pulse_text(one.meter, one.tempo_bpm)}, {one.key}"}
+            | {"tonic_hz": _tonic_hz(music, (one.start_s + one.end_s) / 2)}
+            for one in music.sections
+        ],
+        "spans": [
+            one._asdict() | {"span": number, "colour": colour(labels.index(one.label))}
+            for number, one in enumerate(music._edits.spans)
+            if not one.rejected
+        ],
+        "tonics": music._edits.tonics,
+        "tuning_cents": music.tuning_cents,
+    }
+
+
+def _tonic_hz(music: Transcription, time_s: float) -> float | None:
+    given = [hz for start_s, end_s, hz in music._edits.tonics if start_s <= time_s <= end_s]
+    return given[-1] if given else music._tonic.tonic_hz if music._tonic else None
+
+
+def _listed(which: Bools) -> list[int]:
+    return np.flatnonzero(which).tolist()

@@ -1,0 +1,81 @@
+// The editor's questions, and its help.
+const METERS = "free 2/4 3/4 4/4 2/2 3/8 6/8 9/8 12/8 5/8 7/8 2+2+3/8".split(" ");
+const MODES = ["major", "minor", "dorian", "mixolydian", "phrygian", "lydian", "flamenco", "modal"];
+
+// The form's data, or null if it is left.
+function dialog(heading, verb, ...children) {
+  return new Promise((resolve) => {
+    const done = (data) => { node.close(); node.remove(); resolve(data); };
+    const form = el("form", { onsubmit: (event) => { event.preventDefault(); done(new FormData(form)); } }, el("h2", {}, heading), ...children,
+      el("div", { class: "controls" }, verb && el("button", { type: "submit" }, verb),
+        el("button", { type: "button", onclick: () => done(null) }, verb ? "Cancel" : "Close")));
+    const node = el("dialog", { "aria-label": heading, onclose: () => done(null) }, form);
+    document.body.append(node);
+    node.showModal();
+    node.scrollTop = 0;
+    form.querySelector("[type=text]")?.select();
+  });
+}
+
+// What was there is a placeholder, unless it is required: a browser suggests only what fits the text.
+const field = (label, name, value, suggestions = [], more = {}) => el("label", { class: "field" }, label,
+  el("input", { type: "text", name, ["required" in more ? "value" : "placeholder"]: value, list: `${name}s`, dir: "auto", autocomplete: "off", ...more }),
+  el("datalist", { id: `${name}s` }, suggestions.map((one) => el("option", { value: one }))));
+const tick = (type, name, value, label, checked) => el("label", { class: "tick" }, el("input", { type, name, value, checked: checked && "" }), label);
+
+async function editSection(editor) {
+  const { stretch } = editor.choice, here = editor.section, note = editor.choice.notes[0];
+  const scopes = [
+    stretch && ["The selected stretch", stretch], MEDIA.sections.length > 1 && ["This section", here], ["The whole piece", {}],
+  ].filter(Boolean);
+  const timed = ({ start_s, end_s }) => (end_s ? `, ${clock(start_s, 1)} to ${clock(end_s, 1)}` : "");
+  const keys = "C C# D Eb E F F# G Ab A Bb B".split(" ").flatMap((tonic) => MODES.map((mode) => `${tonic} ${mode}`));
+  const form = await dialog("Metre, key and tonic", "Set",
+    field("Metre", "meter", here.meter ?? "", METERS), field("Key", "key", here.key ?? "", keys),
+    field("Tonic in Hz", "hz", here.tonic_hz?.toFixed(1) ?? "", note === undefined ? [] : [hzOf(MEDIA.midi[note] + MEDIA.cents_off[note] / 100).toFixed(1)],
+      { inputmode: "decimal", pattern: "\\s*\\d+([.,]\\d+)?\\s*", title: "A number, such as 146.8" }),
+    el("p", { class: "help" }, "What you leave empty stays as it is. The metre \u201cfree\u201d is free rhythm."),
+    scopes.map(([name, times], number) => tick("radio", "scope", number, name + timed(times), !number)));
+  if (!form) return;
+  const { start_s, end_s } = scopes[form.get("scope")][1];
+  for (const [op, name, read] of [["meter", "meter", String], ["key", "key", String], ["tonic", "hz", (text) => Number(text.replace(",", "."))]]) {
+    const text = form.get(name).trim();
+    if (text) editor.inTurn(() => editor.link.edit({ op, [name]: read(text), start_s, end_s }));
+  }
+}
+
+async function exportFiles(editor) {
+  const chosen = editor.formats ?? ["musicxml"];
+  const form = await dialog("Export", "Export",
+    el("div", { class: "formats" }, Object.entries(DATA.formats).map(([name, label]) => tick("checkbox", "to", name, label, chosen.includes(name)))),
+    el("p", { class: "help" }, `The files go to ${DATA.folder}.`));
+  if (form) editor.inTurn(async () => {
+    editor.tell("Exporting\u2026");
+    const { told } = await editor.link.send("export", { formats: (editor.formats = form.getAll("to")) });
+    editor.tell(told);
+  });
+}
+
+const MOUSE = [
+  ["Click a note", "Select it and hear it. With Shift, select up to it."],
+  ["Drag a note", "Move it in pitch; with Alt, by quarter tones. Drag either end to move that."],
+  ["Double-click a note", "Split it there."],
+  ["Drag beside the notes", "Select a stretch."],
+  ["Shift and drag", "Track the pitch again inside the box."],
+  ["Drag a beat", "Move it. Double-click it for a downbeat, or between two for another beat."],
+  ["Click the metre lane", "Set that section's metre, key or tonic."],
+  ["Drag in the phrase lane", "Mark a phrase, or move one's end. Double-click to rename it."],
+  ["Drag an axis, or the wheel", "Move the view; with Shift, in time. Ctrl zooms time, and Alt pitch."],
+];
+
+function showHelp(actions) {
+  const table = (heading, rows) => el("section", {}, el("h3", {}, heading),
+    el("table", {}, rows.map(([how, what]) => el("tr", {}, el("td", {}, how), el("td", {}, what)))));
+  const keyed = (group) => actions.filter((one) => one.group === group && one.keys.length)
+    .map((one) => [one.keys.flatMap((key) => [el("kbd", {}, keyName(key)), " "]), one.help]);
+  dialog("Help", null,
+    el("p", { tabindex: -1, autofocus: "" }, "The blue line is the pitch that was heard, and the boxes are the notes as they are written: ",
+      swatch(NOTE), "automatic, ", swatch(DOUBT), "doubtful, ", swatch(SET), "set by you, and hollow for an ornament. ",
+      "No automatic step changes what you have set. Each edit is kept at once; Save puts it in the file that other commands read."),
+    el("div", { class: "keys" }, table("Mouse", MOUSE), [...new Set(actions.map((one) => one.group))].map((group) => table(group, keyed(group)))));
+}
