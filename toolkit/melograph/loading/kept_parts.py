@@ -16,7 +16,7 @@ from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.saved.store import reopen, save
-from melograph.transcriber.parts import FIELDS, Known, Parts
+from melograph.transcriber.parts import FIELDS, UNTOUCHED, Known, Parts
 
 _NOTES = ("onset_s", "offset_s", "midi", "in_melody")
 
@@ -40,8 +40,9 @@ def keep_parts(entry: Path, parts: Parts) -> None:
         with suppress(OSError):
             entry.with_suffix(HEARD).unlink()
         return
+    found = {name: one for name, one in parts.known.items() if name not in UNTOUCHED}
     with atomic(entry.with_suffix(HEARD)) as partial:
-        write_arrays(partial, *_packed(dict(parts.known)))
+        write_arrays(partial, *_packed(found))
 
 
 def _packed(known: Known) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -23,7 +23,7 @@ SETTING: Known = {
     "_pitch_histogram": None,
 }
 _HEARD = ("source", "notes", "contour", "warnings", "lead", "chroma", "_voice", *SETTING)
-_UNTOUCHED: Known = {"title": ""} | {
+UNTOUCHED: Known = {"title": ""} | {
     one.name: one.default
     for one in fields(Transcription)
     if one.name in ("tune", "_sheet", "_corrected", "_edits", "_detail")
@@ -48,7 +48,7 @@ class Parts:
     steps: dict[str, Callable[[Parts], Known]]
 
     def __post_init__(self) -> None:
-        self.known = _UNTOUCHED | {"method": self.settings.method} | self.known
+        self.known = UNTOUCHED | {"method": self.settings.method} | self.known
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.known:
