@@ -4,31 +4,57 @@ from __future__ import annotations
 
 import errno
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import soundfile
 
 from melograph.model.units import Floats
 
+Write = Callable[[Floats], None]
+FULL = errno.ENOSPC, "the disk is full, or the file too large"
 
-@contextmanager
+
 def sound_file(
     path: Path, rate_hz: int, channels: int = 1, kbits: int | None = None
-) -> Iterator[Callable[[Floats], None]]:
+) -> AbstractContextManager[Write]:
     """With `kbits` a second it is an MP3, at a constant rate so that a browser can seek exactly."""
-    options: dict[str, Any] = {"format": "WAV", "subtype": "PCM_16"}
-    if kbits:
-        least, most = (32, 320) if rate_hz >= 32000 else (8, 160)
-        options = {
-            "format": "MP3",
-            "bitrate_mode": "CONSTANT",
-            "compression_level": (most - kbits) / (most - least),
-        }
     path.touch()  # for the system's own word on why it cannot be
+    return _mp3(path, rate_hz, channels, kbits) if kbits else _wav(path, rate_hz, channels)
+
+
+@contextmanager
+def _wav(path: Path, rate_hz: int, channels: int) -> Iterator[Write]:
     try:
-        with soundfile.SoundFile(path, "w", rate_hz, channels, **options) as file:
+        with soundfile.SoundFile(path, "w", rate_hz, channels, "PCM_16", format="WAV") as file:
             yield file.write
     except (soundfile.LibsndfileError, AssertionError) as error:  # a short write is an assertion
-        raise OSError(errno.ENOSPC, "the disk is full, or the file too large") from error
+        raise OSError(*FULL) from error
+
+
+@contextmanager
+def _mp3(path: Path, rate_hz: int, channels: int, kbits: int) -> Iterator[Write]:
+    """By FFmpeg: libsndfile offers only a setting of LAME that takes five times as long."""
+    import av
+
+    layout = "mono" if channels == 1 else "stereo"
+    try:
+        # An absolute path, so that FFmpeg takes no name for a protocol.
+        with av.open(str(path.absolute()), "w", format="mp3") as file:
+            stream = file.add_stream("libmp3lame", rate_hz, {"compression_level": "7"})
+            assert isinstance(stream, av.AudioStream)
+            stream.layout, stream.bit_rate, written = layout, 1000 * kbits, 0
+
+            def write(samples: Floats) -> None:
+                nonlocal written
+                if len(samples):
+                    planes = np.ascontiguousarray(samples.reshape(-1, channels).T, np.float32)
+                    frame = av.AudioFrame.from_ndarray(planes, "fltp", layout)
+                    frame.sample_rate, frame.pts, written = rate_hz, written, written + len(samples)
+                    file.mux(stream.encode(frame))
+
+            yield write
+            file.mux(stream.encode(None))
+    except av.FFmpegError as error:
+        raise OSError(*FULL) from error

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import correlate
 
 from melograph.model.units import Floats
+from melograph.render.filters import convolved
 
 PIECE_S, REACH_S = 0.046, 0.012
 
@@ -28,7 +28,9 @@ def stretched(samples: Floats, length: int, rate_hz: int) -> Floats:
             near = samples.take(
                 first + piece[0] + np.arange(len(piece) + 2 * int(reach)), mode="wrap"
             )
-            source = first + int(correlate(near, follows, "valid", "fft").argmax())
+            source = first + int(
+                convolved(near, follows[::-1])[len(piece) - 1 : len(near)].argmax()
+            )
         window = np.sin(np.interp(piece, (piece[0], 0, piece[-1] + 1), (0, np.pi / 2, np.pi))) ** 2
         np.add.at(
             result, (centre + piece) % length, window * samples.take(source + piece, mode="wrap")

@@ -7,13 +7,13 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import butter, lfilter, oaconvolve
 
 from melograph.analysis.rumba.plan import STRUMS, Plan
 from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.model.chord import Chord
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, midi_to_hz
+from melograph.render.filters import butterworth, convolved, filtered
 
 OPEN_MIDI = (40, 45, 50, 55, 59, 64)
 STRING_GAP_S = {"down": 0.006, "up": 0.005, "muted": 0.002}
@@ -28,6 +28,8 @@ BODY = (
     (900, 0.008, 0.5),
 )
 PALMAS = (1.0, 0.0, 0.35, 1.0, 0.0, 0.35, 1.0, 0.35)
+_DYING = np.linspace(1, 0, round(4 * DAMPING_S * RATE_HZ)) ** 3
+_KNOCK = np.exp(-np.arange(round(8 * MUTED_S * RATE_HZ)) / (0.012 * RATE_HZ))
 
 
 class Pluck(NamedTuple):
@@ -123,11 +125,11 @@ def _string(pluck: Pluck, rng: np.random.Generator) -> Floats:
         min(pluck.end_s - pluck.time_s, 6 * MUTED_S if pluck.muted else 4),
     )
     # The force on the bridge of a string let go near it, with the nail's scrape.
-    pull = (np.arange(round(period)) < period * rng.uniform(0.12, 0.2)) + rng.normal(
+    pull: Floats = (np.arange(round(period)) < period * rng.uniform(0.12, 0.2)) + rng.normal(
         0, 0.22, round(period)
     )
     softness = 0.9 - 0.14 * pluck.force
-    pull = lfilter([1 - softness], [1, -softness], np.pad(pull - pull.mean(), (0, 60)))
+    pull = filtered([1 - softness], [1, -softness], np.append(pull - pull.mean(), np.zeros(60)))
     ring_s = MUTED_S if pluck.muted else 0.9 * (110 / f0_hz) ** 0.5
     tone = string_tone(
         pull,
@@ -136,11 +138,10 @@ def _string(pluck: Pluck, rng: np.random.Generator) -> Floats:
         0.5,
         round((max(held_s, 0) + 4 * DAMPING_S) * RATE_HZ),
     )
-    dying = round(4 * DAMPING_S * RATE_HZ)
-    tone[-dying:] *= np.linspace(1, 0, dying) ** 3
+    tone[-len(_DYING) :] *= _DYING
     if pluck.muted:  # the nails' chuck, and the hand's thump on the top
-        knock = rng.normal(0, 0.5, len(tone)) * np.exp(-np.arange(len(tone)) / (0.012 * RATE_HZ))
-        tone = 2 * tone + lfilter([0.35], [1, -0.75], knock)
+        knock = rng.normal(0, 0.5, len(tone)) * _KNOCK[: len(tone)]
+        tone = 2 * tone + filtered([0.35], [1, -0.75], knock)
     return tone * pluck.force
 
 
@@ -157,7 +158,7 @@ def _body(rng: np.random.Generator) -> Floats:
         0.03 * np.exp(-time_s / 0.006) + 0.005 * np.exp(-time_s / 0.07)
     )
     response[0] += 1
-    return lfilter(*butter(2, 80, "high", fs=RATE_HZ), response).astype(np.float32)
+    return filtered(*butterworth(80, None, RATE_HZ), response).astype(np.float32)
 
 
 def _add(track: Floats, time_s: float, samples: Floats) -> None:
@@ -169,7 +170,7 @@ def guitar(plan: Plan, length: int) -> Floats:
     rng, strings = np.random.default_rng(0), np.zeros(length, dtype=np.float32)
     for pluck in plucks_of(plan):
         _add(strings, pluck.time_s, _string(pluck, rng))
-    return oaconvolve(strings, _body(rng))[:length]
+    return convolved(strings, _body(rng))[:length]
 
 
 def claps_of(plan: Plan) -> list[tuple[float, float]]:
@@ -183,7 +184,7 @@ def palmas(plan: Plan, length: int) -> Floats:
     rng, track = np.random.default_rng(1), np.zeros(length, dtype=np.float32)
     time_s = np.arange(RATE_HZ // 8) / RATE_HZ
     for band_hz in ((600, 1400), (1200, 3200)):
-        hands = butter(2, band_hz, "band", fs=RATE_HZ)
+        hands = butterworth(*band_hz, RATE_HZ)
         for at_s, force in claps_of(plan):
             burst = rng.normal(size=len(time_s)) * (
                 np.exp(-time_s / 0.006) + 0.08 * np.exp(-time_s / 0.03)
@@ -191,6 +192,6 @@ def palmas(plan: Plan, length: int) -> Floats:
             _add(
                 track,
                 at_s + rng.normal(0, 0.005),
-                lfilter(*hands, burst) * force * rng.uniform(0.8, 1.1),
+                filtered(*hands, burst) * force * rng.uniform(0.8, 1.1),
             )
     return track
