@@ -33,7 +33,10 @@ def test_musicxml_has_hyphens_and_melismas():
 
 def test_lilypond_has_a_word_for_each_printed_note():
     source = lilypond_of(sheet_of(sung()))
-    assert '"Ky" -- "ri" -- _ "e" __ % 1\n  _ _ _ "<\\"&\\\\" % 2\n  \\markup "a~b"' in source
+    assert (
+        '"Ky" -- "ri" -- _ "e" __ % 1\n  _ _ _ "<\\"&\\\\" % 2\n  \\markup \\line { "a~b" }'
+        in source
+    )
 
 
 def test_words_alone_correct_nothing_and_are_kept_in_every_form(tmp_path):

@@ -129,6 +129,18 @@ def test_the_sound_of_an_edited_stream_has_the_new_pitch_at_the_performed_time(t
     assert abs(np.fft.rfft(stretch, rate_hz)).argmax() == pytest.approx(440, abs=6)
 
 
+def test_an_occurrence_and_a_part_have_theirs():
+    jig = [67, 71, 74, 79, 74, 71, 69, 72, 76, 78, 76, 72] * 3 + [74, 72, 71, 69, 71, 66] * 2
+    turn = [79, 81, 83, 81, 79, 78, 76, 78, 79, 74, 76, 78] * 3 + [79, 74, 72, 71, 69, 67] * 2
+    music = written(rows(jig * 2 + turn * 2, 0.18), meter="6/8")
+    found = [melograph.sets(music).tunes[0].parts[1], melograph.mine(music)[0].occurrences[0]]
+    for one in found:
+        notes = melograph.load(one.score).notes
+        assert (notes.onset_s[0], notes.offset_s[-1]) == pytest.approx(
+            (one.start_s, one.end_s), abs=0.2
+        )
+
+
 def test_a_match_has_its_passage_as_a_score():
     match = melograph.search("E4/4 G4/4 C5/4 G4/4 F4/4", performed().score)[0]
     notes = list(copy.deepcopy(match).score.recurse().notes)

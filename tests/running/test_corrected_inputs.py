@@ -47,6 +47,8 @@ def test_the_records_say_so_and_no_run_replaces_the_corrections(folder, tmp_path
     assert str(folder / "song.melograph") in [one["input"] for one in made["also_read"]]
     melograph.transcribe(song(), title="song", output=folder, to="melograph")
     assert melograph.load(folder / "song.melograph").corrected
+    assert (folder / "song.new.melograph").exists()
+    assert len(find_inputs([str(folder)])) == 1
 
 
 def test_spans_are_the_truth_of_a_search(folder, tmp_path):

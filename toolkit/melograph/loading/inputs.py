@@ -109,9 +109,8 @@ def _paired(inputs: list[Input]) -> list[Input]:
     bases = {one.source.with_suffix("") for one in whole.values()}
     kept = []
     for one in paired:
-        made = (
-            one.walked and bases and one.path.parent / _OUR_ENDINGS.sub("", one.path.name) in bases
-        )
+        base = re.sub(r"\.new\d*$", "", _OUR_ENDINGS.sub("", one.path.name))
+        made = one.walked and one.path.parent / base in bases
         if pairs and not one.error and (key := file_id(one.source)) in pairs:
             kept += [whole.pop(key)] if key in whole else []
         elif not made:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from melograph.model.key import STEP_SEMITONES, Key
@@ -65,6 +65,16 @@ class Bar:
     endings: list[int] = field(default_factory=list)
     double: bool = False  # its closing line
 
+    def copy(self) -> Bar:
+        events = [
+            replace(
+                event, heads=[replace(one, performed=list(one.performed)) for one in event.heads]
+            )
+            for event in self.events
+        ]
+        marks = list(map(replace, self.marks))
+        return replace(self, events=events, marks=marks, endings=list(self.endings))
+
 
 @dataclass(slots=True)
 class Bracket:
@@ -88,6 +98,19 @@ class Sheet:
     names: list[str] = field(
         default_factory=list
     )  # of a lead sheet's staves; chords go on the last
+
+    def copy(self) -> Sheet:
+        """To write on. `deepcopy` takes several times as long."""
+        bars, brackets = [bar.copy() for bar in self.bars], list(map(replace, self.brackets))
+        lists = {name: list(getattr(self, name)) for name in ("clefs", "order", "names")}
+        return Sheet(
+            self.title,
+            bars,
+            caption=self.caption,
+            brackets=brackets,
+            as_written=self.as_written,
+            **lists,
+        )
 
     def heads(self) -> Iterator[Head]:
         return (head for bar in self.bars for event in bar.events for head in event.heads)

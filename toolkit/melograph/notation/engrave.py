@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -96,7 +95,7 @@ def sheet_of(
 ) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._sheet is not None:
-        return deepcopy(transcription._sheet)
+        return transcription._sheet.copy()
     midi = written_midi(transcription, quarter_tones)
     cents, gestures = cents_off(transcription, midi), gestures or gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,10 @@ import numpy as np
 from melograph.model.annotation import COLOURS, Annotation, notes_between
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
+from melograph.model.units import Bools
 from melograph.notation.annotate import annotate
 from melograph.notation.engrave import clefs_of, sheet_of
+from melograph.notation.gestures import Gestures
 from melograph.notation.sections import measures_of, passages_of
 
 CONTEXT = 2  # bars on either side, whose notes may be tied or slide into the excerpt
@@ -20,20 +21,28 @@ CONTEXT = 2  # bars on either side, whose notes may be tied or slide into the ex
 def excerpt_of(music: Transcription, first_bar: int, last_bar: int) -> Sheet:
     """By bar numbers, both included. With its spans; its heads name the notes of the whole."""
     if music._sheet is None:
-        sheet = _engraved(music, first_bar - CONTEXT, last_bar + CONTEXT)
+        sheet = engraved(music, first_bar - CONTEXT, last_bar + CONTEXT, clefs_of(music))
     else:
         sheet = music._sheet
     inside = [index for index, bar in enumerate(sheet.bars) if first_bar <= bar.number <= last_bar]
     first, last = (inside[0], inside[-1]) if inside else (0, 0)
     bars = sheet.bars[first : last + 1]
-    bars = bars if music._sheet is None else deepcopy(bars)
+    bars = bars if music._sheet is None else [bar.copy() for bar in bars]
     tempi = [bar.quarters_per_minute for bar in sheet.bars[: first + 1] if bar.quarters_per_minute]
     if tempi and bars[0].meter:
         bars[0].quarters_per_minute = tempi[-1]
     return with_spans(replace(sheet, bars=bars, order=[], brackets=[]), music)
 
 
-def _engraved(music: Transcription, first_bar: int, last_bar: int) -> Sheet:
+def engraved(
+    music: Transcription,
+    first_bar: int,
+    last_bar: int,
+    clefs: list[str],
+    hidden: Bools | None = None,
+) -> Sheet:
+    """These bars, and any into which their notes are tied. Given the `hidden` notes, it makes no
+    signs of ornaments."""
     rhythm, every = music.rhythm, measures_of(music)
     bars = [one for one in every if first_bar <= one.number <= last_bar] or every[:1]
     sounding = rhythm.onset_q + rhythm.duration_q > bars[0].start_q + 1e-6
@@ -69,7 +78,8 @@ def _engraved(music: Transcription, first_bar: int, last_bar: int) -> Sheet:
         _spelling=music._spelling and music._spelling.taken(kept),
         _edits=music._edits.of_notes(kept),
     )
-    sheet, index = sheet_of(part, clefs=clefs_of(music)), np.flatnonzero(kept)
+    signs = None if hidden is None else Gestures(hidden=set(np.flatnonzero(hidden[kept]).tolist()))
+    sheet, index = sheet_of(part, clefs=clefs, gestures=signs), np.flatnonzero(kept)
     for head in sheet.heads():
         head.performed = index[head.performed].tolist()
     return sheet

@@ -74,9 +74,12 @@ def lay_out(sheet: Sheet) -> Iterator[LaidBar]:
             for voice in sorted(events)
         }
         marked = max(len(sheet.names) - 1, 0), 0
-        if bar.marks and not voices[marked]:
-            voices[marked] = _pieces(bar, Fraction(0), bar.length_q, None, shift_q, False)
-            _give_values(voices[marked])
+        # music21 takes the rest of a whole bar to fill the metre, even in an upbeat.
+        short = bar.meter is not None and bar.length_q < bar.meter.bar_q
+        for voice, glyphs in voices.items():
+            if not glyphs and (short or (bar.marks and voice == marked)):
+                glyphs += _pieces(bar, Fraction(0), bar.length_q, None, shift_q, False)
+                _give_values(glyphs)
         for mark in bar.marks:
             carrier = [
                 glyph

@@ -128,8 +128,10 @@ def _lyrics(laid_out: list[LaidBar], voice: Voice, sung: dict[int, Sung]) -> lis
         holds &= bool(glyphs)
         for glyph in (glyph for glyph in glyphs if glyph.duration_q):
             if one := sung.get(id(glyph.event)):
-                plain = "\\markup " * bool({"~", "_"} & set(one.text))  # which mean more in lyrics
-                words.append(plain + quoted(one.text) + " --" * one.goes_on + " __" * one.held)
+                text = quoted(one.text)
+                if "~" in text:  # which a plain syllable would print as a tie
+                    text = f"\\markup \\line {{ {text} }}"
+                words.append(text + " --" * one.goes_on + " __" * one.held)
                 holds = some = True
             elif glyph.heads:
                 words.append("_" if holds else "\\skip 1")

@@ -11,7 +11,7 @@ from melograph.model.sheet import Bar, Event
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Ints
 from melograph.notation.engrave import sheet_of, written_midi
-from melograph.notation.gestures import Gestures
+from melograph.notation.excerpt import engraved
 from melograph.notation.lyrics import underlay
 from melograph.notation.perform import timeline
 from melograph.notation.sections import measures_of
@@ -34,13 +34,20 @@ def rebound(draft: Draft, after: Transcription) -> Transcription:
         for head in sheet.heads():
             head.performed = [int(index[note]) for note in head.performed if index[note] != NEW]
     else:
-        fresh = _fresh_bars(draft, after, old)
+        fresh, measures = _fresh_bars(draft, after, old, changed), after.rhythm._measures
         bars = [
-            new if is_new else replace(old[bar.origin], number=new.number, key=bar.key)
-            for bar, new, is_new in zip(draft.bars, fresh, changed, strict=True)
+            fresh[at]
+            if changed[at]
+            else replace(old[bar.origin], number=measure.number, key=bar.key)
+            for at, (bar, measure) in enumerate(zip(draft.bars, measures, strict=True))
         ]
-        for bar, new in zip(bars, fresh, strict=True):
-            bar.quarters_per_minute = new.quarters_per_minute
+        tempi = {
+            one.bar: one.tempo_bpm * float(one.meter.beat_q)
+            for one in after.rhythm._passages
+            if one.meter and one.tempo_bpm
+        }
+        for bar in bars:
+            bar.quarters_per_minute = tempi.get(bar.number)
         sheet = replace(before._sheet, bars=bars, order=list(range(len(bars))), brackets=[])
     underlay(sheet.bars, list(draft.notes["syllable"]), after)
     rhythm = replace(after.rhythm, _measures=(), _passages=())
@@ -96,7 +103,7 @@ def _unfolded(before: Transcription, index: Ints) -> list[Bar]:
     for start_q, bar in timeline(sheet):
         events = []
         for event in bar.events:
-            at_q, heads = float(start_q + event.offset_q) + NEAR_Q, []
+            at_q, heads = float(start_q) + float(event.offset_q) + NEAR_Q, []
             for head in event.heads:
                 own = [note for note in head.performed if plain or was.onset_q[note] < at_q][-1:]
                 heads.append(replace(head, performed=[int(index[note]) for note in own]))
@@ -108,20 +115,20 @@ def _unfolded(before: Transcription, index: Ints) -> list[Bar]:
     return bars
 
 
-def _fresh_bars(draft: Draft, after: Transcription, old: list[Bar]) -> list[Bar]:
-    """Engraved from the notes, with the spelling, signs and words that those had."""
-    sheet = draft.music._sheet
+def _fresh_bars(
+    draft: Draft, after: Transcription, old: list[Bar], changed: Bools
+) -> dict[int, Bar]:
+    """By index: engraved from the notes, with the spelling, signs and words that those had."""
+    sheet, rows, number = draft.music._sheet, draft.notes, after.rhythm._measures[0].number
     assert sheet
-    shown = {
-        note for bar in old for one in bar.events for head in one.heads for note in head.performed
-    }
-    rows = draft.notes
-    unwritten = (rows["duration_q"] == 0) & (rows["source"] != NEW)
-    unwritten &= (
-        draft.music.rhythm.duration_q[rows["source"]] == 0 if len(draft.music.notes) else False
-    )
-    hidden = {note for note in np.flatnonzero(unwritten).tolist() if note not in shown}
-    bars = sheet_of(after, clefs=sheet.clefs, gestures=Gestures(hidden=hidden)).bars
+    if not changed.any():
+        return {}
+    hidden = (rows["duration_q"] == 0) & (rows["source"] != NEW)
+    hidden[hidden] = draft.music.rhythm.duration_q[rows["source"][hidden]] == 0
+    heads = (head for bar in old for event in bar.events for head in event.heads)
+    hidden[[note for head in heads for note in head.performed if note != NEW]] = False
+    first, last = np.flatnonzero(changed)[[0, -1]] + number
+    bars = engraved(after, first, last, sheet.clefs, hidden).bars
     events: dict[int, list[tuple[Bar, Event]]] = {}
     for bar in bars:
         bar.marks, bar.double = [], False
@@ -129,16 +136,16 @@ def _fresh_bars(draft: Draft, after: Transcription, old: list[Bar]) -> list[Bar]
             event.remark = ""
             for head in event.heads:
                 events.setdefault(head.performed[0], []).append((bar, event))
-    by_origin = {own.origin: bar for own, bar in zip(draft.bars, bars, strict=True)}
+    by_origin = {draft.bars[bar.number - number].origin: bar for bar in bars}
     for origin, bar in enumerate(old):
         _carry(bar, by_origin.get(origin), events)
-    return bars
+    return {bar.number - number: bar for bar in bars}
 
 
 def _carry(old: Bar, same: Bar | None, events: dict[int, list[tuple[Bar, Event]]]) -> None:
     anchors: list[tuple[Fraction, Bar, Fraction]] = []
     graces: list[Event] = []  # of a score, which are no performed notes
-    for event in sorted(old.events, key=lambda one: (one.offset_q, one.duration_q > 0)):
+    for event in sorted(old.events, key=lambda one: (float(one.offset_q), bool(one.duration_q))):
         if not event.duration_q and not event.heads[0].performed:
             graces.append(event)
         for head in event.heads:
@@ -150,8 +157,10 @@ def _carry(old: Bar, same: Bar | None, events: dict[int, list[tuple[Bar, Event]]
                 first.ornament = first.ornament or event.ornament
                 first.approach = first.approach or event.approach
                 pieces[-1][1].release = pieces[-1][1].release or event.release
-                place = {"offset_q": first.offset_q, "voice": first.voice, "staff": first.staff}
-                bar.events += [replace(grace, **place) for grace in graces]  # type: ignore[arg-type]
+                bar.events += [
+                    replace(grace, offset_q=first.offset_q, voice=first.voice, staff=first.staff)
+                    for grace in graces
+                ]
                 graces = []
     if same:
         same.marks, same.double = list(old.marks), old.double
