@@ -133,7 +133,8 @@ def test_an_occurrence_and_a_part_have_theirs():
     jig = [67, 71, 74, 79, 74, 71, 69, 72, 76, 78, 76, 72] * 3 + [74, 72, 71, 69, 71, 66] * 2
     turn = [79, 81, 83, 81, 79, 78, 76, 78, 79, 74, 76, 78] * 3 + [79, 74, 72, 71, 69, 67] * 2
     music = written(rows(jig * 2 + turn * 2, 0.18), meter="6/8")
-    found = [melograph.sets(music).tunes[0].parts[1], melograph.mine(music)[0].occurrences[0]]
+    sung = written(np.concatenate([rows(jig[:10], 0.35, start_s=at_s) for at_s in (1, 6, 11)]))
+    found = [melograph.sets(music).tunes[0].parts[1], melograph.mine(sung)[0].occurrences[0]]
     for one in found:
         notes = melograph.load(one.score).notes
         assert (notes.onset_s[0], notes.offset_s[-1]) == pytest.approx(

@@ -41,6 +41,7 @@ def written_midi(transcription: Transcription, quarter_tones: bool = False) -> F
         between = (abs(tuned - near[:, 0] - 0.5) < 0.2) & (
             transcription.notes.duration_s >= MARKED_S / 2
         )
+        between &= ~transcription._edits.settled(len(tuned))
         written = np.where(between, near[:, 0] + 0.5, written)
     return written
 
