@@ -92,10 +92,15 @@ def _beside_their_peers(ours: Install) -> list[list[object]]:
     songs, every = data.DATA / "world-singing", "tonic,search,mine,sets,styles,rumba"
     report = "--analyses", every, "--pattern", PATTERN
     ours.seconds("report", *sorted(songs.glob("*.ogg"))[:3], *report)  # compiles what is left
+    transcribed = ours.seconds("transcribe", songs)
     pairs = {
-        ("`report` of 59 songs with all analyses", "`transcribe` of them"): (
+        ("`report` with all six analyses", "`transcribe`"): (
             ours.seconds("report", songs, *report),
-            ours.seconds("transcribe", songs),
+            transcribed,
+        ),
+        ("`report` with its usual three", "`transcribe`"): (
+            ours.seconds("report", songs),
+            transcribed,
         ),
         ("A later `transcribe` of the song", "swift-f0's notes"): (
             median(ours.seconds("transcribe", SONG) for _ in range(3)),
