@@ -23,9 +23,10 @@ from PIL import Image, ImageOps
 from playwright.sync_api import Page
 from typer.testing import CliRunner
 
-from benchmarks.browser import chromium
+from benchmarks.browser import chromium, editor
 from melograph.cli.app import app
 from tests.desk import lay_desk
+from tests.editor.study import WORDS, lay_takes, reader_at_the_editor
 
 FOLDER = Path(__file__).resolve().parent
 OUT = Path("melograph-out")
@@ -35,7 +36,8 @@ WIDTH_PX, MARGIN_PX, COLUMNS = 1100, 12, 100
 
 def melograph(arguments: str) -> str:
     """What the command prints, warnings included."""
-    done = CliRunner().invoke(app, shlex.split(arguments), catch_exceptions=False)
+    with reader_at_the_editor():
+        done = CliRunner().invoke(app, shlex.split(arguments), catch_exceptions=False)
     if done.exit_code:
         raise SystemExit(f"melograph {arguments}\n{done.output}")
     return done.output
@@ -83,6 +85,41 @@ def report(picture: Path) -> None:
         pass
 
 
+@contextmanager
+def editing(picture: Path) -> Iterator[Page]:
+    """The study's first take, as yet uncorrected."""
+    lay_takes(takes := Path(picture.stem))
+    with editor(takes) as running, photographed(f"{running.address}0/", picture, 680) as tab:
+        tab.wait_for_selector(".leaf[data-revision]", timeout=120_000)
+        yield tab
+        tab.evaluate("editor.link.last")
+        tab.wait_for_timeout(1500)
+
+
+def whistle(picture: Path) -> None:
+    with editing(picture) as tab:
+        tab.evaluate("editor.plot.show(99)")
+        tab.evaluate("editor.choice.set({ stretch: { start_s: 16.85, end_s: 17.7 } })")
+
+
+def matching(picture: Path) -> None:
+    with editing(picture) as tab:
+        tab.evaluate("editor.plot.show(0, 14)")
+        tab.keyboard.press("w")
+        tab.keyboard.type(WORDS)
+        for key in ("Enter", "Escape", "Home", "ArrowRight", "c", *["Shift+ArrowRight"] * 10, "f"):
+            tab.keyboard.press(key)
+        tab.get_by_label("Label").fill("opening")
+        tab.keyboard.press("Enter")
+        tab.wait_for_selector("#matches", timeout=120_000)
+
+
+def annotated(picture: Path) -> None:
+    lay_takes(Path("annotated-takes"))
+    melograph("edit annotated-takes")
+    drawn("transcribe annotated-takes/take1.melograph --to pdf", "take1.pdf")(picture)
+
+
 PICTURES: dict[str, Callable[[Path], None]] = {
     "page": page,
     "contour": drawn("transcribe song.wav --to png", "song.png"),
@@ -94,6 +131,9 @@ PICTURES: dict[str, Callable[[Path], None]] = {
     "map": drawn("styles recordings/ --group-by region --to map", "all-inputs.styles.map.png"),
     "rumba": drawn("rumba song.wav --palmas --with-original --to pdf", "song.rumba.pdf"),
     "report": report,
+    "editor": matching,
+    "whistle": whistle,
+    "annotated": annotated,
 }
 
 

@@ -13,7 +13,10 @@ from tests.helpers import record, rows, tone
 SEMITONES = {"take1": 0, "take2": -3, "take3": 2}  # as a tape is played slower or faster
 WHISTLE = rows([84], 0.5, start_s=0.3)
 # Syllable by syllable. "_" passes a note.
-WORDS = "A-las, my love, _ you do _ me wrong _ to cast _ me off _ dis-cour-teous-ly, "
+WORDS = (
+    "A-las, my love, _ you do me wrong _ to cast me off _ dis-cour-teous-ly, "
+    "for I have lov- _ ed you so long, _ de-light- _ ing in _ your com-p'ny."
+)
 
 
 def lay_takes(folder):
@@ -31,11 +34,12 @@ def lay_takes(folder):
 def correct(desk):
     name = desk.place.name
     if name == "take1":
-        desk.edit({"op": "delete", "notes": [len(desk.music.notes) - 1]})
+        desk.edit({"op": "silence", "start_s": 16.85, "end_s": 17.7})
         for note, text in enumerate(WORDS.replace("-", "- ").split()):
             desk.edit({"op": "syllable", "note": note, "text": text})
     if name == "take2":
         desk.edit({"op": "meter", "meter": "6/8"})
+        desk.edit({"op": "tempo", "factor": 0.5})
     for first, last in ((0, 10), (19, 29)) * (name in SEMITONES):
         start_s, end_s = desk.music.notes.onset_s[first], desk.music.notes.offset_s[last]
         desk.edit({"op": "span", "label": "opening", "start_s": start_s, "end_s": end_s})
@@ -56,5 +60,10 @@ def reader_at_the_editor():
             for number in range(len(self.shelf.places)):
                 correct(self.shelf.desk(number))
 
-    with patch.object(work, "Server", Worked), patch("webbrowser.open"), patch("signal.signal"):
+    with (
+        patch.object(work, "Server", Worked),
+        patch("webbrowser.open"),
+        patch("signal.signal"),
+        patch("secrets.token_urlsafe", return_value="a-long-random-token"),
+    ):
         yield

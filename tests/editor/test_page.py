@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import melograph
 from benchmarks.browser import chromium, editor
 from tests.editor.asking import NOTES, take
-from tests.editor.firefox import firefox
+from tests.editor.firefox import eventually, firefox
 from tests.helpers import TUNE, line, needs
 
 NASTY = "</script><img/src=x/onerror=alert(1)>"
@@ -212,10 +212,10 @@ class TestInChromium:
     def test_words_are_typed_pasted_and_stay_text(self, user):
         me = user("words")
         me.press("ArrowRight w")
-        me.page.keyboard.type("Ky-ri-e _")
-        me.page.keyboard.insert_text(f"e-lei-son {NASTY} 歌")
+        me.page.keyboard.type("Ky-ri- e _ ")
+        me.page.keyboard.insert_text(f"e-lei-_son\n{NASTY}  歌")
         me.press("Enter")
-        sung = ["Ky-", "ri-", "e", "", "e-", "lei-", "son", NASTY, "歌", ""]
+        sung = ["Ky-", "ri-", "e", "", "e-", "lei-", "", "son", NASTY, "歌"]
         assert me.saved().lyrics[:10] == sung
         expect(me.page.locator(".engraving")).to_contain_text(NASTY)
 
@@ -263,7 +263,8 @@ class TestInChromium:
     def test_a_stale_tab_changes_nothing_and_catches_up(self, user):
         me, other = user("tabs"), user("tabs")
         me.press("ArrowRight ArrowUp")
-        me.page.close()
+        me.page.goto("about:blank")
+        eventually(me.path.exists)
         for key in ("ArrowRight", "ArrowDown"):
             other.page.keyboard.press(key)
         expect(other.page.locator("#told")).to_contain_text("another tab")

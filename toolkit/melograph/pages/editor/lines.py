@@ -72,12 +72,14 @@ def engraved(music: Transcription, line: Line) -> dict[str, Any]:
         if sides[index] != sides[index - 1]:
             bars[index] = bars[index].replace(">", f">{_NEW_PAGE}", 1)
     width = max(WIDTH, round(line.room * _NOTE_WIDTH))  # one long bar of free rhythm
-    pages = _pages(opening + "".join(bars), width)
+    pages = _pages(opening + "".join(bars), width, roomy=line.room < LINE_NOTES / 2)
     own = "".join(pages[min(line.before < line.first, len(pages) - 1) :][:1])
     return {"svg": own, "heads": [head.performed for head in heads]}
 
 
 @lru_cache(maxsize=64)
-def _pages(musicxml: str, width: int) -> list[str]:
+def _pages(musicxml: str, width: int, *, roomy: bool) -> list[str]:
+    """A short last line is not stretched, and needs to be `roomy` for its words."""
     layout = {"breaks": "encoded", "pageWidth": width, "pageHeight": 6000}
+    layout |= {"spacingLinear": 0.5} if roomy else {}
     return svg_pages(musicxml, ENGRAVING | layout | {"pageMarginTop": 20, "pageMarginBottom": 10})

@@ -41,6 +41,7 @@ class Editor {
       this.taps.keep();
       if (link.waiting) event.preventDefault();
     });
+    addEventListener("pagehide", () => link.state.unsaved && link.send("save").catch(() => {}));
   }
 
   lay(told) {
@@ -96,7 +97,7 @@ class Editor {
     const kinds = Object.entries({ doubtful: "doubtful", ornaments: "an ornament", settled: "set by you" }).filter(([kind]) => this.plot[kind].has(note));
     this.note.textContent = (
       beat ? [`Bar ${beat[1]}`, `beat ${beat[2]}`]
-        : stretch ? [phrase?.label, `${clock(stretch.start_s, 2)} to ${clock(stretch.end_s, 2)}`, `${notes.length} notes`]
+        : stretch ? [phrase?.label, `${clock(stretch.start_s, 2)} to ${clock(stretch.end_s, 2)}`, `${notes.length} note${notes.length === 1 ? "" : "s"}`]
         : notes.length > 1 ? [`${notes.length} notes`]
         : notes.length ? [MEDIA.names[note], `${hzOf(MEDIA.midi[note] + cents / 100).toFixed(1)} Hz (${cents < 0 ? "" : "+"}${cents} cents)`,
           `${length_s.toFixed(2)} s`, `bar ${MEDIA.bars[note]}`, ...kinds.map(([, name]) => name)]

@@ -6,7 +6,7 @@ class Link {
   }
 
   async ask(path, body) {
-    const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+    const options = body && { method: "POST", keepalive: path === "save", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
     const response = await fetch(path, options).catch(() => {
       throw new Error("Melograph has stopped, so nothing more can be changed. Your edits so far are kept. Run it again to go on.");
     });

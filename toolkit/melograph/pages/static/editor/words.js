@@ -25,7 +25,7 @@ class Words {
     this.box.hidden = this.box.readOnly = false;
     this.goTo(note);
     this.box.focus();
-    this.editor.tell("Space ends a word, and - a syllable. _ or Tab passes a note. Enter stops.");
+    this.editor.tell("Space ends a word, and - a syllable. _ leaves a note without one, and Tab as it is. Enter stops.");
   }
 
   textOf(note) { return this.typed.get(note) ?? MEDIA.syllables[note]; }
@@ -44,14 +44,18 @@ class Words {
     Object.assign(this.box.style, { left: `${left}px`, top: `${top + height + 3}px` });
   }
 
-  // A pasted line is laid under as many notes.
+  // Typed or pasted, a line gives the same.
   read() {
-    const parts = this.box.value.match(/[^\s_-]*(?:-\s*|\s*_\s*|\s+)|[^\s_-]+/g) ?? [];
-    for (const [place, part] of parts.entries()) {
-      if (this.note === null) return this.editor.tell(`There are no notes left for \u201c${parts.slice(place).join("")}\u201d.`, true);
-      const text = part.replace(/[\s_]+$/, "");
-      if (/[\s_-]$/.test(part)) this.goOn(text === "-" ? this.textOf(this.note).replace(/([^-])$/, "$1-") : text || this.textOf(this.note), 1);
-      else if (place) this.box.value = part;
+    const parts = [...this.box.value.matchAll(/([^\s_-]*)([\s_-]?)/g)].filter(([part]) => part);
+    for (const [place, [, text, sign]] of parts.entries()) {
+      if (this.note === null) {
+        const left = parts.slice(place).map(([part]) => part).join("").trim();
+        return left && this.editor.tell(`There are no notes left for \u201c${left}\u201d.`, true);
+      }
+      if (!sign && place) this.box.value = text;
+      else if (/\s/.test(sign) && !text) this.goTo(this.note);
+      else if (sign) this.goOn(text && sign === "-" ? `${text}-` : text, 1);
+      if (sign === "_" && text && this.note !== null) this.goOn("", 1);
     }
   }
 
