@@ -36,15 +36,19 @@ KEYS = {
     "undo": {"key": "z", "ctrlKey": True},
     "pitch line by an octave": {"key": "ArrowUp", "ctrlKey": True},
     "set a downbeat": {"key": "b"},
+    "halve a section's tempo": {"key": "h"},
 }
-TRIES = 5
+EVERYWHERE = {"op": "meter", "meter": "3/4"}  # the beats of the free sections must be found
+TRIES = 3
 # Until every line of the score in view is of the new revision, and has been painted.
 TIMED = """async (key) => {
   const { link, score } = editor, before = link.state.revision, began = performance.now();
   const fresh = (page) => page.dataset.revision === link.state.revision;
   const drawn = () => [...score.inView].every(fresh);
   const frame = () => new Promise(requestAnimationFrame);
-  if (key) document.body.dispatchEvent(new KeyboardEvent("keydown", { ...key, bubbles: true }));
+  const pressed = new KeyboardEvent("keydown", { ...key, bubbles: true });
+  if (key?.op) editor.inTurn(() => link.edit(key));
+  else if (key) document.body.dispatchEvent(pressed);
   await link.last;
   if (key && link.state.revision === before) throw new Error(told.textContent);
   do await frame(); while (!drawn() || (!key && editor.plot.spectrogram.loading));
@@ -114,6 +118,8 @@ def waits_ms(page: Page, address: str) -> dict[str, float]:
             page.evaluate(CHOOSE, share)
             page.evaluate(TIMED, None)
             waits[name].append(page.evaluate(TIMED, key))
+        page.keyboard.press("Control+z")  # or a section's tempo would be halved again
+    waits["one metre throughout"] = [page.evaluate(TIMED, EVERYWHERE)]
     return {f"{name}, ms": round(np.median(own)) for name, own in waits.items()}
 
 

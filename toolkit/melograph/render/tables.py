@@ -6,6 +6,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -68,7 +69,8 @@ def write_labels(path: Path, spans: Iterable[tuple[float, float, str]]) -> None:
 
 def note_names(transcription: Transcription) -> list[str]:
     pitches = (np.rint(2 * written_midi(transcription)) / 2).tolist()
-    heads = list(map(spell, pitches, keys_of(transcription, transcription.rhythm.bar.tolist())))
+    keys = keys_of(transcription, transcription.rhythm.bar.tolist())
+    heads = list(map(cache(spell), pitches, keys))
     for head in transcription._sheet.heads() if transcription._sheet else ():
         for note in head.performed:
             heads[note] = head
