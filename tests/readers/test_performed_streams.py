@@ -102,6 +102,16 @@ def test_an_added_note_takes_its_time_from_its_neighbour(pushed):
     assert music.notes.offset_s[1] <= music.notes.onset_s[2]
 
 
+def test_the_notes_of_a_spread_chord_keep_their_own_onsets():
+    whole = written(np.r_[rows(np.add(TUNE, 7), 0.5), rows([48, 43] * 6, 1.0, start_s=0.32)])
+    score = copy.deepcopy(whole.score)
+    score.parts[0].recurse().notes[1].quarterLength = 0.5
+    music = melograph.load(score)
+    assert music.corrected
+    assert music.notes.onset_s.tolist() == whole.notes.onset_s.tolist()
+    assert music.notes.midi.tolist() == whole.notes.midi.tolist()
+
+
 def test_a_chord_symbol_and_an_added_part_do_not_lose_the_performance():
     score, _ = copied()
     score.parts[0].measure(2).insert(0, harmony.ChordSymbol("G7"))

@@ -17,7 +17,7 @@ from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz
 from melograph.notation.directions import a4
-from melograph.notation.engrave import written_midi
+from melograph.notation.engrave import sheet_of, written_midi
 from melograph.notation.lyrics import syllables_of
 from melograph.notation.perform import Played, play, rhythm_of
 from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
@@ -64,6 +64,9 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
         )
     place_q, stop_q = onset_q * scale + shift_q, end_q * scale + shift_q
     source = _sources(original, old_written, place_q, written, timed)
+    if not original.notes.in_melody.all():  # among chords, a note may be printed short
+        same = (source >= 0) & np.isclose(stop_q - place_q, _printed_q(original)[source])
+        stop_q[same] = (old.onset_q + old.duration_q)[source[same]]
     labels = {one.label for one in original.spans}  # which come back from an editor as words
     for bar in sheet.bars:
         bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
@@ -83,6 +86,12 @@ def written_over(
 ) -> Transcription:
     """The edit that takes a whole score. For each of its `played` notes, `source` is the note that
     it was, or -1, and `places_q` are where it begins and ends in the original."""
+    # The notes of a chord, in the order in which they were struck.
+    order = np.lexsort((np.where(source < 0, len(original.notes), source), _attacks(played)))
+    played, source, now = [played[note] for note in order], source[order], np.argsort(order)
+    places_q = places_q[0][order], places_q[1][order]
+    for head in sheet.heads():
+        head.performed = now[head.performed].tolist()
     onset_q, end_q, written = _columns(played)
     old_written, timed = written_midi(original), end_q > onset_q
     onset_s, offset_s = _times(original, source, *places_q, written)
@@ -130,6 +139,20 @@ def written_over(
 
 def _columns(played: list[Played]) -> Floats:
     return np.array([(float(note.onset_q), float(note.end_q), note.midi) for note in played]).T
+
+
+def _printed_q(music: Transcription) -> Floats:
+    lengths_q = np.zeros(len(music.notes))
+    for event in (event for bar in sheet_of(music).bars for event in bar.events):
+        for head in event.heads:
+            lengths_q[head.performed] += float(event.duration_q)
+    return lengths_q
+
+
+def _attacks(played: list[Played]) -> Ints:
+    """A rising number, which the notes of a chord share."""
+    onset_q, end_q, _ = _columns(played)
+    return np.cumsum(np.r_[0, (np.diff(onset_q) > 0) | (end_q == onset_q)[:-1]])
 
 
 def _free_again(original: Transcription, sheet: Sheet, source: Ints) -> None:

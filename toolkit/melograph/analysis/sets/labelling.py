@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from melograph.analysis.sets.tunebook import Setting, named
 from melograph.analysis.sets.votes import votes_of
 from melograph.model.key import Key
 from melograph.model.rhythm import Meter
-from melograph.model.transcription import Transcription
+from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.tune_set import Tune, TunePart, TuneSet
 from melograph.transcriber.pulse.evidence import Evidence, evidence_of
 
@@ -45,7 +45,7 @@ class Labelled:
 
 def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
     """Find the tunes of a set and label their parts (Kelly et al. 2010)."""
-    evidence = evidence_of(transcription)
+    evidence = _with_corrections(evidence_of(transcription), transcription)
     playings = find_tunes(evidence, method, transcription)
     if method.book:
         playings = [
@@ -62,6 +62,20 @@ def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
     short = evidence.end_s - evidence.start_s < 2 * SHORTEST_S
     note = None if tunes else TOO_SHORT if short else NO_FORM
     return Labelled(evidence, tunes, TuneSet(tuple(_public(one, evidence) for one in tunes), note))
+
+
+def _with_corrections(evidence: Evidence, music: Transcription) -> Evidence:
+    """Where the user has corrected a note, its pitch counts and not what sounds."""
+    if not music.corrected or music._sheet is not None:
+        return evidence
+    notes, chroma = music.notes, evidence.chroma.copy()
+    for note in np.flatnonzero(~np.isin(notes.midi, music.automatic.notes.midi) & notes.in_melody):
+        span_s = np.array([notes.onset_s[note], notes.offset_s[note]]) - evidence.start_s
+        frames = chroma[slice(*np.ceil(span_s / CHROMA_HOP_S).astype(int).clip(0))]
+        strength = frames.sum(axis=1)
+        frames[:] = 0
+        frames[:, round(notes.midi[note] * CLASS_BINS / 12) % CLASS_BINS] = strength
+    return replace(evidence, chroma=chroma)
 
 
 def find_tunes(
