@@ -31,6 +31,12 @@ def test_musicxml_has_hyphens_and_melismas():
     ]
 
 
+def test_notes_that_have_no_words_yet_are_no_melisma():
+    for note, lines in ((0, 0), (20, 1)):
+        music = edited(song(), {"op": "syllable", "note": note, "text": "la"})
+        assert musicxml_of(sheet_of(music)).count("<extend") == lines
+
+
 def test_lilypond_has_a_word_for_each_printed_note():
     source = lilypond_of(sheet_of(sung()))
     assert (

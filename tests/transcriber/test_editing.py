@@ -91,6 +91,10 @@ def test_an_edit_of_a_note_rewrites_only_its_own_beats(edit, opening):
     assert music.beats == song().beats
 
 
+def test_deleting_the_closing_notes_leaves_no_empty_bar():
+    assert len(bars(edited(song(), {"op": "delete", "notes": [19, 20, 21, 22, 23]}))) == 5
+
+
 def test_an_ornament_becomes_a_note_again():
     music = edited(song(), {"op": "ornament", "notes": [5]})
     assert "<grace" in musicxml_of(sheet_of(music))

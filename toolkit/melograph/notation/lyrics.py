@@ -15,6 +15,8 @@ import numpy as np
 from melograph.model.sheet import Bar, Event, Sheet
 from melograph.model.transcription import Transcription
 
+CLOSING_NOTES = 16  # more after the last syllable are no melisma: their words are still to come
+
 
 class Sung(NamedTuple):
     """A syllable as it is printed."""
@@ -81,7 +83,9 @@ def sung_of(sheet: Sheet) -> dict[int, Sung]:
     sung: dict[int, Sung] = {}
     goes_on: dict[int, bool] = {}
     last: dict[tuple[int, int], tuple[Event, Fraction, bool]] = {}  # its end, and whether tied
+    since = 0  # notes after the latest syllable
     for start_q, event in _in_order(sheet):
+        since = 0 if event.lyric.strip("-") else since + (event.staff == 0)
         voice, end_q = (event.staff, event.voice), start_q + event.duration_q
         if text := event.lyric.strip("-"):
             onward = event.lyric.endswith("-")
@@ -93,6 +97,8 @@ def sung_of(sheet: Sheet) -> dict[int, Sung]:
                 last[voice] = opening, end_q, event.heads[-1].tied
             elif reached_q == start_q and not sung[id(opening)].goes_on:
                 sung[id(opening)] = sung[id(opening)]._replace(held=True)
+    for key in list(sung)[-1:] if since > CLOSING_NOTES else ():
+        sung[key] = sung[key]._replace(held=False)
     return sung
 
 

@@ -13,7 +13,7 @@ from melograph.notation.engrave import written_midi
 from melograph.notation.lyrics import joined
 from melograph.transcriber.editing.draft import NEAR_Q, NEW, Draft, notes_of
 from melograph.transcriber.editing.line import as_performed, heard_pitch
-from melograph.transcriber.editing.placing import give_value, neighbours, place, stretch
+from melograph.transcriber.editing.placing import NO_BEATS, give_value, neighbours, place, stretch
 from melograph.transcriber.pulse.passages import JOINED_S
 
 SHORTEST_S = 0.02
@@ -244,11 +244,18 @@ def delete(draft: Draft, notes: Ints) -> None:
 
 
 def remove(draft: Draft, notes: Ints) -> None:
-    """They leave rests, but no free bar is left empty."""
+    """They leave rests, but no free bar is left empty, nor the bars that they closed."""
     for place_q in draft.notes["onset_q"][notes]:
         if not (bar := draft.bars[draft.bar_of(place_q)]).meter:
             bar.origin = NEW
+    closed = draft.mains()[-1:]
     draft.notes = np.delete(draft.notes, notes)
+    if np.isin(closed, notes).any() and len(rows := draft.notes[draft.mains()]):
+        stop = draft.bar_of((rows["onset_q"] + rows["duration_q"]).max() - 2 * NEAR_Q) + 1
+        empty = range(stop, len(draft.bars))
+        timed_s = max((end_s for _, end_s in draft.edits.timed_s), default=0)
+        if empty and timed_s <= draft.bars[stop].start_s:
+            draft.splice(empty, [], *NO_BEATS)
 
 
 def ornament(draft: Draft, notes: Ints, on: bool | None = None) -> None:
