@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -76,17 +76,21 @@ def _with_heads(score: stream.Score, sheet: Sheet) -> Iterator[tuple[note.Note, 
     """music21 keeps no ids, so a note is known by its bar, pitch and place."""
     for staff, part in enumerate(score.parts):
         for bar, measure in zip(sheet.bars, part.getElementsByClass(stream.Measure), strict=True):
-            waiting: dict[tuple[float, bool], deque[tuple[Fraction, Head]]] = defaultdict(deque)
-            for event in sorted(bar.events, key=lambda event: event.offset_q):
+            # By pitch and place: the heads that begin or go on there, each with its length to come.
+            waiting: dict[tuple[float, Fraction], list[tuple[Fraction, Head]]] = defaultdict(list)
+            for event in bar.events:
                 for head in event.heads if event.staff == staff else ():
-                    end_q = event.offset_q + event.duration_q
-                    waiting[round(head.midi, 2), not event.duration_q].append((end_q, head))
+                    waiting[round(head.midi, 2), event.offset_q].append((event.duration_q, head))
             for written in measure.flatten().notes:
-                grace, place_q = written.duration.isGrace, exact(written.offset)
+                place_q, length_q = exact(written.offset), exact(written.quarterLength)
                 plain = not isinstance(written, harmony.Harmony)
                 for one in getattr(written, "notes", [written]) if plain else ():
-                    queue = waiting[round(one.pitch.ps, 2), grace]
-                    while queue and not grace and queue[0][0] <= place_q:
-                        queue.popleft()
-                    if queue:  # a head that is written as tied notes stays for the next of them
-                        yield one, (queue.popleft() if grace else queue[0])[1], staff
+                    here = waiting[midi := round(one.pitch.ps, 2), place_q]
+                    fits = [
+                        at for at, (left_q, _) in enumerate(here) if bool(left_q) == bool(length_q)
+                    ]
+                    if fits:
+                        left_q, head = here.pop(min(fits, key=lambda at: here[at][0] != length_q))
+                        if left_q > length_q:  # it is written as tied notes
+                            waiting[midi, place_q + length_q].append((left_q - length_q, head))
+                        yield one, head, staff
