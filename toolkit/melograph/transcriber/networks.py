@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -15,10 +17,17 @@ from melograph.model.sound import blocks
 from melograph.model.units import Floats
 
 WEIGHTS = Path(__file__).parent / "weights"
+_LOADING = Lock()
+
+
+def session(path: Path, threads: int | None = None, *, sharing: bool = False) -> Any:
+    """Models that are `sharing` take turns with one working memory."""
+    with _LOADING:  # or two threads would each load it
+        return _session(path, threads, sharing)
 
 
 @cache
-def session(path: Path, threads: int | None = None) -> Any:
+def _session(path: Path, threads: int | None, sharing: bool) -> Any:
     import onnxruntime
 
     refuse_telemetry()
@@ -27,7 +36,21 @@ def session(path: Path, threads: int | None = None) -> Any:
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.log_severity_level = 3
     options.intra_op_num_threads = threads or thread_count()
+    if sharing:
+        _share_memory()
+        options.add_session_config_entry("session.use_env_allocators", "1")
+        options.enable_mem_pattern = False  # which would set aside a second lot
     return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+
+
+@cache
+def _share_memory() -> None:
+    import onnxruntime as runtime
+
+    arena = runtime.OrtAllocatorType.ORT_ARENA_ALLOCATOR
+    memory = runtime.OrtMemoryInfo("Cpu", arena, 0, runtime.OrtMemType.DEFAULT)
+    with suppress(RuntimeError):  # if the user's program has registered one, that serves
+        runtime.create_and_register_allocator(memory, runtime.OrtArenaCfg({}))
 
 
 def releasing() -> Any:

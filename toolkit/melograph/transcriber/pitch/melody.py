@@ -49,12 +49,13 @@ class InstrumentLine(NamedTuple):
     onset: Floats
 
 
-def hear(network: str, spectra: Floats, allowed: Bools | bool = True) -> Floats:
-    """Rows with the fields of a `VoiceLine` for "melody", or of an `InstrumentLine` for "lead"."""
-    model = session(WEIGHTS / f"{network}.onnx")
-    # Otherwise each of the two networks keeps what a whole block took.
-    options = releasing() if len(spectra) >= BLOCK else None
-    heard = model.run(None, {"spectra": spectra[None]}, options)[0][0]
+def hear(network: str, spectra: Floats, allowed: Bools | bool = True, last: bool = False) -> Floats:
+    """Rows with the fields of a `VoiceLine` for "melody", or of an `InstrumentLine` for "lead".
+
+    The `last` call gives back the memory that the networks work in.
+    """
+    model = session(WEIGHTS / f"{network}.onnx", sharing=True)
+    heard = model.run(None, {"spectra": spectra[None]}, releasing() if last else None)[0][0]
     pitch, said = heard[:, :PITCHES] * allowed, heard[:, PITCHES:]
     evidence = np.log(pitch + 1e-6) * (0.1 + said[:, :1])
     path = best_path(evidence, DEFAULT.slide_cost, DEFAULT.leap_cost)
@@ -76,12 +77,14 @@ def hear_instrument(sound: Sound, fmin_hz: float, fmax_hz: float) -> InstrumentL
 def _throughout(sound: Sound, networks: tuple[str, ...], fmin_hz: float, fmax_hz: float) -> Floats:
     low, high = hz_to_midi([fmin_hz, fmax_hz])
     allowed = (low - 0.5 <= PITCH_MIDI) & (high + 0.5 >= PITCH_MIDI)
+    count = -(-sound.frame_count // STEP)
 
     def run(first: int, stop: int) -> Floats:
         spectra = melody_features(sound, first * STEP, stop * STEP)
-        return np.hstack([hear(network, spectra, allowed) for network in networks])
+        last = networks[-1] if BLOCK <= stop == count else None
+        return np.hstack([hear(one, spectra, allowed, one == last) for one in networks])
 
-    return in_blocks(run, -(-sound.frame_count // STEP), size=BLOCK, context=170, heavy=True)
+    return in_blocks(run, count, size=BLOCK, context=170, heavy=True)
 
 
 def best_path(evidence: Floats, slide_cost: float, leap_cost: float) -> Ints:
