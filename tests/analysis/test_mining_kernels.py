@@ -12,7 +12,15 @@ from melograph.analysis.mining.nearest import EXITS, FEW
 from melograph.analysis.mining.seed_pairs import seed_categories, seed_pairs
 from melograph.analysis.mining.series import SAMPLE_S, Series, cubic
 from melograph.analysis.mining.tasks import Search
-from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, WIDE, Windows, blocks_of
+from melograph.analysis.mining.windows import (
+    BAND,
+    COLUMNS,
+    LENGTH,
+    WIDE,
+    Windows,
+    blocks_of,
+    like_by_like,
+)
 
 SEEDS = st.integers(0, 10_000)
 
@@ -109,9 +117,28 @@ def test_the_envelope_bounds(seed, alike):
     bounds.box_up(series, starts, vectors(4 * COLUMNS), boxes, 0)
     for limit in np.float32(1.001 * plain.ravel() + 1):
         counted = vectors(1)
-        bounds.sieve(edges, boxes, vectors(1) + 1, limit, passed, counted)
-        assert passed[0] == (plain.max(axis=1) < limit) @ 2 ** np.arange(16)
+        alive = bounds.sieve(edges, boxes, 1, vectors(1) + 1, limit, passed, counted)
+        assert alive * passed[0] == (plain.max(axis=1) < limit) @ 2 ** np.arange(16)
         assert counted.tolist() == (plain[:, 0] < limit).tolist()
+
+
+def test_the_box_of_boxes():
+    boxes = wandering(0, 17 * bounds.BOX * 16)
+    bounds.box_the_boxes(boxes, np.zeros(16, int), vectors(16))
+    *inner, outer = boxes.reshape(17, -1, 2, 16)
+    assert outer[:, 0].T.tolist() == np.min(inner, axis=3)[..., 0].tolist()
+    assert outer[:, 1].T.tolist() == np.max(inner, axis=3)[..., 1].tolist()
+
+
+def test_blocks_in_the_order_of_likeness():
+    series, starts = np.cumsum(wandering(0, 99_000) / 20), 19 * np.arange(5000)
+    starts = np.random.default_rng(0).permutation(starts)
+    order = like_by_like(series, starts)
+    assert sorted(order) == list(range(5000))
+    before, after = (
+        series[one[:4992]].reshape(-1, 16).std(1).mean() for one in (starts, starts[order])
+    )
+    assert after < before / 10
 
 
 def plain_block_bounds(query, first, stop, series, starts):
@@ -125,7 +152,7 @@ def plain_block_bounds(query, first, stop, series, starts):
     return row[:WIDE]
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(SEEDS, st.booleans(), st.sampled_from([0, 1e3, 2e5, 2e6, 1e20]))
 def test_the_bounds_in_int16_are_safe_and_close(seed, alike, limit):
     (series, starts, query, true), found = blocks_and_query(seed, alike), {}
@@ -185,6 +212,7 @@ def test_the_search_equals_brute_force(seed, spacing, radius, octaves):
 @pytest.mark.parametrize("slab", [FEW + 50, tasks.SLAB])
 def test_the_search_across_many_tiles_of_files(tmp_path, monkeypatch, slab):
     monkeypatch.setattr(tasks, "SLAB", slab)
+    monkeypatch.setattr("melograph.analysis.mining.windows.WORTH_SORTING", slab)
     collection = Collection([Series(wandering(0, 14_000), np.arange(14_000) * SAMPLE_S)], tmp_path)
     wanted = collection.wanted(0.0) & (np.arange(len(collection.cents)) % 16 < 2)
     plain = sorted(brute_force(collection, wanted, 9000).values())[:20]

@@ -17,6 +17,7 @@ from melograph.analysis.mining.phrase_warp import (
     Line,
     movement,
 )
+from melograph.analysis.mining.sorting import LOAD_BITS, sort_by_key
 from tests.analysis.test_mining_kernels import SEEDS, wandering
 
 
@@ -61,6 +62,14 @@ def test_the_best_paths_that_do_not_overlap(monkeypatch):
     monkeypatch.setattr(line, "paths", lambda *_: paths)
     rows, counts = line.matches(frames, np.array([20]), np.array([50.0]), 0)
     assert (rows.tolist(), counts.tolist()) == ([[0, 20, 0], [30, 50, 20]], [2])
+
+
+@given(st.lists(st.integers(-40, 40), max_size=200))
+def test_the_sort(keys):
+    items = np.array(keys, dtype=np.int64) << LOAD_BITS | np.arange(len(keys))
+    before = sorted(items)
+    sort_by_key(items, np.zeros(16, np.int64))
+    assert ((items >> LOAD_BITS).tolist(), sorted(items)) == (sorted(keys), before)
 
 
 def test_movement():

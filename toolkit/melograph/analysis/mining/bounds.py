@@ -12,6 +12,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from melograph.analysis.mining.lane_arithmetic import (
     below,
+    first_bit,
     greater,
     if_less,
     lesser,
@@ -20,7 +21,7 @@ from melograph.analysis.mining.lane_arithmetic import (
     plus,
     times,
 )
-from melograph.analysis.mining.lanes import LANES, load, spread, store
+from melograph.analysis.mining.lanes import LANES, load, spread, store, transpose
 from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, NARROW, WIDE, lay_out
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
@@ -87,15 +88,32 @@ def box_up(series: Floats, starts: Ints, work: Floats, boxes: Floats, box: int) 
 
 
 @kernel(_nrt=False)
-def sieve(
-    edges: Floats, boxes: Floats, sizes: Floats, limit: float, passed: Ints, counted: Floats
-) -> None:
-    """For each box, `passed` gets a bit for each block that stays under the limit.
+def box_the_boxes(boxes: Floats, starts: Ints, work: Floats) -> None:
+    """The first `LANES` boxes as one more after them, which has one of them in each lane."""
+    for box in range(LANES):
+        starts[box] = box * BOX * LANES
+    for edge in range(BOX):
+        transpose(work, 0, boxes, starts, edge * LANES)
+        extreme = load(work, 0)
+        for lane in range(1, LANES):
+            value = load(work, lane)
+            extreme = greater(extreme, value) if edge % 2 else lesser(extreme, value)
+        store(boxes, LANES * BOX + edge, extreme)
 
-    The vector `counted` grows by the `sizes` of those that pass the query's envelope.
+
+@kernel(_nrt=False)
+def sieve(
+    edges: Floats, boxes: Floats, among: int, sizes: Floats, limit: float, passed: Ints,
+    counted: Floats,
+) -> int:  # fmt: skip
+    """Of the boxes with a bit in `among`, those in which a lane stays under the limit.
+
+    For each, `passed` gets a bit for each such lane. The vector `counted` grows by the `sizes` of
+    those that pass the query's envelope.
     """
-    most, none, count = spread(limit), spread(0.0), load(counted, 0)
-    for box in range(len(passed)):
+    most, none, count, alive = spread(limit), spread(0.0), load(counted, 0), 0
+    while among:
+        box, among = first_bit(among), among & among - 1
         ends = odd = even = none  # two sums, so that neither waits for the other
         for trait in range(OF_SAMPLES):
             over = minus(load(boxes, box * BOX + 2 * trait), spread(edges[trait, 1]))
@@ -105,13 +123,15 @@ def sieve(
             else:
                 odd, even = even, outside(odd, over, under)
         bound = plus(ends, times(plus(odd, even), spread(1 / COARSE)))
-        passed[box] = below(bound, most)
-        if passed[box]:
+        lanes = below(bound, most)
+        if lanes:
             count = plus(count, if_less(bound, most, load(sizes, box), none))
             odd = even = none
             for trait in range(OF_SAMPLES, TRAITS):
                 at, own = box * BOX + 2 * trait, spread(edges[trait, 0])
                 over, under = minus(load(boxes, at), own), minus(own, load(boxes, at + 1))
                 odd, even = even, outside(odd, over, under)
-            passed[box] &= below(plus(ends, times(plus(odd, even), spread(1 / FINE))), most)
+            lanes &= below(plus(ends, times(plus(odd, even), spread(1 / FINE))), most)
+            passed[box], alive = lanes, alive | (lanes > 0) << box
     store(counted, 0, count)
+    return alive

@@ -11,7 +11,7 @@ import numpy as np
 
 from melograph.analysis.mining.mapped import let_go, opened, stored
 from melograph.analysis.mining.series import Series, cubic
-from melograph.analysis.mining.windows import LENGTH, MARGIN, Windows, blocks_of
+from melograph.analysis.mining.windows import LENGTH, MARGIN, SLAB, Windows, blocks_of, like_by_like
 from melograph.model.sound import blocks
 from melograph.model.units import Bools, Floats, Ints
 
@@ -72,20 +72,19 @@ class Collection:
                 yield first, np.arange(first, stop) * scale
                 let_go(self.cents, wanted)
 
-        series, starts, masks = self.cents, [], []
+        series, found = self.cents, []
         if scale != 1:
             resampled = (cubic(self.cents, own) for _, own in positions())
             series = self.stored(f"cents at {scale}", resampled, np.float32)
         for first, own in positions():
-            found = blocks_of(wanted[np.rint(own).astype(int)])
-            starts.append(found[0] + first)
-            masks.append(found[1])
-        return Windows(
-            series,
-            self.stored(f"starts at {scale}", starts, np.int64),
-            self.stored(f"masks at {scale}", masks, np.int64),
-            scale,
-        )
+            starts, masks = blocks_of(wanted[np.rint(own).astype(int)])
+            found.append([starts + first, masks])
+        both = np.concatenate(found, axis=1)
+        for slab in np.split(both, range(SLAB, both.shape[1], SLAB), axis=1):
+            slab[:] = slab[:, like_by_like(series, slab[0])]
+            let_go(series)
+        starts = self.stored(f"starts at {scale}", both[:1], np.int64)
+        return Windows(series, starts, self.stored(f"masks at {scale}", both[1:], np.int64), scale)
 
 
 def index_in(folder: Path) -> list[Windows]:

@@ -21,7 +21,7 @@ class Group(NamedTuple):
     @property
     def merit(self) -> float:
         """Clear ends count for more than many occurrences, or scraps would beat whole phrases."""
-        return float(np.add.reduceat(self.worth, [0])[0] / np.sqrt(len(self.worth)))
+        return float(self.worth.sum() / np.sqrt(len(self.worth)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,10 @@ class Groups:
 
     def sums(self, values: Floats) -> Floats:
         """For each group, of a value for each occurrence."""
-        return np.add.reduceat(values, self.firsts)
+        # After a zero they round as `sum` does. In a score groups tie, and the last bit decides.
+        return np.add.reduceat(
+            np.insert(values, self.firsts, 0), self.firsts + np.arange(len(self))
+        )
 
     @property
     def merit(self) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.analysis.mining.bounds import BOX, box_up, envelopes, sieve
+from melograph.analysis.mining.bounds import BOX, box_the_boxes, box_up, envelopes, sieve
 from melograph.analysis.mining.lane_arithmetic import bit_count, first_bit
 from melograph.analysis.mining.lanes import LANES, SHORT_LANES, vectors
 from melograph.analysis.mining.likely import LIKELY, likely_blocks
@@ -19,7 +19,7 @@ from melograph.model.machine.kernels import kernel
 from melograph.model.sound import blocks
 from melograph.model.units import Floats, Ints
 
-TILE = 256  # blocks, whose boxes stay in the cache while every query visits them
+TILE = LANES**2  # blocks, whose boxes stay in the cache while every query visits them
 PART = 30  # samples of the query in one partial bound
 PARTS = 2  # that are tried, the liveliest first
 WHOLE, FULL = PARTS, PARTS + 1  # the queues after those of the parts
@@ -66,8 +66,8 @@ def search(
             *windows, spacing, distance, best.place[first:stop], reached,
             np.zeros(queues, np.int64), np.zeros(queues, np.float32),
             np.zeros(queues[:2], np.int64), np.zeros(SHORT_LANES, np.int64),
-            np.zeros(TILE // LANES, np.int64),
-            *map(vectors, (TILE // LANES * BOX, TILE // LANES, 1, 4 * COLUMNS)),
+            np.zeros(LANES + 1, np.int64),
+            *map(vectors, ((LANES + 1) * BOX, LANES + 1, 1, 4 * COLUMNS)),
             vectors(2 * COLUMNS, np.int16),
         )  # fmt: skip
     return -np.diff(np.minimum.accumulate(reached))
@@ -87,29 +87,33 @@ def _sweep(
         whole = not 0 <= turn < len(tiles)
         first = 0 if whole else tiles[turn]
         size = 0 if whole else min(TILE, len(starts) - first)
-        filled = passed[: (size + LANES - 1) // LANES]
-        for block in range(len(filled) * LANES):
+        filled = (size + LANES - 1) // LANES
+        for block in range(filled * LANES):
             sizes[block] = bit_count(masks[first + block]) if block < size else 0
             reached[0] += int(sizes[block]) * len(queries)
             chosen[block % LANES] = starts[first + min(block, size - 1)]
             if block % LANES == LANES - 1:
                 box_up(series, chosen, work, boxes, block // LANES)
+        box_the_boxes(boxes, chosen, work)
         for number in range(len(queries)):
-            seed, box, bits = number // versions, -1, 0
+            seed, box, bits = number // versions, 0, 0
             if turn < 0 and likely[number, 0] >= 0:
                 for at in range(LIKELY):
                     queued[number, WHOLE, at] = likely[number, at]
                     for step in range(1, 4):
                         reached[step] += bit_count(masks[likely[number, at]])
                 counts[number, WHOLE] = LIKELY
-            sieve(edges[number], boxes, sizes, distance[seed, -1], filled, counted)
+            alive, limit = np.int64(1 << LANES), distance[seed, -1]
+            for level in range(2):  # the box of the boxes, and then those that it lets by
+                alive = sieve(edges[number], boxes, alive, sizes, limit, passed, counted)
+                if alive and not level:
+                    alive = passed[LANES] & (1 << filled) - 1
             while True:
                 count = counts[number, 0]
-                while count < SHORT_LANES and (bits or box + 1 < len(filled)):
+                while count < SHORT_LANES and (bits or alive):
                     if not bits:
-                        box += 1
-                        bits = filled[box]
-                        continue
+                        box, alive = first_bit(alive), alive & alive - 1
+                        bits = passed[box]
                     block, bits = box * LANES + first_bit(bits), bits & bits - 1
                     if likely[number, block % LIKELY] == first + block:
                         reached[1] -= int(sizes[block])
@@ -130,7 +134,7 @@ def _sweep(
             counted[lane] = 0
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def _serve(
     query: Floats, parts: Ints, own: int, series: Floats, starts: Ints, masks: Ints, scale: float,
     spacing: int, distance: Floats, place: Ints, reached: Ints,
@@ -172,23 +176,24 @@ def _serve(
                 if counts[FULL] >= LANES:
                     counts[FULL] -= LANES
                     full, count = queued[FULL, counts[FULL] :], np.int64(LANES)
-                    _measure(query, series, scale, spacing, distance, place, full, count, work)
+                    distances(query, series, full, work)
+                    _enter(work, full, count, scale, spacing, distance, place)
     if counts[FULL] >= fewest:
-        _measure(query, series, scale, spacing, distance, place, queued[FULL], counts[FULL], work)
-        counts[FULL] = 0
+        full, count, counts[FULL] = queued[FULL], counts[FULL], 0
+        for lane in range(count, LANES):
+            full[lane] = full[0]
+        distances(query, series, full, work)
+        _enter(work, full, count, scale, spacing, distance, place)
 
 
-@kernel(_nrt=False)
-def _measure(
-    query: Floats, series: Floats, scale: float, spacing: int, distance: Floats, place: Ints,
-    starts: Ints, count: int, work: Floats,
+@kernel(_nrt=False, no_cpython_wrapper=True)
+def _enter(
+    measured: Floats, starts: Ints, count: int, scale: float, spacing: int, distance: Floats,
+    place: Ints,
 ) -> None:  # fmt: skip
-    """Enter a vector of windows among the nearest."""
-    for lane in range(count, LANES):
-        starts[lane] = starts[0]
-    distances(query, series, starts, work)
+    """So many windows among the nearest."""
     for lane in range(count):
-        value, at = work[lane], round(starts[lane] * scale)
+        value, at = measured[lane], round(starts[lane] * scale)
         if value >= distance[-1]:
             continue
         beaten, rank = _rank_of(place, at, spacing), 0
@@ -202,7 +207,7 @@ def _measure(
             distance[rank], place[rank] = value, at
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def _rank_of(place: Ints, at: int, spacing: int) -> int:
     """The entry that a window must beat: its stretch's, or else the last."""
     low, last, from_last = at - at % spacing, len(place) - 1, 0

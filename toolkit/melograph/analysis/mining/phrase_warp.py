@@ -17,6 +17,7 @@ from melograph.analysis.mining.lane_arithmetic import (
     up_two,
 )
 from melograph.analysis.mining.lanes import LANES, load, spread, store, vectors
+from melograph.analysis.mining.sorting import LOAD_BITS, sort_by_key
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
@@ -37,7 +38,8 @@ class Line:
     """Frames in which to look. Where `ends` is infinite there is a pause, which no match holds."""
 
     def __init__(self, frames: Ints, ends: Floats, octaves: bool) -> None:
-        self._count, self._octaves = len(frames), octaves
+        self._octaves = octaves
+        self._room = np.empty(len(frames), np.int64), np.empty(64, np.int64)
         self._frames = vectors(-(-len(frames) // LANES), np.int32)
         self._frames[: len(frames)] = self._in_units(frames)
         self._pauses = np.r_[0, np.cumsum(np.isinf(ends))]
@@ -68,8 +70,9 @@ class Line:
         """
         ceilings = np.ceil(limit_cents * lengths * UNIT).astype(np.int64)
         paths, counts = self.paths(phrase, lengths, int(ceilings.max())), np.empty_like(lengths)
-        room = np.empty((2, self._count), np.int32)
-        total = best_apart(paths, lengths, ceilings, self._pauses, own, *room, self._rows, counts)
+        total = best_apart(
+            paths, lengths, ceilings, self._pauses, own, *self._room, self._rows, counts
+        )
         return self._rows[:total].copy(), counts
 
 
@@ -112,9 +115,9 @@ def _warp(
             store(paths, number * strips + strip, plus(load(edge, 2 * length - 2), spread(length)))
 
 
-@kernel
+@kernel(_nrt=False)
 def best_apart(
-    paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, own: int, stops: Ints, costs: Ints,
+    paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, own: int, found: Ints, stack: Ints,
     rows: Floats, counts: Ints,
 ) -> int:  # fmt: skip
     """What `Line.matches` returns, in `rows` and `counts`; and how many rows that is."""
@@ -125,12 +128,14 @@ def best_apart(
             bits = below(load(paths, number * strips + strip), most)
             while bits:
                 frame, bits = strip * LANES + first_bit(bits), bits & bits - 1
-                if frame < len(stops):
-                    stops[count], costs[count], count = frame + 1, paths[number, frame], count + 1
+                if frame < len(found):
+                    found[count], count = paths[number, frame] << LOAD_BITS | frame + 1, count + 1
         rows[total, 0], rows[total, 1], rows[total, 2] = own, own + lengths[number], 0
         total += 1
-        for one in np.argsort(costs[:count]):
-            first, stop = stops[one] - costs[one] % UNIT, stops[one]
+        sort_by_key(found[:count], stack)
+        for one in range(count):
+            cost, stop = found[one] >> LOAD_BITS, found[one] & (1 << LOAD_BITS) - 1
+            first = stop - cost % UNIT
             if stop - first > 9 and pauses[stop - 4] > pauses[first + 5]:
                 continue
             for row in range(total - 1, first_row - 1, -1):
@@ -138,7 +143,7 @@ def best_apart(
                     break
             else:
                 rows[total, 0], rows[total, 1] = first, stop
-                rows[total, 2], total = costs[one] // UNIT / lengths[number], total + 1
+                rows[total, 2], total = cost // UNIT / lengths[number], total + 1
         counts[number] = total - first_row
     return total
 

@@ -20,14 +20,13 @@ import numpy as np
 from melograph.analysis.mining.collection import COMBINATIONS, Collection, index_in, queries_at
 from melograph.analysis.mining.mapped import let_go
 from melograph.analysis.mining.nearest import EXITS, FEW, Nearest, search
-from melograph.analysis.mining.windows import Windows
+from melograph.analysis.mining.windows import SLAB, Windows
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE
 from melograph.model.sound import blocks
 from melograph.model.units import Bools, Floats, Ints
 
 TASK_SEEDS = 128
-SLAB = 2**16  # blocks that are in memory together: about a day of music
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, of how much
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]  # like map
 Done = tuple[Nearest, Ints]  # a task's result, and its exits

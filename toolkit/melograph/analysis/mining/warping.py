@@ -26,7 +26,7 @@ STEPS = 3000  # that the limit has in int16: more lose less to rounding, and cli
 ROUNDING = 0.005
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def _advance(notes: Floats, columns: Floats, width: int, never: float, row: Floats) -> None:
     """Move `row`, which runs along the band, past the `notes`.
 
@@ -81,7 +81,8 @@ def block_bounds(
     low = high = query[first]
     for sample in range(first, stop):
         low, high = min(low, query[sample]), max(high, query[sample])
-    middle, scale = np.float32(low + high) / 2, (STEPS * SHORT_SQUARE / max(limit, 1e-3)) ** 0.5
+    middle = np.float32(low + high) / 2
+    scale = (STEPS * SHORT_SQUARE / max(limit, 1.0)) ** 0.5
     columns, notes = shorts[2 * LANES * (WIDE + 1) :], shorts[-LENGTH:][: stop - first]
     for sample in range(stop - first):
         value = (query[first + sample] - middle) * scale

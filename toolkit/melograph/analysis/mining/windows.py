@@ -16,6 +16,8 @@ NARROW = 2 * BAND + 1  # cells in a row of one window's DTW
 WIDE = 2 * BAND + LANES  # and of the band that holds the bands of all the windows of a block
 MARGIN = LENGTH + BAND + LANES  # samples that a series must have around its windows
 COLUMNS = 128  # samples that a block's band crosses, rounded up
+SLAB = 2**16  # blocks that are in memory together: about a day of music
+WORTH_SORTING = 2**12  # blocks
 
 
 class Windows(NamedTuple):
@@ -47,7 +49,28 @@ def _cover(bits: Ints, size: int, starts: Ints, masks: Ints) -> int:
     return count
 
 
-@kernel(_nrt=False)
+def like_by_like(series: Floats, starts: Ints) -> Ints:
+    """An order of blocks in which neighbours are alike, so that one bound can drop many.
+
+    It is that of a k-d tree: each run is halved along the segment in which it varies most.
+    """
+    order, middles = np.arange(len(starts)), starts[:, None] + np.arange(4, LENGTH + 8, 8)
+    if len(starts) < WORTH_SORTING:
+        return order
+    shapes = np.zeros(middles.shape, np.float32)
+    for sample in range(0, 8, 2):
+        shapes += series[middles + sample]
+    for level in range((len(starts) - 1).bit_length(), 4, -1):
+        run, firsts = np.arange(len(starts)) >> level, np.arange(0, len(starts), 1 << level)
+        sums, squares = (np.add.reduceat(one, firsts) for one in (shapes, shapes**2))
+        counts = np.diff(firsts, append=len(starts))[:, None]
+        along = shapes[np.arange(len(starts)), (squares * counts - sums**2).argmax(axis=1)[run]]
+        rising = np.argsort(1e6 * run + along)
+        order, shapes = order[rising], shapes[rising]
+    return order
+
+
+@kernel(_nrt=False, no_cpython_wrapper=True)
 def lay_out(series: Floats, starts: Ints, first: int, stop: int, columns: Floats) -> None:
     """A vector for each sample from `first` after the `starts`, with a start in each lane."""
     for sample in range(first, stop, LANES):
