@@ -8,8 +8,10 @@ from inspect import signature
 
 import pytest
 
+import melograph
+from melograph.commands.demo.recordings import write_demo_recording
 from melograph.model.machine import kernels
-from melograph.model.machine.compiling import USUAL
+from melograph.model.machine.compiling import OUTLOOK, USUAL, expected_kernels
 
 KERNEL = """
 import os, sys
@@ -43,6 +45,11 @@ print([one for one, _ in found], any(loaded for _, loaded in found))
 """
 
 
+def kernel_named(name):
+    module, _, function = f"melograph.{name}".rpartition(".")
+    return getattr(import_module(module), function)
+
+
 def test_workers_compile_a_kernel_once_and_a_later_run_loads_no_compiler(tmp_path):
     (tmp_path / "slow.py").write_text(KERNEL)
     loud = {name: one for name, one in os.environ.items() if name != "MELOGRAPH_QUIET"}
@@ -64,7 +71,14 @@ def test_workers_compile_a_kernel_once_and_a_later_run_loads_no_compiler(tmp_pat
 def test_the_kernels_compiled_ahead_exist(line):
     """If not, run `python -m benchmarks.waiting.kernels`."""
     _, name, *words = line.split()
-    module, _, function = f"melograph.{name}".rpartition(".")
-    found = getattr(import_module(module), function)
+    found = kernel_named(name)
     assert isinstance(found, kernels.Kernel)
     assert len(list(map(kernels._type_named, words))) == len(signature(found.py_func).parameters)
+
+
+def test_a_transcription_calls_each_kernel_as_it_is_compiled_ahead(tmp_path, monkeypatch):
+    melograph.load(write_demo_recording(tmp_path), end_s=8)
+    monkeypatch.setattr(OUTLOOK, "commands", ("transcribe",))
+    assert len(expected_kernels()) > 5
+    for name, arguments in expected_kernels():
+        assert tuple(map(kernels._type_named, arguments.split())) in kernel_named(name).signatures

@@ -53,7 +53,8 @@ def test_all_three_caches_go_to_a_private_temporary_folder(run, tmp_path):
     (private,) = tmp_path.glob("tmp/melograph-*")
     assert private.stat().st_mode & 0o777 == 0o700
     assert {".nbi", ".json", ".melograph"} <= kinds_in(private)
-    (warning,) = done.stderr.splitlines()
+    warning, compiling = done.stderr.splitlines()
+    assert "only once" in compiling
     assert f"the cache is {private}" in warning
     cleared = json.loads(run("-m", "melograph", "cache", "clear", "--json").stdout)["cache"]
     assert (cleared["folder"], cleared["transcriptions"]) == (str(private), 1)
@@ -74,7 +75,8 @@ def test_all_three_caches_go_to_a_private_temporary_folder(run, tmp_path):
 )
 def test_a_given_cache_comes_first(run, tmp_path, call):
     (tmp_path / "a.abc").write_text("X:1\nL:1/4\nK:C\nCDEF|GABc|\n")
-    assert run(*call).stderr == ""
+    told = run(*call).stderr.splitlines()
+    assert ["only once" in line for line in told] == [True] * (call[0] == "-m")
     assert ".nbi" in kinds_in(tmp_path / "kept")
     assert ".nbi" not in kinds_in(tmp_path / "tmp")
 
