@@ -1,6 +1,8 @@
 """A command works out only what it reads, and finds what it would have found in the whole."""
 
+import gc
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -90,3 +92,15 @@ def test_what_leaves_the_work_is_whole(track):
         music = leave(load_one(track, Settings(title="Alap"), needs=Needs.MELODY))
         assert type(music) is melograph.Transcription
         assert music.title == "Alap"
+
+
+def test_no_cycle_keeps_its_arrays(song, track):
+    gc.disable()
+    try:
+        for path in (song, track):
+            put_away(music := load_one(path, Settings(), needs=Needs.MELODY))
+            line = weakref.ref(music.contour)
+            del music
+            assert line() is None
+    finally:
+        gc.enable()

@@ -19,48 +19,47 @@ from melograph.model.transcription import Transcription
 from melograph.readers.audio import open_recording
 from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
-from melograph.transcriber.parts import FIELDS, SETTING, Known, Needs, Parts
+from melograph.transcriber.parts import FIELDS, SETTING, Known, Needs, Parts, Steps
 
 
 def from_performance(
     path: Path, kind: str, settings: Settings, cache: Path | None, needs: Needs
 ) -> Transcription:
     entry = cache and entry_of(cache, path, settings)
-    known = kept_parts(entry) if entry else {}
-    making = _Making(path, settings, entry)
-    try:
-        return making.begin(kind, known, needs)
-    except BaseException:
-        making.opened.close()
-        raise
-
-
-class _Making:
-    """The recording is decoded when first needed, and stays open until it is put away."""
-
-    def __init__(self, path: Path, settings: Settings, entry: Path | None) -> None:
-        self.path, self.settings, self.entry, self.opened = path, settings, entry, ExitStack()
-        self._sound: Sound | None = None
-
-    def begin(self, kind: str, kept: Known, needs: Needs) -> Transcription:
+    kept, recording = kept_parts(entry) if entry else {}, _Recording(path, settings)
+    with ExitStack() as on_failure:
+        on_failure.callback(recording.close)
         if kind == "recording":
-            known = kept or self._heard(needs)
-            steps = {name: partial(self._more, name) for name in (*SETTING, "contours")}
+            steps: Steps = {name: partial(recording.more, name) for name in (*SETTING, "contours")}
+            parts = Parts(settings, kept or recording.heard(needs), steps)
         else:
-            known = kept or self._table()
-            steps = dict.fromkeys(("notes", "aims"), partial(_notes_of_track))
-        self.parts = parts = Parts(self.settings, known, dict(steps))
-        self._kept = len(parts.known) if kept else 0
+            steps = dict.fromkeys(("notes", "aims"), _notes_of_track)
+            parts = Parts(settings, kept or _of_table(path, kind, settings), steps)
+        cached = len(parts.known) if kept else 0
         for name in ("contour", "rhythm", "contours")[:needs]:
             parts[name]
-        return Deferred.of(parts, self.put_away)
+        on_failure.pop_all()
 
-    def put_away(self) -> None:
+    def put_away() -> None:
+        nonlocal cached
+        recording.close()
+        if entry and len(parts.known) > cached:
+            cached = len(parts.known)
+            keep_parts(entry, parts)
+
+    return Deferred.of(parts, put_away)
+
+
+class _Recording:
+    """It is decoded when first needed, and again if it is needed after being closed."""
+
+    def __init__(self, path: Path, settings: Settings) -> None:
+        self.path, self.settings, self.opened = path, settings, ExitStack()
+        self._sound: Sound | None = None
+
+    def close(self) -> None:
         self.opened.close()
         self._sound = None
-        if self.entry and len(self.parts.known) > self._kept:
-            self._kept = len(self.parts.known)
-            keep_parts(self.entry, self.parts)
 
     @property
     def sound(self) -> Sound:
@@ -70,12 +69,12 @@ class _Making:
             self._sound = self.opened.enter_context(open_recording(self.path, self.settings))
         return self._sound
 
-    def _more(self, name: str, parts: Parts) -> Known:
+    def more(self, name: str, parts: Parts) -> Known:
         from melograph.transcriber import pipeline
 
         return pipeline.more_of_sound(name, self.sound, parts)
 
-    def _heard(self, needs: Needs) -> Known:
+    def heard(self, needs: Needs) -> Known:
         from melograph.transcriber import pipeline
 
         sound, settings = self.sound, self.settings
@@ -88,26 +87,27 @@ class _Making:
             known = pipeline.from_sound(sound, settings, at_rate, needs)
         return known | {"warnings": (*known["warnings"], *warnings)}
 
-    def _table(self) -> Known:
-        path, settings, warnings = self.path, self.settings, list[str]()
-        found = read_pitch_table(path, kind_of(path), settings, warnings)
-        if isinstance(found, Notes):
-            from melograph.transcriber.pipeline import from_notes
 
-            music = from_notes(found, "notes", settings)
-            known = {name: getattr(music, name) for name in FIELDS}
-            return known | {"warnings": (*music.warnings, *warnings)}
-        if settings.start_s and settings.start_s >= found.end_s:
-            raise InputError(path, f"it ends at {found.end_s:.1f} s, before --start.")
-        line = found.between(settings.start_s, settings.end_s or found.end_s)
-        return {
-            "source": "pitch track",
-            "contour": line,
-            "contours": (),
-            "warnings": tuple(warnings),
-            **dict.fromkeys(("lead", "chroma", "_voice")),
-            **SETTING,
-        }
+def _of_table(path: Path, kind: str, settings: Settings) -> Known:
+    warnings: list[str] = []
+    found = read_pitch_table(path, kind, settings, warnings)
+    if isinstance(found, Notes):
+        from melograph.transcriber.pipeline import from_notes
+
+        music = from_notes(found, "notes", settings)
+        known = {name: getattr(music, name) for name in FIELDS}
+        return known | {"warnings": (*music.warnings, *warnings)}
+    if settings.start_s and settings.start_s >= found.end_s:
+        raise InputError(path, f"it ends at {found.end_s:.1f} s, before --start.")
+    line = found.between(settings.start_s, settings.end_s or found.end_s)
+    return {
+        "source": "pitch track",
+        "contour": line,
+        "contours": (),
+        "warnings": tuple(warnings),
+        **dict.fromkeys(("lead", "chroma", "_voice")),
+        **SETTING,
+    }
 
 
 def _notes_of_track(parts: Parts) -> Known:

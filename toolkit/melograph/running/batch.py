@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -148,6 +149,7 @@ class Batch:
                 outcome.warnings.append(f"passed over: {error.cause}")
             else:
                 outcome.fail(_cause(error, one))
+        gc.collect(1)  # the program collects seldom, and a cycle may hold this input's arrays
         return outcome
 
     def _pieces(self, one: Input) -> Iterable[Piece]:

@@ -13,6 +13,7 @@ from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 
 Known = dict[str, Any]  # fields of a `Transcription` by name, and the `aims` of its notes
+Steps = dict[str, Callable[["Parts"], Known]]  # each works out that field, and perhaps others
 FIELDS = tuple(one.name for one in fields(Transcription))
 # What a recording tells besides its melody, and what a pitch track has in its place.
 SETTING: Known = {
@@ -45,7 +46,7 @@ class Parts:
 
     settings: Settings
     known: Known
-    steps: dict[str, Callable[[Parts], Known]]
+    steps: Steps
 
     def __post_init__(self) -> None:
         self.known = UNTOUCHED | {"method": self.settings.method} | self.known
