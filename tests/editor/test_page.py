@@ -257,6 +257,8 @@ class TestInChromium:
         assert set(np.rint(69 + 12 * np.log2(sounded[:, 0] / 440))) == {64, 66}
         assert sounded[:, 1].max() == pytest.approx(2 * 0.44, abs=0.15)
         assert me.page.evaluate("player.playbackRate") == 0.5
+        me.drag((8, 72), (8.6, 72))
+        me.until("player.currentTime > 8.4")  # past the first piece of the sound
         me.press("?")
         expect(me.page.locator("dialog")).to_contain_text("next doubtful note")
 
@@ -294,9 +296,9 @@ def test_in_firefox(address, folder, tmp_path):
         me.until("!document.querySelector('#syllable').hidden")
         me.type("la ")
         me.until("document.querySelector('.engraving').textContent.includes('la')")
-        me.drag(*(me.evaluate(f"{PLACE}([{at_s}, 72])") for at_s in (3, 4)))
+        me.drag(*(me.evaluate(f"{PLACE}([{at_s}, 72])") for at_s in (7.8, 9)))
         me.type("2 ")
-        me.until("window.editor.player.time_s > 3.3")
+        me.until("window.editor.player.time_s > 8.6")  # past the first piece of the sound
         me.evaluate("document.querySelector('nav a').click()")
         me.until("document.querySelector('table')")
     music = melograph.load(folder / "firefox.melograph")

@@ -27,7 +27,7 @@ from melograph.pages.editor import spectrogram
 from melograph.pages.editor.lines import engraved, lines_of
 from melograph.running.runs import Run
 from tests.editor.asking import NOTES, Tab, ask, take
-from tests.helpers import TUNE, abc, rows, run_json, written
+from tests.helpers import TUNE, abc, record, rows, run_json, tone, written
 
 UP = {"op": "pitch", "notes": [0], "semitones": 1}
 
@@ -251,6 +251,22 @@ def test_with_an_output_folder_nothing_is_written_by_the_input(here):
         assert len(list((here / "in").iterdir())) == 1
         desk.close()
         assert (first_note("in/song.melograph"), first_note("out/song.melograph")) == (62, midi)
+
+
+def test_two_recordings_of_one_name_keep_their_own_corrections(here):
+    for number, (folder, edits) in enumerate((("a", 1), ("b", 2), ("a", 0), ("b", 0))):
+        if number < 2:
+            (here / folder).mkdir()
+            (here / folder / "notes.txt").write_text("Recorded in May.")
+            record(here / folder / "take.wav", tone(rows(TUNE[: 5 + number])))
+        own = shelf(folder, output=here / "out")
+        desk = own.desk(0)
+        for _ in range(edits):
+            desk.edit(UP)
+        assert desk.music.written_midi[0] == 63 + number % 2 and not desk.warnings
+        assert len(own.places) == 1 and own.close()
+    assert (desk := shelf("out/take.melograph").desk(0)).place.recording.samefile("a/take.wav")
+    desk.close()
 
 
 def test_a_transcribed_file_finds_its_recording_unless_that_has_changed(here):

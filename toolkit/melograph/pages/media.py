@@ -21,6 +21,7 @@ from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Section, Transcription
 from melograph.notation.directions import clock
 from melograph.notation.engrave import sheet_of
+from melograph.notation.excerpt import with_spans
 from melograph.notation.musicxml import musicxml_of
 from melograph.readers.audio import open_recording
 from melograph.render.pages import svg_pages
@@ -83,6 +84,7 @@ def _facts(music: Transcription) -> list[tuple[str, str]]:
     pulse, sections = pulse_text(music.meter, music.tempo_bpm), music.sections
     return [
         ("Source", music.source),
+        *[("Reading", "corrected")] * music.corrected,
         *([("Lead", music.lead.follows)] if music.lead else []),
         ("Length", clock(music.contour.end_s - music.contour.start_s)),
         ("Notes", str(len(music.notes))),
@@ -118,12 +120,13 @@ def plotted(music: Transcription) -> dict[str, Any]:
 
 def media_script(music: Transcription) -> str:
     """A script, since a page on disk may not fetch data."""
-    heads = list[Head]()
-    pages, page_of = svg_pages(musicxml_of(sheet_of(music), heads), ENGRAVING), dict[int, int]()
+    sheet, heads = with_spans(sheet_of(music), music), list[Head]()
+    pages, page_of = svg_pages(musicxml_of(sheet, heads), ENGRAVING), dict[int, int]()
     for number, page in enumerate(pages):
         page_of |= dict.fromkeys(map(int, re.findall(r'id="h(\d+)"', page)), number)
     media = plotted(music) | {
         "cents": packed(music.corrected_contour),
+        "corrected": music.corrected,
         "pages": pages,
         "heads": [(page_of.get(number, 0), head.performed) for number, head in enumerate(heads)],
     }

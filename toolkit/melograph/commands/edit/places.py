@@ -11,7 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from melograph.commands.edit.recordings import recording_of
+from melograph.commands.edit.recordings import is_other, recording_of
+from melograph.loading.cache import digest
 from melograph.loading.inputs import Input
 from melograph.loading.loader import load_one
 from melograph.model.errors import InputError
@@ -101,6 +102,8 @@ def places_of(
                 home = Path(f"{home}-{one.path.suffix[1:]}")
         if kind != "saved" and not _could_be_of(Path(f"{home}{ENDING}"), kind):
             home = Path(f"{home}-{one.path.suffix[1:]}")
+        if home == stem and one.recording and is_other(one.path, _note_in(Path(f"{home}{ENDING}"))):
+            home = stem = Path(f"{home}-{digest(one.path)[:6]}")  # another folder's "take1"
         places.append(Place(one, Path(f"{home}{ENDING}"), stem))
     once: dict[str, Place] = {}  # a pitch track and its corrected file are one piece of work
     for place in sorted(places, key=lambda one: one.input.path == one.saved):

@@ -19,7 +19,7 @@ from melograph.model.sound import blocks
 from melograph.notation.text import printable
 from melograph.pages.editor import documents, lines, spectrogram
 
-SOUND_BYTES = 2**20  # in one answer, so that a browser which reads slowly holds no thread
+SOUND_BYTES = 2**19  # in one answer, so that a browser which reads slowly holds no thread
 STALE = "It was changed in another tab, so that was not done. This is the latest: try again."
 Body = dict[str, Any]
 

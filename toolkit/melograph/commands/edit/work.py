@@ -13,18 +13,24 @@ from melograph.commands.edit.request import EditRequest
 from melograph.commands.edit.server import Server
 from melograph.commands.edit.shelf import Shelf
 from melograph.loading.inputs import Input, input_ids
-from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.errors import InputError, MelographError, OptionError, UnrelatedFileError
 from melograph.model.machine.files import file_ids
-from melograph.readers.kinds import kind_of
+from melograph.model.settings import Settings
+from melograph.readers.kinds import TABLE_KINDS, kind_of
+from melograph.readers.pitch_track import read_pitch_table
 from melograph.running.runs import Run
+
+NOTE_BYTES = 2**16
 
 
 def shelf_of(run: Run, asked: EditRequest) -> Shelf:
     """A single input is opened now, so that the terminal can say what is wrong with it."""
     problems = {number: text for number, one in enumerate(run.inputs) if (text := _problem(one))}
     usable = [one for number, one in enumerate(run.inputs) if number not in problems]
+    usable = [one for one in usable if not _is_note(one, run.settings)]
     if not usable:
-        raise MelographError(problems[0])
+        nothing = "there are no recordings, pitch tracks or scores among these files."
+        raise MelographError(next(iter(problems.values()), nothing))
     places = places_of(usable, run.folder, run.layout, run.settings, beside=asked.beside)
     if recording := asked.recording:
         if len(places) > 1:
@@ -49,6 +55,17 @@ def _problem(one: Input) -> str:
     except InputError as error:
         return str(error)
     return ""
+
+
+def _is_note(one: Input, settings: Settings) -> bool:
+    """A short text that lies in a folder of music. A long one is read only when it is opened."""
+    kind = kind_of(one.path)
+    if one.walked and kind in TABLE_KINDS and one.path.stat().st_size < NOTE_BYTES:
+        try:
+            read_pitch_table(one.path, kind, settings)
+        except InputError as error:
+            return isinstance(error, UnrelatedFileError)
+    return False
 
 
 def serve(shelf: Shelf, asked: EditRequest, say: Callable[[str], None]) -> bool:

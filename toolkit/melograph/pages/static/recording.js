@@ -77,7 +77,7 @@ function showRecording() {
       layers.length > 0 && el("div", { class: "controls", role: "group", "aria-label": "Layers" }, switches),
       plot.canvas, plot.scroller),
     score.node,
-    el("p", { class: "help" }, "An automatic transcription: listen before you cite. Click a note or a finding to hear it. ",
+    el("p", { class: "help" }, !MEDIA.corrected && "An automatic transcription: listen before you cite. ", "Click a note or a finding to hear it. ",
       "Space plays, \u2190 and \u2192 go by notes, + and \u2212 zoom, L loops, S switches the sound."));
 
   for (const layer of layers) {

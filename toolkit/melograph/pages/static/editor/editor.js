@@ -63,8 +63,8 @@ class Editor {
       el("div", { class: "controls" },
         controls.group("Listen", el("label", {}, "Speed", this.speed), this.time),
         controls.group("Hear", slider("Level", 0.4, tones.loudness, (value) => { tones.loudness = value; tones.hush(); })),
+        ["Notes", "Pitch line", "Time", "Text"].map((name) => controls.group(name)),
         controls.group("View", DATA.tiles && slider("Spectrogram", 1, plot.spectrogram.strength, (value) => { plot.spectrogram.strength = value; plot.redraw(); }))),
-      el("div", { class: "controls" }, ["Notes", "Pitch line", "Time", "Text"].map((name) => controls.group(name))),
       el("div", { class: "desk" }, plot.canvas, this.words.box), plot.scroller,
       el("div", { class: "status" }, this.note, this.phrases.bar, told), this.score.node);
   }
