@@ -1,0 +1,1 @@
+"""How alike whole melodies are, and how well two groupings agree: what several analyses share."""

@@ -1,0 +1,102 @@
+"""How well one melody is explained as a performance of another.
+
+A hidden Markov model walks through the other melody: it may linger or hurry, leap from the end of
+a phrase to the start of any, or step outside for a prelude. All walks are summed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from melograph.likeness.outline import CADENCE, OPENING, PITCH
+from melograph.model.units import Floats, Ints
+
+_f = np.float32
+# Tuned on half of the families of each set in docs/figures.md.
+PER_SEMITONE = _f(1 / 1.4)
+OCTAVE = _f(1.0)  # added to the squared distance of a point that is an octave out
+WRONG = _f(0.015)  # the least that a point fits
+OUTSIDE = _f(0.2)  # how well any point fits as no part of the other melody
+STAY, STEP, SKIP, SKIP_TWO = _f(0.28), _f(0.44), _f(0.24), _f(0.04)
+LEAP, LEAP_AT_REST, LEAVE = _f(2e-4), _f(5e-3), _f(1e-3)
+MID_PHRASE = _f(0.03)  # a leap lands there so often, against the start of a phrase
+ELSEWHERE = _f(0.1)  # it ends where the other does not
+_TINY = _f(1e-20)  # smaller numbers are slow
+
+
+class Shelf(NamedTuple):
+    """The views of many melodies, end to end."""
+
+    points: Floats
+    edges: Ints
+
+    @classmethod
+    def of(cls, views: Sequence[Floats]) -> Shelf:
+        edges = np.cumsum([0, *(view.shape[1] for view in views)], dtype=np.int64)
+        return cls(np.ascontiguousarray(np.hstack(views), dtype=np.float32), edges)
+
+
+def costs(shelf: Shelf, sung: Ints, models: Ints, shifts: Floats) -> Floats:
+    """For each of `sung`, the surprise at a point, given that one of `models` moved up by that
+    one of `shifts`. The three are broadcast."""
+    sung, models, shifts = np.broadcast_arrays(sung, models, shifts)
+    found = np.empty(sung.size, dtype=np.float32)
+    rows = np.empty((3, np.diff(shelf.edges).max() + 3), dtype=np.float32)
+    pairs = (np.array(one, dtype=np.int64).ravel() for one in (sung, models))
+    _follow(*shelf, *pairs, np.array(shifts, dtype=np.float32).ravel(), rows, found)
+    return found.reshape(sung.shape)
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _follow(
+    points: Floats,
+    edges: Ints,
+    sung: Ints,
+    models: Ints,
+    shifts: Floats,
+    rows: Floats,
+    found: Floats,
+) -> None:
+    before, now, landing = rows[0], rows[1], rows[2]  # a walk's place is 3 further on in two
+    for pair in range(len(found)):
+        first, stop = edges[models[pair]], edges[models[pair] + 1]
+        pitch, cadence, size = points[PITCH, first:stop], points[CADENCE, first:stop], stop - first
+        landings = _f(0)
+        for place in range(size):
+            landing[place] = points[OPENING, first + place] + MID_PHRASE
+            landings += landing[place]
+        for place in range(size + 3):
+            before[place] = now[place] = 0
+        before[2] = 1
+        inside, outside, scale, log_fit = _f(1), _f(0), _f(1), 0.0
+        start, end = edges[sung[pair]], edges[sung[pair] + 1]
+        for point in range(start, end):
+            own_pitch, own_cadence = points[PITCH, point] - shifts[pair], points[CADENCE, point]
+            leaps = inside * (LEAP + LEAP_AT_REST * points[OPENING, point]) + outside * LEAVE
+            leaps /= landings
+            outside, inside = (outside + inside * LEAVE) * OUTSIDE, _f(0)
+            for place in range(size):
+                off = abs(own_pitch - pitch[place]) * PER_SEMITONE
+                octave_off, late = off - _f(12) * PER_SEMITONE, own_cadence - cadence[place]
+                near = _f(1) / (
+                    _f(1) + min(off * off, octave_off * octave_off + OCTAVE) + late * late
+                )
+                walks = (
+                    before[place + 3] * STAY
+                    + before[place + 2] * STEP
+                    + before[place + 1] * SKIP
+                    + before[place] * SKIP_TWO
+                )
+                here = (near * near + WRONG) * (walks * scale + leaps * landing[place])
+                now[place + 3] = here
+                inside += here
+            log_fit += np.log(inside + outside)
+            scale = _f(1) / (inside + outside)
+            inside, outside, before[2] = inside * scale + _TINY, outside * scale + _TINY, 0
+            before, now = now, before
+        ending = ELSEWHERE + scale * (before[size] + before[size + 1] + before[size + 2])
+        found[pair] = -(log_fit + np.log(ending)) / (end - start)
