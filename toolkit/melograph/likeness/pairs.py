@@ -11,7 +11,7 @@ from melograph.likeness.outline import BINS, PITCH, Outline
 from melograph.model.units import Floats, Ints
 
 KEYS = 3  # transpositions tried
-VIEW_WEIGHTS = np.array([0.4, 0.4, 0.2], dtype=np.float32)  # coarse, fine, shape
+VIEW_WEIGHTS = np.array([0.3, 0.58, 0.12], dtype=np.float32)  # coarse, fine, shape
 FAR_FROM_MEAN = 0.01  # what a squared semitone between the mean pitches costs a transposition
 _ROLLS = (np.arange(BINS)[:, None] + np.arange(BINS)) % BINS
 

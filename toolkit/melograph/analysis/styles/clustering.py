@@ -14,7 +14,7 @@ from melograph.model.units import Floats, Ints
 FEWEST = 6  # recordings
 MOST_CLUSTERS = 12
 DRAWS, RESAMPLES, TESTED = 39, 30, 300
-STABLE = 0.6  # Hennig (2007): under this, a cluster is not to be trusted
+
 
 
 @dataclass(frozen=True)

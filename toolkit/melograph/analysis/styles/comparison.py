@@ -12,15 +12,14 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from melograph.analysis.styles import clustering, words
-from melograph.analysis.styles.agreement import agreement
 from melograph.analysis.styles.atlas import Atlas
 from melograph.analysis.styles.dictionary import learn_dictionary, unit
 from melograph.analysis.styles.portrait import DURATION, OFFSET, ONSET, Sketch, StyleMethod
+from melograph.likeness.agreement import Column, agreement, agreement_text
 from melograph.model.style import StyleCluster, StyleMap
 from melograph.model.units import Floats, Ints
 
 NEIGHBOURS, TYPICAL = 5, 3
-Column = tuple[list[str], Floats]  # each recording's cell, and the same as a number or NaN
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def compare(
         agreement(name, [cells[one] for one in entering], numbers[entering], labels, peer, rng)
         for name, (cells, numbers) in columns.items()
     )
-    notes = [words.verdict(atlas.structure, len(clusters)), *map(words.agreement_text, tests)]
+    notes = [words.verdict(atlas.structure, len(clusters)), *map(agreement_text, tests)]
     by_source = agreement(
         "source", [one.source for one in some], np.full(len(some), np.nan), labels, peer, rng
     )

@@ -67,17 +67,3 @@ def verdict(structure: dict[str, Any], count: int) -> str:
         f"No real structure: the {count} clusters {why} ({figures}). Rely on the measures and the "
         "neighbours instead."
     )
-
-
-def agreement_text(record: dict[str, Any]) -> str:
-    if record["p"] is None:
-        return f"Too few different values of {record['column']} to test."
-    agree = (
-        "agree with {} beyond chance"
-        if record["p"] <= 0.05
-        else "show no agreement with {} beyond chance"
-    )
-    return (
-        f"The clusters {agree.format(record['column'])} ({record['measure']} "
-        f"{record['value']:.2f}, p = {record['p']:g})."
-    )

@@ -1,4 +1,4 @@
-"""How well the clusters agree with a column of the corpus table, by a permutation test."""
+"""How well a grouping agrees with a column of the corpus table, by a permutation test."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from melograph.model.units import Floats, Ints
 
 PERMUTATIONS = 4999
 MOST_CATEGORIES = 8  # a column of more different numbers than this is a quantity
+Column = tuple[list[str], Floats]  # each recording's cell, and the same as a number or NaN
 
 
 def agreement(
@@ -55,8 +56,8 @@ def agreement(
         }
 
     def information(groups: Ints) -> float:
-        counts = np.bincount(groups * (labels.max() + 1) + own)
-        return float(counts @ np.log(np.maximum(counts, 1)))  # the rest of it is constant
+        counts = np.unique(groups * (labels.max() + 1) + own, return_counts=True)[1]
+        return float(counts @ np.log(counts))  # the rest of it is constant
 
     groups, place = codes[known], np.cumsum(known) - 1
     pairs = np.c_[place, place[neighbour]][known & known[neighbour]].T
@@ -77,3 +78,17 @@ def agreement(
             "neighbour_p": chance(same, groups),
         }
     return record
+
+
+def agreement_text(record: dict[str, Any], groups: str = "clusters") -> str:
+    if record["p"] is None:
+        return f"Too few different values of {record['column']} to test."
+    agree = (
+        "agree with {} beyond chance"
+        if record["p"] <= 0.05
+        else "show no agreement with {} beyond chance"
+    )
+    return (
+        f"The {groups} {agree.format(record['column'])} ({record['measure']} "
+        f"{record['value']:.2f}, p = {record['p']:g})."
+    )

@@ -1,0 +1,1 @@
+"""Whole melodies compared: their distances, their families, and their notes aligned."""

@@ -1,0 +1,119 @@
+"""A corpus compared: distances, a tree, families, and what can be said of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from melograph.analysis.compare.distances import Distances, Spread, measure
+from melograph.analysis.compare.families import (
+    Kin,
+    families_of,
+    kin_of,
+    tree_of,
+    widest_distance,
+)
+from melograph.likeness.agreement import STABLE, Column, agreement, agreement_text
+from melograph.likeness.outline import Outline
+from melograph.model.units import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class CompareMethod:
+    neighbours: int
+    shortlist: int
+    threshold: float | None = None  # the least similarity within a family; None to find it
+
+
+@dataclass(frozen=True)
+class Compared:
+    distances: Distances
+    tree: Floats
+    families: list[Kin]
+    neighbours: list[Ints]  # of each input
+    threshold: float
+    note: str
+    agreement: tuple[dict[str, Any], ...] = ()
+
+
+def find_families(
+    outlines: Sequence[Outline], method: CompareMethod, columns: dict[str, Column], spread: Spread
+) -> Compared:
+    distances, all_ = measure(outlines, method.shortlist, spread), np.ones(len(outlines), bool)
+    tree, widest = tree_of(distances.weighed), _widest(method, distances, all_)
+    families = families_of(distances, tree, widest)
+    near = [distances.nearest(one, all_, method.neighbours) for one in range(len(outlines))]
+    labels, rng = np.arange(len(outlines)), np.random.default_rng(0)
+    for family in families:
+        labels[family.members] = family.members[0]
+    nearest = np.array([own[0] for own in near])
+    tests = tuple(agreement(name, *own, labels, nearest, rng) for name, own in columns.items())
+    notes = [
+        _verdict(families, len(outlines), 1 - widest),
+        *(agreement_text(one, "families") for one in tests),
+        *_on_the_shortlist(distances),
+    ]
+    return Compared(distances, tree, families, near, round(1 - widest, 3), " ".join(notes), tests)
+
+
+def name_families(
+    outlines: Sequence[Outline],
+    names: Sequence[str],
+    selves: Sequence[Sequence[int]],
+    method: CompareMethod,
+    spread: Spread,
+) -> Compared:
+    """The last of the `outlines` are the reference's, and have the `names`. Each of the others
+    takes the name of its nearest there, other than its `selves`, if that is near enough."""
+    first = len(outlines) - len(names)
+    known = np.arange(len(outlines)) >= first
+    distances = measure(outlines, method.shortlist, spread, known)
+    widest, near, named = _widest(method, distances, known), [], dict[str, list[int]]()
+    for one, own in enumerate(selves):
+        among = known & ~np.isin(np.arange(len(known)), own)
+        near.append(distances.nearest(one, among, method.neighbours))
+        if len(near[-1]) and distances.weighed[one, near[-1][0]] <= widest:
+            named.setdefault(names[near[-1][0] - first], []).append(one)
+    families = []
+    for name, new in sorted(named.items()):
+        twice = {other for one in new for other in selves[one]}
+        old = [one for one, own in enumerate(names, first) if own == name and one not in twice]
+        families.append(replace(kin_of(np.array(new + old), distances.weighed), name=name))
+    count = sum(map(len, named.values()))
+    note = (
+        f"Named from {len(names)} melodies in {len(set(names))} families: {count} of {first}. "
+        f"A melody is like none if its nearest there has a similarity under {1 - widest:.2f}."
+    )
+    note = " ".join([note, *_on_the_shortlist(distances)])
+    tree = tree_of(distances.weighed)
+    return Compared(distances, tree, families, near, round(1 - widest, 3), note)
+
+
+def _widest(method: CompareMethod, distances: Distances, corpus: Bools) -> float:
+    return widest_distance(distances, corpus) if method.threshold is None else 1 - method.threshold
+
+
+def _verdict(families: list[Kin], count: int, threshold: float) -> str:
+    if not families:
+        return f"No families: no two of the {count} melodies have a similarity of {threshold:.2f}."
+    inside = sum(len(one.members) for one in families)
+    weak = sum((one.stability or 0) < STABLE for one in families)
+    return (
+        f"{len(families)} {'families hold' if len(families) > 1 else 'family holds'} {inside} of "
+        f"the {count} melodies, at a similarity of {threshold:.2f} or more. "
+        + (
+            f"Do not rely on the {weak} with a stability under {STABLE:g}."
+            if weak
+            else "Each holds under resampling."
+        )
+    )
+
+
+def _on_the_shortlist(distances: Distances) -> list[str]:
+    count = len(distances.aligned)
+    share = distances.aligned.sum() / (count * (count - 1))
+    text = f"The likeliest {share:.0%} of the pairs were aligned, and the rest taken for strangers."
+    return [text] * bool(share < 1)

@@ -1,0 +1,86 @@
+"""The tree of a corpus, the families that are its close branches, and how well they hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import squareform
+
+from melograph.analysis.compare.distances import Distances, say_of
+from melograph.model.units import Bools, Floats, Ints
+
+STANDS_OUT = 2.4  # standard deviations nearer than the corpus's usual pair
+ALWAYS, NEVER = 0.5, 0.75  # the distances within which that may draw the line
+RESAMPLES, KEPT = 20, 0.8
+LEAST_DOUBT = 0.03
+
+
+@dataclass(frozen=True)
+class Kin:
+    members: list[int]  # the most typical first
+    similarity: float  # the mean of its pairs
+    stability: float | None = None
+    name: str | None = None
+
+
+def tree_of(table: Floats) -> Floats:
+    """By average linkage (UPGMA), in SciPy's form."""
+    return linkage(squareform(table, checks=False), "average")
+
+
+def widest_distance(distances: Distances, corpus: Bools) -> float:
+    """How far apart the melodies of one family may be. Strangers come nearer in a corpus of short
+    songs, or of one genre, than in a tunebook."""
+    pairs = distances.weighed[np.triu(distances.aligned & corpus & corpus[:, None])]
+    if not len(pairs):
+        pairs = distances.weighed[distances.aligned]
+    low, usual = np.percentile(pairs, [16, 50])
+    say = say_of(int(corpus.sum()))
+    of_many = np.clip(usual - STANDS_OUT * (usual - low), ALWAYS, NEVER)
+    return round(float(say * of_many + (1 - say) * np.clip(0.72 * usual, 0.55, 0.7)), 2)
+
+
+def kin_of(members: Ints, table: Floats) -> Kin:
+    within = table[np.ix_(members, members)].sum(axis=1, dtype=float) / max(len(members) - 1, 1)
+    typical = members[within.round(6).argmin()]
+    order = np.lexsort((table[typical, members], members != typical))
+    return Kin(members[order].tolist(), round(1 - float(within.mean()), 3))
+
+
+def families_of(distances: Distances, tree: Floats, widest: float) -> list[Kin]:
+    """The largest first. A melody without a relative is in none."""
+    labels = fcluster(tree, widest, "distance")
+    groups = [np.flatnonzero(labels == one) for one in np.flatnonzero(np.bincount(labels) > 1)]
+    groups.sort(key=lambda members: (-len(members), members[0]))
+    found = (kin_of(members, distances.weighed) for members in groups)
+    return [
+        Kin(one.members, one.similarity, round(stability, 2))
+        for one, stability in zip(found, _stabilities(distances, groups, widest), strict=True)
+    ]
+
+
+def _stabilities(distances: Distances, groups: list[Ints], widest: float) -> list[float]:
+    """Each family's mean Jaccard likeness to its best match (Hennig 2007), when some melodies are
+    left out and the distances are shaken by as much as they are in doubt."""
+    rng, count = np.random.default_rng(0), len(distances.weighed)
+    doubt, likeness = max(distances.doubt, LEAST_DOUBT), [list[float]() for _ in groups]
+    # Those far from all others can join nothing, and are most of a large corpus.
+    near = np.flatnonzero((distances.weighed < widest + 2 * doubt).sum(axis=1) > 1)
+    for draw in range(RESAMPLES if groups else 0):
+        kept = near[rng.random(len(near)) < KEPT] if draw else near
+        if len(kept) < 2:
+            continue
+        pairs = squareform(distances.weighed[np.ix_(kept, kept)], checks=False)
+        pairs += doubt * rng.standard_normal(len(pairs), dtype=np.float32)
+        labels = np.zeros(count, dtype=int)
+        labels[kept] = fcluster(linkage(pairs.clip(0), "average"), widest, "distance")
+        sizes = np.bincount(labels)
+        for members, own in zip(groups, likeness, strict=True):
+            present = labels[members][labels[members] > 0]
+            if len(present) > 1:
+                again, shared = np.unique(present, return_counts=True)
+                jaccard = shared / (len(present) + sizes[again] - shared)
+                own.append(float(np.max(jaccard * (shared > 1))))
+    return [float(np.mean(own)) for own in likeness]

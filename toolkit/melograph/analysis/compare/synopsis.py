@@ -1,0 +1,77 @@
+"""An alignment as a synoptic score: a staff for each version, corresponding notes in a column."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from melograph.analysis.compare.alignment import ABSENT, Alignment
+from melograph.model.annotation import COLOURS
+from melograph.model.sheet import Bar, Event, Head, Sheet
+from melograph.model.units import Floats
+from melograph.notation.voices import clefs_for
+
+RELATION_COLOURS = {"different": COLOURS[0], "added": COLOURS[1]}
+VALUES_Q = np.array([0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
+MOST_COLUMNS = 12  # in a bar, so that any bar fits on a line
+MOST_STAVES = 12  # that fit on a page
+CAPTION = (
+    "The most typical version is on top, and all are in its key. Orange notes differ from it, and "
+    "blue ones are added. Values are rounded, rests and grace notes are left out, and a gap only "
+    "keeps corresponding notes in line."
+)
+
+
+def bars_of(alignment: Alignment) -> list[range]:
+    """The columns of each bar: those of the typical version, cut where they have grown long."""
+    own = np.flatnonzero(alignment.notes[0] != ABSENT)
+    lines = own[1:][np.diff(alignment.versions[0].bar) != 0].tolist()
+    bars = []
+    for first, stop in pairwise([0, *lines, alignment.notes.shape[1]]):
+        edges = np.linspace(first, stop, -((first - stop) // MOST_COLUMNS) + 1).round().astype(int)
+        bars += [range(*pair) for pair in pairwise(edges.tolist())]
+    return bars
+
+
+def _values_q(alignment: Alignment) -> Floats:
+    """One version may be written in eighths where another has quarters."""
+    values = alignment.of([one.value_q for one in alignment.versions])
+    for row in values[1:]:
+        if (both := np.isfinite(row * values[0])).any():
+            row *= 2 ** np.rint(np.median(np.log2(values[0] / row)[both]))
+    in_triplet = abs(32 * values - np.rint(32 * values)) > 0.01
+    values = np.where(in_triplet, 0.75 * values, values)
+    nearest = abs(np.log(np.nan_to_num(values, nan=1)[..., None] / VALUES_Q)).argmin(axis=-1)
+    return np.where(np.isnan(values), 0, VALUES_Q[nearest])
+
+
+def staves_of(alignment: Alignment, names: Sequence[str]) -> list[Sheet]:
+    """Each has its name as its title. A head's `performed` is its version and its column."""
+    key, midi, values_q = alignment.versions[0].key, alignment.midi, _values_q(alignment)
+    clefs, bars = clefs_for(midi[np.isfinite(midi)], chords=False), bars_of(alignment)
+    starts_q, staves = np.append(0, np.cumsum(values_q.max(axis=0))), []
+    for number, (name, relations) in enumerate(zip(names, alignment.relations, strict=True)):
+        staves.append(Sheet(name, [], clefs))
+        for columns in bars:
+            offsets_q = starts_q - starts_q[columns.start]
+            bar = Bar(len(staves[-1].bars) + 1, Fraction(offsets_q[columns.stop]), None, key)
+            for column in filter(relations.__getitem__, columns):
+                head = Head(
+                    *key.spell(float(midi[number, column])),
+                    performed=[number, column],
+                    colour=RELATION_COLOURS.get(relations[column], ""),
+                )
+                value_q = Fraction(values_q[number, column])
+                bar.events.append(Event(Fraction(offsets_q[column]), value_q, [head]))
+            staves[-1].bars.append(bar)
+    return staves
+
+
+def in_scores(staves: list[Sheet]) -> list[list[Sheet]]:
+    """A large family takes several scores, each with the typical version on top."""
+    count = -(-(len(staves) - 1) // (MOST_STAVES - 1))
+    groups = np.array_split(np.arange(1, len(staves)), count)
+    return [[staves[0], *(staves[one] for one in group)] for group in groups]

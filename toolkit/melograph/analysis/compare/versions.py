@@ -1,0 +1,52 @@
+"""What a synoptic score needs of one melody."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from melograph.model.key import Key
+from melograph.model.transcription import Transcription
+from melograph.model.units import HOP_S, Floats, Ints
+
+SHAPE_POINTS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """Its main notes, as parallel arrays: no grace notes, and no second pass through a repeat."""
+
+    onset_s: Floats
+    offset_s: Floats
+    midi: Floats  # as written
+    value_q: Floats
+    bar: Ints
+    shapes: Floats  # the contour through each note, at written pitch
+    above_semitones: float  # how far the written pitches lie above the performed ones
+    key: Key
+
+    def __len__(self) -> int:
+        return len(self.midi)
+
+
+def version_of(music: Transcription) -> Version:
+    notes, rhythm, written = music.notes, music.rhythm, music.written_midi
+    main = notes.in_melody & (rhythm.duration_q > 0)
+    for head in music._sheet.heads() if music._sheet else ():
+        main[head.performed[1:]] = False
+    above = float(np.median((written - notes.midi)[main])) if main.any() else 0.0
+    onset_s, offset_s, line = notes.onset_s[main], notes.offset_s[main], music.corrected_contour
+    shares = (np.arange(SHAPE_POINTS) + 0.5) / SHAPE_POINTS
+    times_s = onset_s[:, None] + (offset_s - onset_s)[:, None] * shares
+    frames = ((times_s - line.start_s) / HOP_S).astype(int).clip(0, len(line) - 1)
+    return Version(
+        onset_s,
+        offset_s,
+        np.rint(2 * written[main]) / 2,
+        rhythm.duration_q[main],
+        rhythm.bar[main],
+        (line.midi[frames] + above).astype(np.float32),
+        above,
+        music._key,
+    )
