@@ -4,6 +4,7 @@ The names in `__all__` are the public API. The subpackages are private.
 """
 
 from melograph.commands import faces as _faces
+from melograph.commands.compare.public import compare
 from melograph.commands.demo.public import demo
 from melograph.commands.load import Corpus, load, load_corpus
 from melograph.commands.mine.public import mine
@@ -18,6 +19,7 @@ from melograph.commands.train_vocal.public import train_vocal
 from melograph.commands.transcribe.public import transcribe
 from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
+from melograph.model.family import ComparedMelody, Comparison, Family
 from melograph.model.machine import folders as _folders
 from melograph.model.machine import privacy as _privacy
 from melograph.model.match import AlignedNote, Match
@@ -37,10 +39,13 @@ _faces.supply()
 __version__ = "0.1.0"
 __all__ = [
     "AlignedNote",
+    "ComparedMelody",
+    "Comparison",
     "Contour",
     "Corpus",
     "Cover",
     "CoverNote",
+    "Family",
     "InputError",
     "Match",
     "MelographError",
@@ -62,6 +67,7 @@ __all__ = [
     "adapt_harmony",
     "adapt_rhythm",
     "adapt_tempo",
+    "compare",
     "demo",
     "load",
     "load_corpus",

@@ -10,6 +10,7 @@ import typer
 
 import melograph
 from melograph.cli.cache import cache
+from melograph.cli.compare import compare
 from melograph.cli.demo import demo
 from melograph.cli.edit import edit
 from melograph.cli.help import Command, Program
@@ -37,6 +38,7 @@ for command in (
     mine,
     sets,
     styles,
+    compare,
     train_vocal,
     rumba,
     report,

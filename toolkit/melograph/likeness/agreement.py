@@ -11,6 +11,7 @@ from numpy.random import Generator
 from melograph.model.units import Floats, Ints
 
 PERMUTATIONS = 4999
+STABLE = 0.6  # Hennig (2007): under this, a group is not to be trusted
 MOST_CATEGORIES = 8  # a column of more different numbers than this is a quantity
 Column = tuple[list[str], Floats]  # each recording's cell, and the same as a number or NaN
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from melograph.likeness.outline import CADENCE, OPENING, PITCH
+from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 _f = np.float32
@@ -51,7 +51,7 @@ def costs(shelf: Shelf, sung: Ints, models: Ints, shifts: Floats) -> Floats:
     return found.reshape(sung.shape)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _follow(
     points: Floats,
     edges: Ints,

@@ -11,7 +11,7 @@ from typing import Any
 from melograph.notation.text import printable
 
 STATIC = Path(__file__).with_name("static")
-_SCRIPTS = ("common", "plot", "score", "recording", "table", "map", "corpus")
+_SCRIPTS = ("common", "plot", "score", "recording", "table", "map", "families", "corpus")
 _OWN = "'self' file:"
 POLICY = (
     f"default-src 'none'; script-src {_OWN}; style-src {_OWN} 'unsafe-inline'; media-src {_OWN}; "

@@ -18,7 +18,7 @@ from melograph.running.records import RunRecords
 from melograph.running.results import Record, Result
 from melograph.running.runs import Run
 
-GALLERIES = ("motifs", "matches", "sets", "styles")  # that static/corpus.js can show
+GALLERIES = ("motifs", "matches", "sets", "styles", "families")  # that static/corpus.js can show
 
 
 @dataclass(frozen=True)

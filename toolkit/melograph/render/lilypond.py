@@ -57,7 +57,7 @@ def quoted(text: str) -> str:
     return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _centred(text: str, width: int, style: str = "") -> str:
+def centred(text: str, width: int, style: str = "") -> str:
     lines = textwrap.wrap(text, width)
     if len(lines) < 2:
         return f"\\markup {style}" * bool(style) + quoted(text)
@@ -71,10 +71,10 @@ def lilypond_of(sheet: Sheet) -> str:
         voice: ("melody" if len(sheet.clefs) == 1 else _STAVES[voice[0]]) + _VOICES[voice[1]]
         for voice in voices
     }
-    title = _centred(sheet.title, TITLE_WIDTH)
+    title = centred(sheet.title, TITLE_WIDTH)
     lines = ['\\version "2.24.0"', "", "\\header {", f"  title = {title}"]
     if sheet.caption:
-        lines.append("  subsubtitle = " + _centred(sheet.caption, CAPTION_WIDTH, "\\normal-text "))
+        lines.append("  subsubtitle = " + centred(sheet.caption, CAPTION_WIDTH, "\\normal-text "))
     lines += ["  tagline = ##f", "}", "", "\\paper {", "  system-system-spacing.padding = 2.5"]
     # LilyPond breaks pages before it has placed brackets, and would overfill them.
     lines += ["  max-systems-per-page = 8"] * bool(sheet.brackets) + ["}", ""]
@@ -84,7 +84,7 @@ def lilypond_of(sheet: Sheet) -> str:
     for voice in voices:
         # The words say where each melisma is, so that a beam or a tie must not make one.
         plainly = ["  \\set melismaBusyProperties = #'()"] * (voice in words)
-        lines += [f"{names[voice]} = {{", *plainly, *_voice_lines(sheet, laid_out, voice), "}", ""]
+        lines += [f"{names[voice]} = {{", *plainly, *voice_lines(sheet, laid_out, voice), "}", ""]
         if voice in words:
             lines += [f"{names[voice]}Words = \\lyricmode {{", *words[voice], "}", ""]
     lanes = bracket_lanes(sheet)
@@ -173,7 +173,7 @@ def bracket_lanes(sheet: Sheet) -> dict[str, list[str]]:
     return {"findings" + "I" * number: lane for number, lane in enumerate(lanes, 1)}
 
 
-def _voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[str]:
+def voice_lines(sheet: Sheet, laid_out: list[LaidBar], voice: Voice) -> list[str]:
     lines = [] if voice[1] else [f"  \\clef {quoted(sheet.clefs[voice[0]])}"]
     before: Bar | None = None
     stems, resting = None, 0

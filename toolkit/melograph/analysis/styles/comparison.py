@@ -15,7 +15,7 @@ from melograph.analysis.styles import clustering, words
 from melograph.analysis.styles.atlas import Atlas
 from melograph.analysis.styles.dictionary import learn_dictionary, unit
 from melograph.analysis.styles.portrait import DURATION, OFFSET, ONSET, Sketch, StyleMethod
-from melograph.likeness.agreement import Column, agreement, agreement_text
+from melograph.likeness.agreement import STABLE, Column, agreement, agreement_text
 from melograph.model.style import StyleCluster, StyleMap
 from melograph.model.units import Floats, Ints
 
@@ -113,7 +113,7 @@ def _survey(sketches: Sequence[Sketch], method: StyleMethod, rng: np.random.Gene
         p = clustering.chance_of(vectors, method.clusters, rng) if len(found.centres) > 1 else 1.0
     stability = round(float(stabilities.mean()), 3)
     # One odd recording against all the rest is no structure.
-    real = p <= 0.05 and stability >= clustering.STABLE and np.sum(found.labels == 1) > 1
+    real = p <= 0.05 and stability >= STABLE and np.sum(found.labels == 1) > 1
     return Atlas(
         dictionary=dictionary,
         names=[one.input for one in styles],

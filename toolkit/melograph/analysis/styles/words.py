@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from melograph.analysis.styles.clustering import STABLE
+from melograph.likeness.agreement import STABLE
 from melograph.model.style import RecordingStyle
 from melograph.model.units import Bools
 

@@ -44,7 +44,7 @@ def report(
         inputs: paths of files, folders and corpus tables, music21 streams or transcriptions. One
             that fails is listed on the first page, and gives a warning.
         output: the folder to write to.
-        analyses: any of tonic, search, mine, sets, styles, rumba; or "none".
+        analyses: any of tonic, search, mine, sets, styles, compare, rumba; or "none".
         pattern: one to search for, as `search` takes it.
         threshold: the least similarity of its matches, from 0 to 1.
         tunebook: an ABC file or a folder of them, from which to name the tunes of sets.

@@ -13,7 +13,7 @@ from melograph.model.match import THRESHOLD
 from melograph.model.settings import check_choice
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names, listed
 
-ANALYSES = ("tonic", "search", "mine", "sets", "styles", "rumba")
+ANALYSES = ("tonic", "search", "mine", "sets", "styles", "compare", "rumba")
 
 
 @dataclass(frozen=True, kw_only=True)

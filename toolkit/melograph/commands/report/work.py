@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from melograph.commands.analysis import Analysis
+from melograph.commands.compare.request import CompareRequest
+from melograph.commands.compare.work import Compare
 from melograph.commands.mine.request import MineRequest
 from melograph.commands.mine.work import Mine
 from melograph.commands.report.request import ReportRequest
@@ -47,5 +49,8 @@ class Report(Transcribe[ReportRequest]):
             yield Sets(run, SetsRequest(to=to, tunebook=asked.tunebook))
         if "styles" in asked.chosen:
             yield Styles(run, StylesRequest(to=to, group_by=asked.group_by))
+        if "compare" in asked.chosen:
+            wanted = set(to) - set(SPAN_FORMATS)
+            yield Compare(run, CompareRequest(to=wanted, group_by=asked.group_by))
         if "rumba" in asked.chosen:
             yield Rumba(run, RumbaRequest(to=to))

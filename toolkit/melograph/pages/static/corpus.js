@@ -67,6 +67,7 @@ function showCorpus() {
   if (DATA.motifs) gallery("motifs", "Motifs", DATA.motifs);
   if (DATA.sets) strips();
   if (DATA.styles) showMap(play);
+  if (DATA.families) showFamilies(play, player);
   showFiles();
   section("cite", "To cite", el("ul", { class: "works" }, DATA.cite.map((work) => el("li", {}, work))));
   document.querySelector("nav").append(...[...document.querySelectorAll("section")].map(

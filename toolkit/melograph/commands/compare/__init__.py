@@ -1,0 +1,1 @@
+"""`compare`: which melodies are versions of one another, and how they differ."""

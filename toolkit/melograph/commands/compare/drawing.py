@@ -1,0 +1,81 @@
+"""Where the lines of the tree and of the overlaid contours go, for pictures and pages alike."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.cluster.hierarchy import leaves_list
+
+from melograph.analysis.compare.alignment import ABSENT, Alignment
+from melograph.analysis.compare.comparison import Compared
+from melograph.analysis.compare.versions import SHAPE_POINTS
+from melograph.commands.compare.results import Related, labels_of
+from melograph.model.annotation import COLOURS
+from melograph.model.key import accidental_text
+from melograph.model.units import Floats
+
+ALONE, TYPICAL = "#77736a", "#1c1b19"
+Node = tuple[float, float]  # its place among the leaves, and its distance
+
+
+class Tree(NamedTuple):
+    leaves: list[tuple[str, str, int | None]]  # a name, a colour and the index of its family
+    branches: list[tuple[float, Node, Node, str]]  # a distance, what it joins, and a colour
+    widest: float  # where it is cut into families
+
+
+def tree_drawn(found: Related, compared: Compared) -> Tree:
+    order, labels = leaves_list(compared.tree).tolist(), labels_of(found.melodies)
+    family: list[int | None] = [None] * len(order)
+    for index, group in enumerate(found.groups):
+        for one in group.kin.members:
+            family[one] = index
+    # Coloured in the tree's order, so that neighbours differ.
+    met = dict.fromkeys(family[one] for one in order if family[one] is not None)
+    colours = {own: COLOURS[place % len(COLOURS)] for place, own in enumerate(met)}
+    leaves = []
+    for one in order:
+        own = family[one]
+        name = labels[one] if own is None else f"{labels[one]}  [{found.groups[own].id}]"
+        leaves.append((name, colours.get(own, ALONE), own))
+    nodes, branches = [(float(place), 0.0) for place in np.argsort(order)], []
+    for first, second, height, _ in compared.tree.round(3).tolist():
+        one, other = int(first), int(second)
+        family.append(family[one] if family[one] == family[other] else None)
+        branches.append((height, nodes[one], nodes[other], colours.get(family[-1], ALONE)))
+        nodes.append(((nodes[one][0] + nodes[other][0]) / 2, height))
+    return Tree(leaves, branches, round(1 - compared.threshold, 3))
+
+
+def version_colour(number: int) -> str:
+    return COLOURS[(number - 1) % len(COLOURS)] if number else TYPICAL
+
+
+def column_edges(alignment: Alignment) -> Floats:
+    """A column is as wide as its notes are long, with the usual note as 1."""
+    lengths = [one.offset_s - one.onset_s for one in alignment.versions]
+    widths = np.nanmean(alignment.of([own / np.median(own) for own in lengths]), axis=0)
+    return np.append(0, np.cumsum(widths.clip(0.4, 4)))
+
+
+def overlaid(alignment: Alignment, edges: Floats) -> tuple[Floats, Floats]:
+    """Places across, and for each version its pitch there in the common key, or NaN."""
+    shares = (np.arange(SHAPE_POINTS) + 0.5) / SHAPE_POINTS
+    across = (edges[:-1, None] + np.diff(edges)[:, None] * shares).ravel()
+    lines = [
+        np.where(notes[:, None] == ABSENT, np.nan, one.shapes[notes] + semitones).ravel()
+        for one, notes, semitones in zip(
+            alignment.versions, alignment.notes, alignment.semitones, strict=True
+        )
+    ]
+    return across, np.array(lines)
+
+
+def degrees_of(alignment: Alignment) -> list[tuple[float, str]]:
+    """The pitches of the common key that the versions range over, and their names."""
+    key, (low, high) = alignment.versions[0].key, np.nanpercentile(alignment.midi, [1, 99])
+    pitches = np.arange(np.floor(low) - 2, high + 2.1, 0.5).tolist()
+    spelled = [(midi, *key.spell(midi)) for midi in pitches if midi % 12 in key.scale]
+    spelled = spelled or [(pitches[0], *key.spell(pitches[0]))]
+    return [(midi, f"{step}{accidental_text(up)}{octave}") for midi, step, up, octave in spelled]
