@@ -3,7 +3,11 @@
 import shutil
 
 from benchmarks.data import ROOT
-from melograph.commands.demo.recordings import write_demo_recording, write_demo_set
+from melograph.commands.demo.recordings import (
+    write_demo_recording,
+    write_demo_set,
+    write_demo_versions,
+)
 from tests.analysis.test_styles import annotated_mixes, singer
 from tests.editor.study import lay_takes
 from tests.helpers import record, rows, tone
@@ -13,6 +17,9 @@ def lay_desk(folder):
     shutil.copytree(ROOT / "corpora", folder / "corpora")
     write_demo_recording(folder).rename(folder / "song.wav")
     write_demo_set(folder).rename(folder / "session.wav")
+    write_demo_versions(folder / "versions")
+    shutil.copy(folder / "song.wav", folder / "versions/plain-synthetic.wav")
+    shutil.copy(folder / "session.wav", folder / "versions/jigs-synthetic.wav")
     record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
     (folder / "tunes.abc").write_text(
         "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"

@@ -9,10 +9,10 @@ import soundfile
 
 import melograph
 from benchmarks.data import DATA
-from melograph.likeness.agreement import agreement
 from melograph.analysis.styles.forest import open_forest
 from melograph.analysis.styles.vocal import ALL_NAMES, shipped_forest
 from melograph.commands.demo.demo_song import RATE_HZ, sing_demo
+from melograph.likeness.agreement import agreement
 from melograph.model.units import midi_to_hz
 from tests.helpers import (
     TUNE,

@@ -75,6 +75,10 @@ def summarise(whole: Related) -> Iterator[Said]:
         near = f"; nearest {nearest} ({similarity:.2f})" if nearest else ""
         yield f"{one.name}: {own}{near}"
     yield from ("", whole.note)
+    yield from families(whole)
+
+
+def families(whole: Related) -> Iterator[str]:
     for group in whole.groups[:MOST_LINES]:
         kin, more = group.kin, len(group.labels) - MOST_NAMES
         stability = "" if kin.stability is None else f", stability {kin.stability:.2f}"

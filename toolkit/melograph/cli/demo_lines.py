@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from melograph.cli import rumba, search, sets, styles, transcribe
+from melograph.cli import compare, rumba, search, sets, styles, transcribe
 from melograph.cli.options import Running
 from melograph.cli.running import run_of, watch, whole_files
 from melograph.cli.terminal import Terminal
 from melograph.commands.demo.request import DemoRequest
-from melograph.commands.demo.work import Song, document_of, jigs_after
+from melograph.commands.demo.work import Song, document_of, jigs_after, versions_after
 from melograph.commands.done import Done
 from melograph.commands.mine.work import Mine
 from melograph.commands.rumba.work import Rumba
@@ -39,12 +39,16 @@ def demonstrate(request: DemoRequest, running: Running) -> None:
     jigs = watch(jigs_after(run), terminal)
     terminal.say(f"{one.name}: {sets.describe(one.found)[0]}" for one in jigs.results)
     terminal.say([f"  Their parts are shown in {jigs.index}."] if jigs.index else [])
+    tell("Singing Greensleeves in two other ways, then comparing the three.")
+    versions = watch(versions_after(run), terminal)
+    terminal.say(compare.families(versions.whole))
+    terminal.say([f"  They are shown in {versions.index}."] if versions.index else [])
     for files in (one.outputs.files for one in song.results):
         advice = (words.format(files[name]) for name, words in ADVICE.items() if name in files)
         terminal.say(["", *advice, ""])
     terminal.say(f"For all inputs: {path}" for path in song.of(Mine).whole.paths)
     terminal.say(whole_files(song))
-    terminal.finish(document_of(song, jigs))
+    terminal.finish(document_of(song, jigs, versions))
 
 
 def _describe(song: Done[Transcribed, Conclusion]) -> Iterator[str]:

@@ -63,10 +63,10 @@ def carry_out(
 
     def show(results: list[Result[F]]) -> None:
         for one in results:
-            line, *details = describe(one.found)
-            terminal.say([f"{one.name}: {line}"])
+            lines = describe(one.found)
+            terminal.say(f"{one.name}: {line}" for line in lines[:1])
             if len(run.inputs) == len(results) == 1:
-                terminal.say(details)
+                terminal.say(lines[1:])
 
     done = watch(analysis, terminal, show)
     terminal.say([*_own_files(done), *summarise(done.whole), *whole_files(done)])

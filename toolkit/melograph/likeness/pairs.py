@@ -53,7 +53,12 @@ class Melodies:
 
     def _apart(self, view: int, one: int, others: Ints, shifts: Floats) -> Floats:
         """Each is heard as a performance of the other, and judged between itself and nothing."""
-        shelf, own, this, nothing = self.shelves[view], self.own[view], np.array(one), -np.log(OUTSIDE)
+        shelf, own, this, nothing = (
+            self.shelves[view],
+            self.own[view],
+            np.array(one),
+            -np.log(OUTSIDE),
+        )
         there = (costs(shelf, this, others, shifts) - own[one]) / (nothing - own[one])
         back = (costs(shelf, others, this, -shifts) - own[others]) / (nothing - own[others])
         return ((there + back) / 2).clip(0, 1)

@@ -23,7 +23,9 @@ _OUR_ENDINGS = re.compile(
     r"\.(contour\.csv|notes\.(csv|eaf|svl|TextGrid)|labels\.txt|resynthesis\.wav|musicxml|mid"
     r"|melograph)$"
 )
-_FINDINGS = re.compile(r"\.(compare|matches|motifs|sargam|sets|spans|styles|rumba|run|report)(\.\w+)+$")
+_FINDINGS = re.compile(
+    r"\.(compare|matches|motifs|sargam|sets|spans|styles|rumba|run|report)(\.\w+)+$"
+)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,10 @@ def _cell(value: object) -> object:
     return f"'{text}" if runs else text
 
 
+def quoted_cell(text: str) -> str:
+    return '"{}"'.format(str(_cell(text)).replace('"', '""'))
+
+
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Numbers go in as numbers. Text that a spreadsheet would run gets a leading apostrophe."""
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -48,7 +52,7 @@ def write_numbers(
     with path.open("wb") as file:
         file.write(f"input,{','.join(columns)}\n".encode())
         for name, numbers in tables:
-            opening = '"{}",'.format(str(_cell(name)).replace('"', '""')).encode()
+            opening = f"{quoted_cell(name)},".encode()
             text = rows_of(np.ascontiguousarray(numbers, float), np.array(list(columns.values())))
             file.write((opening + text.tobytes().replace(b"\n", b"\n" + opening))[: -len(opening)])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 
 from melograph.model.sheet import Sheet
@@ -13,7 +14,17 @@ from melograph.running.outputs import Outputs
 
 def write_scores(sheet: Sheet, formats: tuple[str, ...], outputs: Outputs, kind: str = "") -> None:
     """`kind`, such as ".matches", goes before each ending."""
-    musicxml, lilypond = cache(lambda: musicxml_of(sheet)), cache(lambda: lilypond_of(sheet))
+    write_engraved(lambda: musicxml_of(sheet), lambda: lilypond_of(sheet), formats, outputs, kind)
+
+
+def write_engraved(
+    musicxml: Callable[[], str],
+    lilypond: Callable[[], str],
+    formats: tuple[str, ...],
+    outputs: Outputs,
+    kind: str,
+) -> None:
+    musicxml, lilypond = cache(musicxml), cache(lilypond)
     if "musicxml" in formats:
         outputs.write_text("musicxml", f"{kind}.musicxml", musicxml())
     if "ly" in formats:

@@ -16,7 +16,6 @@ MOST_CLUSTERS = 12
 DRAWS, RESAMPLES, TESTED = 39, 30, 300
 
 
-
 @dataclass(frozen=True)
 class Clusters:
     labels: Ints  # 0 is the largest

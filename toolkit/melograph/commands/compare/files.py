@@ -30,7 +30,9 @@ STABILITY = (
 ).split()
 
 
-def write_comparison(found: Related, compared: Compared, formats: tuple[str, ...], run: Run) -> None:
+def write_comparison(
+    found: Related, compared: Compared, formats: tuple[str, ...], run: Run
+) -> None:
     outputs, distances = run.whole("compare"), compared.distances
     outputs.files, taxa = found.files, taxa_of([one.found.stem for one in found.melodies])
     if "csv" in formats:

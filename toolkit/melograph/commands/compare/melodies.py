@@ -28,7 +28,9 @@ def melody_work(settings: Settings, needs: Needs) -> Work[Melody]:
     return partial(_melody_of, settings=settings, with_notes=needs > Needs.MELODY)
 
 
-def _melody_of(one: Input, music: Transcription, outputs: Outputs, *, settings: Settings, with_notes: bool) -> Melody:
+def _melody_of(
+    one: Input, music: Transcription, outputs: Outputs, *, settings: Settings, with_notes: bool
+) -> Melody:
     line = music.corrected_contour
     if (minutes := (line.end_s - line.start_s) / 60) > LONGEST_MINUTES:
         raise MelographError(

@@ -1,1 +1,1 @@
-"""`demo`: every analysis, on two synthetic recordings."""
+"""`demo`: every analysis, on synthetic recordings."""

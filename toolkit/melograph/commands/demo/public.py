@@ -37,11 +37,12 @@ def demo(
     cache = cache_of(cache)
 
     from melograph.commands.calling import call, carried_out, run_of
-    from melograph.commands.demo.work import Song, jigs_after
+    from melograph.commands.demo.work import Song, jigs_after, versions_after
 
     request = DemoRequest(to=to)
     run = run_of(request.command, [], output, cache, {"layout": layout})
     run.keeps_music = True
     song = call(Song, request, run, progress)
     carried_out(jigs_after(run), progress)
+    carried_out(versions_after(run), progress)
     return run.music_of(song.results[0])

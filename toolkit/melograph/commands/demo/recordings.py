@@ -1,4 +1,4 @@
-"""The demo's two synthetic recordings, both of music in the public domain."""
+"""The demo's synthetic recordings, all of music in the public domain."""
 
 from __future__ import annotations
 
@@ -27,6 +27,15 @@ JIG_BPM = 116.0
 def write_demo_recording(folder: Path) -> Path:
     writer = partial(write_wav, [demo_song.sing_demo()[0]], rate_hz=demo_song.RATE_HZ)
     return Outputs(folder / "greensleeves-synthetic").write("wav", ".wav", writer)
+
+
+def write_demo_versions(folder: Path) -> list[Path]:
+    return [
+        Outputs(folder / f"{name}-synthetic").write(
+            "wav", ".wav", partial(write_wav, [samples], rate_hz=demo_song.RATE_HZ)
+        )
+        for name, samples in ((one, demo_song.sing_version(one)) for one in demo_song.VERSIONS)
+    ]
 
 
 def write_demo_set(folder: Path) -> Path:

@@ -1,14 +1,18 @@
-"""The demo's two runs: a song through most analyses, and a set of jigs through `sets`."""
+"""The demo's runs: a song through most analyses, jigs through `sets`, and versions compared."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+from melograph.commands.compare.request import CompareRequest
+from melograph.commands.compare.results import Melody, Related
+from melograph.commands.compare.work import Compare
 from melograph.commands.demo.recordings import (
     DEMO_TITLE,
     SET_TITLE,
     write_demo_recording,
     write_demo_set,
+    write_demo_versions,
 )
 from melograph.commands.demo.request import DemoRequest
 from melograph.commands.done import Done
@@ -60,13 +64,25 @@ def jigs_after(song: Run) -> Sets:
     return Sets(run, SetsRequest(to="musicxml,abc,png"))
 
 
-def document_of(song: Done[Transcribed, Conclusion], jigs: Done[Parted, Conclusion]) -> Record:
-    document, labelled = song.document(), jigs.document()
+def versions_after(song: Run) -> Compare:
+    paths = [song.inputs[0].path, *write_demo_versions(song.folder)]
+    inputs = find_inputs(map(str, paths))
+    run = replace(song, command=Compare.name, inputs=inputs, settings=Settings())
+    return Compare(run, CompareRequest(to="musicxml,csv"))
+
+
+def document_of(
+    song: Done[Transcribed, Conclusion],
+    jigs: Done[Parted, Conclusion],
+    versions: Done[Melody, Related],
+) -> Record:
+    document, labelled, compared = song.document(), jigs.document(), versions.document()
     mined = document.pop("mine")
     return document | {
         "search": [result["search"] for result in document["results"]],
         "motifs": mined["motifs"],
         "files": mined["files"],
         "sets": labelled["results"],
-        "failures": document["failures"] + labelled["failures"],
+        "compare": compared,
+        "failures": document["failures"] + labelled["failures"] + compared["failures"],
     }
