@@ -24,11 +24,12 @@ LOCAL_POINTS = 6.0  # the shape is the pitch less its mean over about so many
 
 
 class Views(NamedTuple):
-    """Three readings of one line. Each has the rows `PITCH`, `CADENCE` and `OPENING`."""
+    """Four readings of one line. Each has the rows `PITCH`, `CADENCE` and `OPENING`."""
 
     coarse: Floats  # nearly even in time, so that it keeps the rhythm
     fine: Floats  # with held notes shortened, as singers differ most in those
     shape: Floats  # the coarse one's ups and downs, for a singer who drifts out of key
+    sketch: Floats  # a third of the fine one, for a first look at a large corpus
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,10 @@ def outline_of(contour: Contour) -> Outline | None:
     shape = coarse.copy()
     shape[PITCH] -= gaussian_filter1d(coarse[PITCH], LOCAL_POINTS)
     middles = frames[(edges[:-1] + edges[1:]) // 2]
-    views = Views(coarse, _view(line, rests, edges), shape)
+    fine = _view(line, rests, edges)
+    threes = fine[:, : fine.shape[1] // 3 * 3].reshape(len(fine), -1, 3)
+    sketch = np.vstack([np.median(threes[:CADENCE], axis=2), threes[CADENCE:].max(axis=2)])
+    views = Views(coarse, fine, shape, sketch)
     return Outline(views, scale_of(coarse[PITCH]), centre_midi, contour.start_s + HOP_S * middles)
 
 

@@ -10,13 +10,15 @@ from melograph.likeness.following import OUTSIDE, Shelf, costs
 from melograph.likeness.outline import BINS, PITCH, Outline
 from melograph.model.units import Floats, Ints
 
+COARSE, FINE, SHAPE, SKETCH = range(4)  # as in `Views`
 KEYS = 3  # transpositions tried
 VIEW_WEIGHTS = np.array([0.3, 0.58, 0.12], dtype=np.float32)  # coarse, fine, shape
 FAR_FROM_MEAN = 0.01  # what a squared semitone between the mean pitches costs a transposition
+NOTHING = -float(np.log(OUTSIDE))  # the cost of a melody that the other does not explain at all
 _ROLLS = (np.arange(BINS)[:, None] + np.arange(BINS)) % BINS
 
 
-def likely_shifts(scale: Floats, scales: Floats, above: Floats, count: int = KEYS) -> Floats:
+def likely_shifts(scale: Floats, scales: Floats, above: Floats, count: int) -> Floats:
     """For each of `scales`, the semitones up that best lay it on `scale`. `above` is how far the
     mean pitch of that lies above each, which settles the octave."""
     shared = scales @ scale[_ROLLS]
@@ -39,26 +41,27 @@ class Melodies:
 
     def shifts(self, one: int, others: Ints) -> tuple[Floats, Floats]:
         """How far each outline must move up to lie on `one`, and the coarse distance there."""
-        tried = likely_shifts(
-            self.scales[one], self.scales[others], self.means[one] - self.means[others]
-        )
-        apart = self._apart(0, one, others[:, None], tried)
+        tried = self._likely(one, others, KEYS)
+        apart = self._apart(COARSE, one, others[:, None], tried)
         return tried[np.arange(len(others)), apart.argmin(axis=1)], apart.min(axis=1)
 
     def by_view(self, one: int, others: Ints) -> Floats:
         """A row for each of `others`: from 0 for the same melody to 1 for nothing in common."""
         shifts, coarse = self.shifts(one, others)
-        fine, shape = self._apart(1, one, others, shifts), self._apart(2, one, others, 0 * shifts)
-        return np.column_stack([coarse, fine, shape])
+        fine = self._apart(FINE, one, others, shifts)
+        return np.column_stack([coarse, fine, self._apart(SHAPE, one, others, 0 * shifts)])
+
+    def sketched(self, one: int, others: Ints) -> Floats:
+        """A rough distance, in about a fifteenth of the time."""
+        return self._apart(SKETCH, one, others, self._likely(one, others, 1)[:, 0])
+
+    def _likely(self, one: int, others: Ints, count: int) -> Floats:
+        above = self.means[one] - self.means[others]
+        return likely_shifts(self.scales[one], self.scales[others], above, count)
 
     def _apart(self, view: int, one: int, others: Ints, shifts: Floats) -> Floats:
         """Each is heard as a performance of the other, and judged between itself and nothing."""
-        shelf, own, this, nothing = (
-            self.shelves[view],
-            self.own[view],
-            np.array(one),
-            -np.log(OUTSIDE),
-        )
-        there = (costs(shelf, this, others, shifts) - own[one]) / (nothing - own[one])
-        back = (costs(shelf, others, this, -shifts) - own[others]) / (nothing - own[others])
+        shelf, own, this = self.shelves[view], self.own[view], np.array(one)
+        there = (costs(shelf, this, others, shifts) - own[one]) / (NOTHING - own[one])
+        back = (costs(shelf, others, this, -shifts) - own[others]) / (NOTHING - own[others])
         return ((there + back) / 2).clip(0, 1)

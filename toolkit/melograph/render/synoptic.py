@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from melograph.model.sheet import Sheet
@@ -9,10 +10,11 @@ from melograph.notation.layout import lay_out
 from melograph.notation.synoptic import staff_name
 from melograph.render.lilypond import CAPTION_WIDTH, TITLE_WIDTH, centred, quoted, voice_lines
 
+_REST = re.compile(r"(?<= )[rR](?=\d|\\breve)")  # only fills a gap, so it becomes a space
 _LAYOUT = r"""  \layout {
     indent = 36
     short-indent = 6
-    \context { \Score autoBeaming = ##f \omit Rest \omit MultiMeasureRest }
+    \context { \Score autoBeaming = ##f }
   }"""
 
 
@@ -20,12 +22,14 @@ def synoptic_lilypond(staves: Sequence[Sheet], title: str, caption: str) -> str:
     small = centred(caption, CAPTION_WIDTH, "\\normal-text ")
     lines = ['\\version "2.24.0"', "#(set-global-staff-size 16)", "", "\\header {"]
     lines += [f"  title = {centred(title, TITLE_WIDTH)}", f"  subsubtitle = {small}"]
-    lines += ["  tagline = ##f", "}", "", "\\paper { system-system-spacing.padding = 6 }", ""]
+    lines += ["  tagline = ##f", "}", "", "\\paper {", "  markup-system-spacing.padding = 3"]
+    lines += ["  system-system-spacing.padding = 6", "}", ""]
     lines += ["\\score {", "  \\new ChoirStaff <<"]
     for number, staff in enumerate(staves, 1):
         name = quoted(f"{number}. {staff_name(staff.title)}")
         names = f'instrumentName = {name} shortInstrumentName = "{number}."'
         lines += [f"  \\new Staff \\with {{ {names} }} {{"]
-        lines += [f"  {line}" for line in voice_lines(staff, list(lay_out(staff)), (0, 0))]
+        music = voice_lines(staff, list(lay_out(staff)), (0, 0))
+        lines += ["  " + _REST.sub("s", line) for line in music]
         lines += ["  }"]
     return "\n".join([*lines, "  >>", _LAYOUT, "}", ""])

@@ -81,7 +81,7 @@ def name_families(
     for name, new in sorted(named.items()):
         twice = {other for one in new for other in selves[one]}
         old = [one for one, own in enumerate(names, first) if own == name and one not in twice]
-        families.append(replace(kin_of(np.array(new + old), distances.weighed), name=name))
+        families.append(replace(kin_of(np.array(new + old), distances), name=name))
     count = sum(map(len, named.values()))
     note = (
         f"Named from {len(names)} melodies in {len(set(names))} families: {count} of {first}. "
@@ -115,5 +115,5 @@ def _verdict(families: list[Kin], count: int, threshold: float) -> str:
 def _on_the_shortlist(distances: Distances) -> list[str]:
     count = len(distances.aligned)
     share = distances.aligned.sum() / (count * (count - 1))
-    text = f"The likeliest {share:.0%} of the pairs were aligned, and the rest taken for strangers."
+    text = f"The likeliest {share:.0%} of the pairs were aligned in full, and the rest estimated."
     return [text] * bool(share < 1)

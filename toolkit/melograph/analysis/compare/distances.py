@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from melograph.analysis.compare.shortlist import shortlisted
 from melograph.likeness.outline import Outline
-from melograph.likeness.pairs import VIEW_WEIGHTS, Melodies
+from melograph.likeness.pairs import COARSE, FINE, VIEW_WEIGHTS, Melodies
 from melograph.model.sound import blocks
 from melograph.model.units import Bools, Floats, Ints
 
-YARDSTICKS = 50  # melodies that all are aligned with, to learn how near a stranger comes
-PAIRS_A_TASK = 4000
+YARDSTICKS = 10  # melodies that all are aligned with, to learn what a sketch's distance means
+ALL_PAIRS = 5  # times the shortlist: up to so many melodies, it would save little
+PAIRS_A_TASK, SKETCHES_A_TASK = 4000, 60_000
 STRANGER = 0.7  # a nearer one may be a relative, and tells nothing of how common a melody is
 COMMONNESS, CROWDING, MOST_OF_EITHER = 0.85, 0.5, 0.15
 WITNESSES, TESTIMONY, CROWD = 3, 0.4, 10
@@ -33,7 +33,7 @@ class Distances:
 
     pairwise: Floats  # which depend on the two alone
     weighed: Floats  # against the corpus
-    aligned: Bools  # the others are estimated as strangers
+    aligned: Bools  # the others are estimated from their sketches
     doubt: float  # how much two readings of one close pair differ
 
     def nearest(self, one: int, among: Bools, count: int) -> Ints:
@@ -49,44 +49,57 @@ def measure(
     outlines: Sequence[Outline], shortlist: int, spread: Spread = map, corpus: Bools | None = None
 ) -> Distances:
     """`corpus` marks the melodies that the distances are weighed against, if not all."""
-    count = len(outlines)
+    melodies, count = Melodies(outlines), len(outlines)
     corpus = np.ones(count, dtype=bool) if corpus is None else corpus
-    yardsticks, aligned = np.flatnonzero(corpus), np.ones((count, count), dtype=bool)
-    if shortlist and count > 2 * shortlist + YARDSTICKS:
-        yardsticks = np.random.default_rng(0).permutation(yardsticks)[:YARDSTICKS]
-        aligned = shortlisted(outlines, shortlist)
-        aligned[yardsticks] = True
-        aligned |= aligned.T
-    np.fill_diagonal(aligned, False)
-    pairwise, doubt = _pairwise(Melodies(outlines), aligned, spread)
-    others = aligned[:, yardsticks]
-    usual = (np.maximum(pairwise[:, yardsticks], STRANGER) * others).sum(axis=1)
-    usual = (usual / np.maximum(others.sum(axis=1), 1)).astype(np.float32)
-    for first, stop in blocks(count, 500):
-        guess = (usual[first:stop, None] + usual - usual.mean()).clip(STRANGER, 1)
-        np.copyto(pairwise[first:stop], guess, where=~aligned[first:stop])
-    np.fill_diagonal(pairwise, 0)
-    return Distances(pairwise, _weighed(pairwise, usual, corpus), aligned, doubt)
+    pairwise, aligned = np.zeros((count, count), dtype=np.float32), ~np.eye(count, dtype=bool)
+    if hurried := 0 < ALL_PAIRS * shortlist < count:
+        for one, others, rough in _each(melodies.sketched, aligned, SKETCHES_A_TASK, spread):
+            pairwise[one, others] = pairwise[others, one] = rough
+        yardsticks = np.random.default_rng(0).permutation(count)[:YARDSTICKS]
+        aligned, sketched = (
+            _shortlisted(pairwise, shortlist, corpus, yardsticks),
+            pairwise[yardsticks],
+        )
+    differences = [np.zeros(1)]
+    for one, others, views in _each(melodies.by_view, aligned, PAIRS_A_TASK, spread):
+        pairwise[one, others] = pairwise[others, one] = own = views @ VIEW_WEIGHTS
+        differences.append((views[:, COARSE] - views[:, FINE])[own < STRANGER])
+    if hurried:
+        known = aligned[yardsticks]
+        line = np.c_[sketched[known], np.ones(known.sum())]
+        slope, level = np.linalg.lstsq(line, pairwise[yardsticks][known])[0].tolist()
+        np.copyto(pairwise, (slope * pairwise + level).clip(0, 1), where=~aligned)
+        np.fill_diagonal(pairwise, 0)
+    doubt = float(np.concatenate(differences).std())
+    return Distances(pairwise, weighed(pairwise, corpus), aligned, doubt)
 
 
-def _aligned(melodies: Melodies, task: Task) -> list[Floats]:
-    return [melodies.by_view(one, others) for one, others in task]
+def _shortlisted(sketched: Floats, count: int, corpus: Bools, yardsticks: Ints) -> Bools:
+    chosen = np.zeros(sketched.shape, dtype=bool)
+    likeliest = _closest(sketched - sketched.mean(axis=0), corpus, count)[0]
+    np.put_along_axis(chosen, likeliest, True, axis=1)
+    chosen[yardsticks] = True
+    np.fill_diagonal(chosen, False)
+    return chosen | chosen.T
 
 
-def _pairwise(melodies: Melodies, wanted: Bools, spread: Spread) -> tuple[Floats, float]:
-    tasks, size = list[Task](), PAIRS_A_TASK
+def _rows(row_of: Callable[[int, Ints], Floats], task: Task) -> list[Floats]:
+    return [row_of(one, others) for one, others in task]
+
+
+def _each(
+    row_of: Callable[[int, Ints], Floats], wanted: Bools, most: int, spread: Spread
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """Every wanted pair once, in tasks of about `most`."""
+    tasks, size = list[Task](), most
     for one in range(len(wanted)):
-        if len(others := np.flatnonzero(wanted[one, :one])):
-            if size >= PAIRS_A_TASK:
+        if len(others := np.flatnonzero(wanted[one, :one]).astype(np.int32)):
+            if size >= most:
                 tasks, size = [*tasks, []], 0
             tasks[-1].append((one, others))
             size += len(others)
-    table, differences = np.zeros(wanted.shape, dtype=np.float32), [np.zeros(1)]
-    for task, rows in zip(tasks, spread(partial(_aligned, melodies), tasks), strict=True):
-        for (one, others), views in zip(task, rows, strict=True):
-            table[one, others] = table[others, one] = own = views @ VIEW_WEIGHTS
-            differences.append((views[:, 0] - views[:, 1])[own < STRANGER])
-    return table, float(np.concatenate(differences).std())
+    for task, rows in zip(tasks, spread(partial(_rows, row_of), tasks), strict=True):
+        yield from ((one, others, row) for (one, others), row in zip(task, rows, strict=True))
 
 
 def _closest(table: Floats, corpus: Bools, count: int) -> tuple[Ints, Floats]:
@@ -106,12 +119,13 @@ def _level(table: Floats, each: Floats, corpus: Bools, weight: float) -> None:
     table += lift[:, None]
 
 
-def _weighed(pairwise: Floats, usual: Floats, corpus: Bools) -> Floats:
+def weighed(pairwise: Floats, corpus: Bools) -> Floats:
     """A plain melody is somewhat like everything, so its likeness to another counts for less. And
     it counts for more if that other is also like its closest relatives."""
     table = pairwise.copy()
     if not (say := say_of(int(corpus.sum()))):
         return table
+    usual = np.maximum(pairwise, STRANGER) @ (corpus / corpus.sum()).astype(np.float32)
     _level(table, usual, corpus, COMMONNESS)
     witnesses, apart = _closest(table, corpus, WITNESSES)
     np.fill_diagonal(table, apart.min(axis=1))

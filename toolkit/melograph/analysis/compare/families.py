@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
@@ -33,20 +33,22 @@ def tree_of(table: Floats) -> Floats:
 def widest_distance(distances: Distances, corpus: Bools) -> float:
     """How far apart the melodies of one family may be. Strangers come nearer in a corpus of short
     songs, or of one genre, than in a tunebook."""
-    pairs = distances.weighed[np.triu(distances.aligned & corpus & corpus[:, None])]
-    if not len(pairs):
-        pairs = distances.weighed[distances.aligned]
+    among = corpus if corpus.sum() > 1 else ~np.zeros_like(corpus)
+    pairs = squareform(distances.weighed[np.ix_(among, among)], checks=False)
     low, usual = np.percentile(pairs, [16, 50])
     say = say_of(int(corpus.sum()))
     of_many = np.clip(usual - STANDS_OUT * (usual - low), ALWAYS, NEVER)
     return round(float(say * of_many + (1 - say) * np.clip(0.72 * usual, 0.55, 0.7)), 2)
 
 
-def kin_of(members: Ints, table: Floats) -> Kin:
-    within = table[np.ix_(members, members)].sum(axis=1, dtype=float) / max(len(members) - 1, 1)
-    typical = members[within.round(6).argmin()]
+def kin_of(members: Ints, distances: Distances) -> Kin:
+    """The typical one is the nearest to the rest. The corpus has no say in that: it would favour
+    the odd."""
+    within, table = np.ix_(members, members), distances.pairwise
+    typical = members[table[within].sum(axis=1, dtype=float).round(5).argmin()]
     order = np.lexsort((table[typical, members], members != typical))
-    return Kin(members[order].tolist(), round(1 - float(within.mean()), 3))
+    usual = distances.weighed[within].sum(dtype=float) / (len(members) * (len(members) - 1))
+    return Kin(members[order].tolist(), round(1 - float(usual), 3))
 
 
 def families_of(distances: Distances, tree: Floats, widest: float) -> list[Kin]:
@@ -54,10 +56,9 @@ def families_of(distances: Distances, tree: Floats, widest: float) -> list[Kin]:
     labels = fcluster(tree, widest, "distance")
     groups = [np.flatnonzero(labels == one) for one in np.flatnonzero(np.bincount(labels) > 1)]
     groups.sort(key=lambda members: (-len(members), members[0]))
-    found = (kin_of(members, distances.weighed) for members in groups)
     return [
-        Kin(one.members, one.similarity, round(stability, 2))
-        for one, stability in zip(found, _stabilities(distances, groups, widest), strict=True)
+        replace(kin_of(members, distances), stability=round(stability, 2))
+        for members, stability in zip(groups, _stabilities(distances, groups, widest), strict=True)
     ]
 
 

@@ -26,13 +26,16 @@ CAPTION = (
 
 
 def bars_of(alignment: Alignment) -> list[range]:
-    """The columns of each bar: those of the typical version, cut where they have grown long."""
+    """The columns of each bar: those of the typical version, and after a held note in a long one."""
     own = np.flatnonzero(alignment.notes[0] != ABSENT)
     lines = own[1:][np.diff(alignment.versions[0].bar) != 0].tolist()
+    held_s = np.nansum(alignment.of([v.offset_s - v.onset_s for v in alignment.versions]), axis=0)
     bars = []
-    for first, stop in pairwise([0, *lines, alignment.notes.shape[1]]):
-        edges = np.linspace(first, stop, -((first - stop) // MOST_COLUMNS) + 1).round().astype(int)
-        bars += [range(*pair) for pair in pairwise(edges.tolist())]
+    for first, stop in pairwise([0, *lines, len(held_s)]):
+        while stop - first > MOST_COLUMNS:
+            earliest, latest = first + 3, min(first + MOST_COLUMNS, stop - 3)
+            bars.append(range(first, first := earliest + int(held_s[earliest:latest].argmax()) + 1))
+        bars.append(range(first, stop))
     return bars
 
 

@@ -11,6 +11,7 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats, Ints
 
 SHAPE_POINTS = 8
+READINGS = 5  # of the contour for each, or vibrato would be drawn as a slower wave
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +38,17 @@ def version_of(music: Transcription) -> Version:
         main[head.performed[1:]] = False
     above = float(np.median((written - notes.midi)[main])) if main.any() else 0.0
     onset_s, offset_s, line = notes.onset_s[main], notes.offset_s[main], music.corrected_contour
-    shares = (np.arange(SHAPE_POINTS) + 0.5) / SHAPE_POINTS
+    shares = (np.arange(SHAPE_POINTS * READINGS) + 0.5) / (SHAPE_POINTS * READINGS)
     times_s = onset_s[:, None] + (offset_s - onset_s)[:, None] * shares
     frames = ((times_s - line.start_s) / HOP_S).astype(int).clip(0, len(line) - 1)
+    read = (line.midi[frames] + above).astype(np.float32)
     return Version(
         onset_s,
         offset_s,
         np.rint(2 * written[main]) / 2,
         rhythm.duration_q[main],
         rhythm.bar[main],
-        (line.midi[frames] + above).astype(np.float32),
+        np.median(read.reshape(-1, SHAPE_POINTS, READINGS), axis=2),
         above,
         music._key,
     )

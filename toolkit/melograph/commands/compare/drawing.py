@@ -37,7 +37,11 @@ def tree_drawn(found: Related, compared: Compared) -> Tree:
     leaves = []
     for one in order:
         own = family[one]
-        name = labels[one] if own is None else f"{labels[one]}  [{found.groups[own].id}]"
+        known_as, name = found.melodies[one].found.known_as, labels[one]
+        name += f" ({known_as})" * bool(known_as)
+        name += (
+            "" if own is None or found.groups[own].id == known_as else f" [{found.groups[own].id}]"
+        )
         leaves.append((name, colours.get(own, ALONE), own))
     nodes, branches = [(float(place), 0.0) for place in np.argsort(order)], []
     for first, second, height, _ in compared.tree.round(3).tolist():

@@ -21,7 +21,7 @@ class CompareRequest(Request):
     threshold: float | None = None
     group_by: Sequence[str] = ()
     reference: str | None = None
-    shortlist: int = 200
+    shortlist: int = 100
 
     def __post_init__(self) -> None:
         super().__post_init__()

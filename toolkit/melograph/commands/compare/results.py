@@ -28,6 +28,7 @@ class Melody(Finding):
     settings: Settings  # that it was read with
     outline: Outline
     version: Version | None  # where its notes are wanted
+    known_as: str = ""  # in the corpus table's column that was asked for
     family: int | str | None = None  # these two come of the comparison
     neighbours: list[Record] = field(default_factory=list)
 

@@ -41,7 +41,11 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
 
     def prepare(self) -> None:
         run, asked = self.run, self.request
-        self.method = CompareMethod(asked.neighbours, asked.shortlist, asked.threshold)
+        self.method = CompareMethod(
+            asked.neighbours,
+            asked.shortlist and max(asked.shortlist, asked.neighbours),
+            asked.threshold,
+        )
         self.needs = Needs.SCORE if run.pages or WITH_NOTES & set(self.formats) else Needs.MELODY
         self.reference, self.groups = None, {}
         if asked.reference is not None:
@@ -62,10 +66,14 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
         if self.reference:
             known = self.reference.read(self.run, self.needs)
             melodies, names = results + known, self.reference.names(known)
+            for one, name in zip(known, names, strict=True):
+                one.found.known_as = name
             outlines, selves = [one.found.outline for one in melodies], _selves(results, known)
             compared = name_families(outlines, names, selves, self.method, self._spread)
         else:
             melodies, outlines = results, [one.found.outline for one in results]
+            for one in results:
+                one.found.known_as = ", ".join(own[one.input.given] for own in self.groups.values())
             compared = find_families(outlines, self.method, self._columns(results), self._spread)
         labels, groups = labels_of(melodies), []
         for place, kin in enumerate(compared.families, 1):
