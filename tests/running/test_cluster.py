@@ -78,7 +78,7 @@ def comparable(printed, folder, out):
 def test_the_results_equal_the_local_ones_though_a_worker_is_killed(cluster, concerts):
     (client, processes), call = (
         cluster,
-        ["report", "in", "--analyses", "mine,sets,styles", "--no-cache", "--json"],
+        ["report", "in", "--analyses", "mine,sets,styles,compare", "--no-cache", "--json"],
     )
     local = comparable(run(*call, "-o", "here", "--jobs", 1, cwd=concerts).stdout, concerts, "here")
     assert len(local[0]["results"]) == 8 and local[0]["mine"]["motifs"]

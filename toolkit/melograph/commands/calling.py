@@ -144,7 +144,7 @@ def carried_out(analysis: Analysis[Q, F, C], progress: Watching) -> Done[F, C]:
             raise InputError(run.inputs[0].given, str(error)) from None
         raise
     for failure in done.failures:
-        if not done.numbered:
+        if not done.numbered or analysis.refused:  # which may come of the conclusion too
             raise InputError(failure.input, failure.error)
         warn(f"{failure.input}: {failure.error}")
     return done

@@ -33,11 +33,18 @@ class Shelf(NamedTuple):
 
     points: Floats
     edges: Ints
+    own: Floats  # each one's cost against itself; NaN until it is asked for
 
     @classmethod
     def of(cls, views: Sequence[Floats]) -> Shelf:
         edges = np.cumsum([0, *(view.shape[1] for view in views)], dtype=np.int64)
-        return cls(np.ascontiguousarray(np.hstack(views), dtype=np.float32), edges)
+        points = np.ascontiguousarray(np.hstack(views), dtype=np.float32)
+        return cls(points, edges, np.full(len(views), np.nan, dtype=np.float32))
+
+    def own_costs(self, places: Ints) -> Floats:
+        if len(unknown := np.unique(places[np.isnan(self.own[places])])):
+            self.own[unknown] = costs(self, unknown, unknown, np.zeros(1))
+        return self.own[places]
 
 
 def costs(shelf: Shelf, sung: Ints, models: Ints, shifts: Floats) -> Floats:
@@ -47,7 +54,7 @@ def costs(shelf: Shelf, sung: Ints, models: Ints, shifts: Floats) -> Floats:
     found = np.empty(sung.size, dtype=np.float32)
     rows = np.empty((3, np.diff(shelf.edges).max() + 3), dtype=np.float32)
     pairs = (np.array(one, dtype=np.int64).ravel() for one in (sung, models))
-    _follow(*shelf, *pairs, np.array(shifts, dtype=np.float32).ravel(), rows, found)
+    _follow(*shelf[:2], *pairs, np.array(shifts, dtype=np.float32).ravel(), rows, found)
     return found.reshape(sung.shape)
 
 

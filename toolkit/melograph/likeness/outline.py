@@ -17,6 +17,7 @@ SHORTEST_S = 1.0  # of pitched sound
 LEAST_MOVEMENT = 0.3  # the mean distance between two moments, in semitones
 POINTS = 13.4  # for the root of the melody's moves: a long one is read more coarsely
 FEWEST_POINTS, MOST_POINTS = 24, 500
+POINTS_A_MOVE, MOST_AT_LENGTH = 1.7, 3000
 FINER = 1.4  # the points of the fine view, against the coarse one's
 BREATH = 2.5  # points: a rest so long surely ends a phrase
 CADENCE_POINTS = 3.0  # how far back the end of a phrase is felt
@@ -35,6 +36,8 @@ class Views(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Outline:
     views: Views
+    at_length: Views | None  # for a long one, as closely as a short one is read
+    moves: float
     scale: Floats  # how much each of `BINS` pitch classes is used, at unit length
     centre_midi: float  # what its pitches are counted from
     time_s: Floats  # of each point of the fine view
@@ -52,19 +55,36 @@ def outline_of(contour: Contour) -> Outline | None:
         return None
     count = int(np.clip(POINTS * moves**0.5, FEWEST_POINTS, MOST_POINTS))
     rests = np.append(np.diff(frames) - 1, len(midi))
-    coarse = _view(line, rests, _edges(line, count, 0.2))
-    edges = _edges(line, round(FINER * count), 0.7)
-    shape = coarse.copy()
-    shape[PITCH] -= gaussian_filter1d(coarse[PITCH], LOCAL_POINTS)
+    views, edges = _views(line, rests, count)
+    at_length = min(round(POINTS_A_MOVE * moves), MOST_AT_LENGTH)
     middles = frames[(edges[:-1] + edges[1:]) // 2]
+    return Outline(
+        views=views,
+        at_length=_views(line, rests, at_length)[0] if at_length > 1.15 * count else None,
+        moves=moves,
+        scale=_scale(views.coarse[PITCH]),
+        centre_midi=centre_midi,
+        time_s=contour.start_s + HOP_S * middles,
+    )
+
+
+def _views(line: Floats, rests: Ints, count: int) -> tuple[Views, Ints]:
+    """And the edges of the fine one's points."""
+    coarse = _view(line, rests, _edges(line, count, 0.2))
+    shape, edges = coarse.copy(), _edges(line, round(FINER * count), 0.7)
+    shape[PITCH] -= gaussian_filter1d(coarse[PITCH], LOCAL_POINTS)
     fine = _view(line, rests, edges)
     threes = fine[:, : fine.shape[1] // 3 * 3].reshape(len(fine), -1, 3)
     sketch = np.vstack([np.median(threes[:CADENCE], axis=2), threes[CADENCE:].max(axis=2)])
-    views = Views(coarse, fine, shape, sketch)
-    return Outline(views, scale_of(coarse[PITCH]), centre_midi, contour.start_s + HOP_S * middles)
+    return Views(coarse, fine, shape, sketch), edges
 
 
-def scale_of(pitch: Floats) -> Floats:
+def _medians(line: Floats, edges: Ints) -> Floats:
+    stretch = np.searchsorted(edges[:-1], np.arange(len(line)), "right")
+    return line[np.lexsort((line, stretch))][(edges[:-1] + edges[1:]) // 2]
+
+
+def _scale(pitch: Floats) -> Floats:
     counts = np.bincount(np.rint(pitch * BINS / 12).astype(int) % BINS, minlength=BINS)
     used = np.sqrt(gaussian_filter1d(counts.astype(float), 1.5, mode="wrap"))
     return (used / np.linalg.norm(used)).astype(np.float32)
@@ -98,9 +118,7 @@ def _edges(line: Floats, count: int, by_movement: float) -> Ints:
 def _view(line: Floats, rests: Ints, edges: Ints) -> Floats:
     """`rests` is the silent frames after each of the line's."""
     firsts, count = edges[:-1], len(edges) - 1
-    in_order = line[np.lexsort((line, np.searchsorted(firsts, np.arange(len(line)), "right")))]
     closes = np.minimum(np.maximum.reduceat(rests, firsts) * count / len(line) / BREATH, 1) ** 2
     fading = np.arange(count) / CADENCE_POINTS
     cadence = np.exp(np.maximum.accumulate((np.log(closes + 1e-9) - fading)[::-1])[::-1] + fading)
-    pitch = in_order[(firsts + edges[1:]) // 2]
-    return np.array([pitch, cadence, np.append(1, closes[:-1])], dtype=np.float32)
+    return np.array([_medians(line, edges), cadence, np.append(1, closes[:-1])], dtype=np.float32)

@@ -73,7 +73,7 @@ def _line(version: Version, outline: Outline) -> _Line:
 def align(versions: Sequence[Version], outlines: Sequence[Outline]) -> Alignment:
     lines = [_line(*pair) for pair in zip(versions, outlines, strict=True)]
     centres = [o.centre_midi + v.above_semitones for v, o in zip(versions, outlines, strict=True)]
-    shifts = Melodies(outlines).shifts(0, np.arange(1, len(lines)))[0]
+    shifts = Melodies(outlines).shifts(0, np.arange(1, len(lines)))
     semitones = [0]
     for line, centre, shift in zip(lines[1:], centres[1:], shifts.tolist(), strict=True):
         exact = centres[0] - centre + shift  # which may lie between two keys

@@ -26,7 +26,7 @@ CAPTION = (
 
 
 def bars_of(alignment: Alignment) -> list[range]:
-    """The columns of each bar: those of the typical version, and after a held note in a long one."""
+    """The columns of each bar: the typical version's, with a long one cut after a held note."""
     own = np.flatnonzero(alignment.notes[0] != ABSENT)
     lines = own[1:][np.diff(alignment.versions[0].bar) != 0].tolist()
     held_s = np.nansum(alignment.of([v.offset_s - v.onset_s for v in alignment.versions]), axis=0)

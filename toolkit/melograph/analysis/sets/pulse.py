@@ -27,6 +27,7 @@ SUPPORT, LIKING = 3.0, 2.0  # a second: the weights of the melody's returns, and
 # The eighths after which a melody comes back, in each metre.
 RETURNS = {2: ((4, 8, 16, 32), (6, 12, 18, 24)), 3: ((3, 6, 12, 24), (3, 9, 18, 36))}
 SWAY = 3  # frames by which one pulse may be early or late
+MOST_LEAD, LEAD_COST, LEAD_PULSES = 0.4, 0.5, 9  # in eighths; for an eighth; heard together
 PAD = 96  # eighths beyond each end, so that a part may be cut short there
 
 
@@ -70,7 +71,7 @@ def track_grid(evidence: Evidence, group: int, pulses_s: Floats | None = None) -
         liking = (liking - LIKING * np.log(EIGHTHS_S / USUAL_EIGHTH_S) ** 2) * group * EIGHTHS_S
         pulses = best_pulses(curve, group * EIGHTHS_S / HOP_S, liking, FEELS[group]).astype(float)
     else:
-        pulses = (pulses_s - evidence.start_s) / HOP_S
+        pulses = _on_the_onsets((pulses_s - evidence.start_s) / HOP_S, curve, group)
     feels = np.c_[np.zeros(len(FEELS[group])), FEELS[group]]
     places = pulses[:-1, None, None] + np.diff(pulses)[:, None, None] * feels
     heard = np.interp(places, np.arange(len(curve)), curve)
@@ -81,6 +82,20 @@ def track_grid(evidence: Evidence, group: int, pulses_s: Floats | None = None) -
     steps = np.arange(1, PAD + 1)
     edges_s = np.r_[edges_s[0] - before_s * steps[::-1], edges_s, edges_s[-1] + after_s * steps]
     return Grid(group, edges_s, np.pad(heard[chosen].ravel(), PAD))
+
+
+def _on_the_onsets(pulses: Floats, curve: Floats, group: int) -> Floats:
+    """A beat may be counted rightly and yet lie a third of an eighth early for one part and as late
+    for the next. Each stretch is moved to where its eighths are struck."""
+    leads = np.linspace(-MOST_LEAD, MOST_LEAD, 11) / group
+    shares = leads[:, None, None] + np.c_[np.zeros(len(FEELS[group])), FEELS[group]]
+    lengths = np.append(np.diff(pulses), pulses[-1] - pulses[-2])
+    places = pulses[:, None, None, None] + lengths[:, None, None, None] * shares
+    heard = np.interp(places, np.arange(len(curve)), curve).mean(axis=3)
+    merit = (
+        uniform_filter1d(heard, LEAD_PULSES, axis=0).max(axis=2) - abs(group * leads) * LEAD_COST
+    )
+    return pulses + lengths * leads[merit.argmax(axis=1)]
 
 
 @kernel(fastmath=True)

@@ -74,5 +74,5 @@ def compare(
     run = run_of(request.command, music, output, cache, options)
     done = call(Compare, request, run, options.get("progress", False))
     if not done.whole.compared:
-        raise next(iter(done.analysis.refused), OptionError("give two or more melodies."))
+        raise OptionError("give two or more melodies.")
     return shown_comparison(done.whole, done.whole.compared, cache)
