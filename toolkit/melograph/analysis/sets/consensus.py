@@ -17,6 +17,7 @@ from melograph.model.units import Floats, Ints
 from melograph.transcriber.tonality import estimate_key
 
 FOREIGN = 0.2  # the cost of a note outside the key
+STRAY = 0.02  # a share of the notes, too small to tell two keys apart
 LEAP = 0.012  # for each semitone over a third; it settles the octave
 SOUNDING, STRUCK = 0.2, 0.4
 AGREED = 0.6  # the share of passes that must have the same quick notes
@@ -54,8 +55,9 @@ def likeliest_line(rows: Floats, key: Key | None) -> Ints:
     return np.where(rows[:, :-1].max(axis=1) > SOUNDING, PITCHES[path[::-1]], 0)
 
 
-def key_of(playing: Playing, votes: Votes) -> Key:
-    """From the consensus. Notes on the beat count most, and the parts' closes give the final."""
+def key_of(playing: Playing, votes: Votes, heard: Key | None = None) -> Key:
+    """The `heard` one, unless the consensus has more notes outside it than outside its own. For
+    that, notes on the beat count most, and the parts' closes give the final."""
     lines = [
         likeliest_line(mean_rows(votes, list(playing.passes(letter))), None)
         for letter in sorted(set(playing.letters))
@@ -66,7 +68,9 @@ def key_of(playing: Playing, votes: Votes) -> Key:
     accented = [line[::step] for line in lines for step in (1, kind.beat, 4 * kind.bar)]
     line = np.concatenate([*accented, closes, [60 + final]])
     line = line[line > 0]
-    return estimate_key(Notes._of(np.c_[np.arange(len(line)), np.arange(len(line)) + 1, line]), 0)
+    own = estimate_key(Notes._of(np.c_[np.arange(len(line)), np.arange(len(line)) + 1, line]), 0)
+    inside = [np.isin(line % 12, list(key.scale)).mean() for key in (own, heard or own)]
+    return heard if heard and inside[1] > inside[0] - STRAY else own
 
 
 def notes_of(votes: Votes, passes: Sequence[Ints], kind: Kind, key: Key) -> list[Written]:

@@ -17,13 +17,15 @@ from melograph.analysis.sets.sheets import HeardTune, consensus_sheet
 from melograph.analysis.sets.tidying import tidy
 from melograph.analysis.sets.tunebook import Setting, named
 from melograph.analysis.sets.votes import votes_of
-from melograph.model.key import Key
+from melograph.model.key import MODAL, Key
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.tune_set import Tune, TunePart, TuneSet
+from melograph.notation.sections import keys_of
 from melograph.transcriber.pulse.evidence import Evidence, evidence_of
 
 SHORTEST_S = 8.0  # two parts of a fast slip jig
+SAME_STRETCH = 0.75  # the share of their notes that a tune and a key have in common
 TOO_SHORT = "it is too short to hold two parts of a tune."
 NO_FORM = "no part of a dance tune comes back in it, so it has no form to label."
 
@@ -57,7 +59,8 @@ def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
     for number, playing in enumerate(playings, 1):
         votes = votes_of(playing, evidence, transcription)
         title = transcription.title if len(playings) == 1 else f"Tune {number}"
-        key = method.key or _written_key(transcription) or key_of(playing, votes)
+        key = method.key or _written_key(transcription)
+        key = key or key_of(playing, votes, _heard_key(transcription, playing))
         tunes.append(HeardTune(playing, votes, key, playing.name or title))
     short = evidence.end_s - evidence.start_s < 2 * SHORTEST_S
     note = None if tunes else TOO_SHORT if short else NO_FORM
@@ -114,6 +117,18 @@ def _written_meter(transcription: Transcription) -> Meter | None:
 def _written_key(transcription: Transcription) -> Key | None:
     sheet = transcription._sheet if transcription.source == "score" else None
     return transcription._key if sheet and len({bar.key for bar in sheet.bars}) == 1 else None
+
+
+def _heard_key(music: Transcription, playing: Playing) -> Key | None:
+    """The transcriber's, if it holds for this tune and for little else."""
+    notes = music.notes
+    own = (notes.onset_s >= playing.starts_s[0]) & (notes.onset_s < playing.end_s)
+    keys = keys_of(music, music.rhythm.bar.tolist())
+    for key in {one for one in keys if one.mode != MODAL}:
+        inside = np.array([one == key for one in keys])
+        if (own & inside).sum() > SAME_STRETCH * (own | inside).sum():
+            return key
+    return None
 
 
 def _public(tune: HeardTune, evidence: Evidence) -> Tune:
