@@ -129,6 +129,8 @@ PICTURES: dict[str, Callable[[Path], None]] = {
     "parts": drawn("sets session.wav --to png", "session.sets.png"),
     "consensus": drawn("sets session.wav --to pdf", "session.sets.tune2.pdf"),
     "map": drawn("styles recordings/ --group-by region --to map", "all-inputs.styles.map.png"),
+    "tree": drawn("compare versions/ --to tree", "all-inputs.compare.tree.png"),
+    "synoptic": drawn("compare versions/ --to pdf", "all-inputs.compare.family1.pdf"),
     "rumba": drawn("rumba song.wav --palmas --with-original --to pdf", "song.rumba.pdf"),
     "report": report,
     "editor": matching,

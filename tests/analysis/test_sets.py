@@ -9,6 +9,7 @@ import melograph
 from melograph.analysis.sets import chains, decoding, pulse, tunebook
 from melograph.analysis.sets.kernels import parse_forms
 from melograph.analysis.sets.paper import FORMS, ROUNDS, greedy_forms
+from melograph.commands.demo.recordings import JIG_BPM, write_demo_set
 from melograph.render.stretch import stretched
 from melograph.transcriber import pitch_classes
 from melograph.transcriber.pulse.evidence import by_lag
@@ -180,6 +181,21 @@ def test_a_tunebook_parts_two_tunes_that_were_taken_for_one(tmp_path):
         ("Kesh", "AABB"),
         ("Swallowtail", "AABB"),
     ]
+
+
+def test_a_tune_is_named_from_a_book_that_bars_it_otherwise(tmp_path):
+    in_sevens = "".join(KESH).replace("|", "z|")  # no eighth is then where it is played
+    (tmp_path / "book.abc").write_text(f"X:1\nT:Kesh\n{header('7/8')}\n{in_sevens}\n")
+    music = written(played([notes_of(tmp_path, tune, "AABB") for tune in (KESH, SWALLOWTAIL)])[0])
+    found = melograph.sets(music, tunebook=tmp_path / "book.abc")
+    assert [tune.name for tune in found.tunes] == ["Kesh", None]
+
+
+def test_the_parts_of_the_demos_jigs_start_with_their_notes(tmp_path):
+    """Its first jig's beats are heard late in one part and early in the other."""
+    tune = melograph.sets(write_demo_set(tmp_path)).tunes[0]
+    starts_s = 0.5 + (1 + 48 * np.arange(4)) * 20 / JIG_BPM
+    assert [part.start_s for part in tune.parts] == pytest.approx(starts_s, abs=0.04)
 
 
 def test_stretching_keeps_the_pitch_and_the_level():

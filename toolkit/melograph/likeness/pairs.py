@@ -62,9 +62,9 @@ class Melodies:
 
     def by_view(self, one: int, others: Ints) -> Floats:
         """A row for each of `others`: from 0 for the same melody to 1 for nothing in common."""
-        *pairs, shifts, coarse = self._laid(COARSE, one, others, KEYS)
-        fine, shape = self._apart(FINE, *pairs, shifts), self._apart(SHAPE, *pairs, 0 * shifts)
-        return np.column_stack([coarse, fine, shape])
+        ones, twos, shifts, coarse = self._laid(COARSE, one, others, KEYS)
+        fine = self._apart(FINE, ones, twos, shifts)
+        return np.column_stack([coarse, fine, self._apart(SHAPE, ones, twos, 0 * shifts)])
 
     def sketched(self, one: int, others: Ints) -> Floats:
         """A rough distance, in about a fifteenth of the time."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -86,7 +86,7 @@ def align(versions: Sequence[Version], outlines: Sequence[Outline]) -> Alignment
     return Alignment(versions, semitones, np.array(notes, dtype=int))
 
 
-def _columns(lines: list[_Line], runs: dict[int, Ints], lead: int) -> list[dict[int, int]]:
+def _columns(lines: list[_Line], runs: Mapping[int, Ints], lead: int) -> list[dict[int, int]]:
     """Each run of notes is aligned with the lead's. What several have between two of its notes
     is then aligned in the same way, with the longest as the lead."""
     columns, leading = [{lead: int(note)} for note in runs[lead]], lines[lead].taken(runs[lead])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,7 +63,7 @@ def families_of(distances: Distances, tree: Floats, widest: float) -> list[Kin]:
     ]
 
 
-def _stabilities(distances: Distances, groups: list[Ints], widest: float) -> list[float]:
+def _stabilities(distances: Distances, groups: Sequence[Ints], widest: float) -> list[float]:
     """Each family's mean Jaccard likeness to its best match (Hennig 2007), when some melodies are
     left out and the distances are shaken by as much as they are in doubt."""
     rng, count = np.random.default_rng(0), len(distances.weighed)

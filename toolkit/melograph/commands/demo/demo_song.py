@@ -35,7 +35,7 @@ MELODY = [
     *_OPENING, (72, 1.5), (71, 0.5), (69, 1), (68, 1.5), (66, 0.5), (68, 1), (69, 3), (69, 2),
 ]  # fmt: skip
 # Two other ways with it: the notes that replace some of those, the semitones up, and an eighth.
-VERSIONS = {
+VERSIONS: dict[str, tuple[dict[int, list[tuple[float, float]]], int, float]] = {
     "dorian": ({4: [(78, 0.5)], 23: [(78, 0.5)], 14: [(67, 0.5)], 17: [(67, 1)]}, -5, 0.29),
     "ornamented": ({1: [(72, 1), (71, 0.5), (72, 0.5)], 25: [(74, 1), (72, 1)]}, -10, 0.37),
 }
