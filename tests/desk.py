@@ -20,9 +20,9 @@ def lay_desk(folder):
     write_demo_versions(folder / "versions")
     shutil.copy(folder / "song.wav", folder / "versions/plain-synthetic.wav")
     shutil.copy(folder / "session.wav", folder / "versions/jigs-synthetic.wav")
-    (folder / "versions/corpus.csv").write_text(
-        "file,family\ndorian-synthetic.wav,Greensleeves\nornamented-synthetic.wav,Greensleeves\n"
-    )
+    shutil.copytree(folder / "versions", folder / "known", ignore=shutil.ignore_patterns("[pj]*"))
+    names = [f"{path.name},Greensleeves" for path in sorted(folder.glob("known/*"))]
+    (folder / "known/corpus.csv").write_text("\n".join(["file,family", *names]))
     record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
     (folder / "tunes.abc").write_text(
         "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"

@@ -11,7 +11,12 @@ from benchmarks.compare import sets
 from benchmarks.compare.sets import Known
 from benchmarks.tables import print_rows
 from melograph.analysis.compare.distances import ALL_PAIRS, Distances, measure, weighed
-from melograph.analysis.compare.families import families_of, tree_of, widest_distance
+from melograph.analysis.compare.families import (
+    families_of,
+    tree_of,
+    widest_distance,
+    widest_in_reference,
+)
 from melograph.commands.compare.request import CompareRequest
 from melograph.likeness.pairs import VIEW_WEIGHTS, Melodies
 from melograph.model.units import Floats, Ints
@@ -102,7 +107,7 @@ def family_row(known: Known, distances: Distances, queries: Ints) -> list[object
 def names_of(known: Known, distances: Distances, new: np.ndarray) -> np.ndarray:
     placed = among(distances, np.arange(len(new)), ~new)
     table = np.where(new, 9, placed.weighed)
-    near = table.min(axis=1) <= widest_distance(placed, ~new)
+    near = table.min(axis=1) <= widest_in_reference(placed, ~new, known.families[~new])
     return np.where(near, known.families[table.argmin(axis=1)], None)
 
 

@@ -72,7 +72,10 @@ def summarise(whole: Related) -> Iterator[Said]:
     for one in inputs if referred or len(inputs) <= MOST_LINES else ():
         family, nearest, similarity = one.found.cells(leading=True).values()
         own = (family or "like none") if referred else f"family {family}" if family else "alone"
-        near = f"; nearest {nearest} ({similarity:.2f})" if nearest else ""
+        guess = (
+            f"{one.found.neighbours[0]['family']}, " if nearest and referred and not family else ""
+        )
+        near = f"; nearest {nearest} ({guess}{similarity:.2f})" if nearest else ""
         yield f"{one.name}: {own}{near}"
     yield from ("", whole.note)
     yield from families(whole)

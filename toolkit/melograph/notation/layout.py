@@ -48,6 +48,13 @@ class Glyph:
 
 
 @dataclass(slots=True)
+class BeamedBar(Bar):
+    """One without a metre that says where its beams begin."""
+
+    beams_q: list[Fraction] = field(default_factory=list)
+
+
+@dataclass(slots=True)
 class LaidBar:
     bar: Bar
     voices: dict[Voice, list[Glyph]]  # a voice that is silent for the whole bar has no glyphs
@@ -266,6 +273,8 @@ def _beam(bar: Bar, glyphs: list[Glyph], shift_q: Fraction) -> None:
         if not glyph.heads or glyph.value_q >= 1:
             return None
         place_q = glyph.offset_q + shift_q
+        if isinstance(bar, BeamedBar):
+            return max(at_q for at_q in bar.beams_q if at_q <= place_q)
         if bar.meter and bar.meter.groups:
             return max(at_q for at_q in bar.meter.group_starts_q if at_q <= place_q)
         span_q = 2 if fours and place_q // 2 not in busy else beat_q  # four plain eighths join

@@ -15,10 +15,11 @@ from melograph.analysis.compare.families import (
     kin_of,
     tree_of,
     widest_distance,
+    widest_in_reference,
 )
 from melograph.likeness.agreement import STABLE, Column, agreement, agreement_text
 from melograph.likeness.outline import Outline
-from melograph.model.units import Bools, Floats, Ints
+from melograph.model.units import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def find_families(
     outlines: Sequence[Outline], method: CompareMethod, columns: dict[str, Column], spread: Spread
 ) -> Compared:
     distances, all_ = measure(outlines, method.shortlist, spread), np.ones(len(outlines), bool)
-    tree, widest = tree_of(distances.weighed), _widest(method, distances, all_)
+    tree, given = tree_of(distances.weighed), method.threshold
+    widest = widest_distance(distances, all_) if given is None else 1 - given
     families = families_of(distances, tree, widest)
     near = [distances.nearest(one, all_, method.neighbours) for one in range(len(outlines))]
     labels, rng = np.arange(len(outlines)), np.random.default_rng(0)
@@ -68,10 +70,11 @@ def name_families(
 ) -> Compared:
     """The last of the `outlines` are the reference's, and have the `names`. Each of the others
     takes the name of its nearest there, other than its `selves`, if that is near enough."""
-    first = len(outlines) - len(names)
+    first, given = len(outlines) - len(names), method.threshold
     known = np.arange(len(outlines)) >= first
     distances = measure(outlines, method.shortlist, spread, known)
-    widest, near, named = _widest(method, distances, known), [], dict[str, list[int]]()
+    widest = widest_in_reference(distances, known, names) if given is None else 1 - given
+    near, named = [], dict[str, list[int]]()
     for one, own in enumerate(selves):
         among = known & ~np.isin(np.arange(len(known)), own)
         near.append(distances.nearest(one, among, method.neighbours))
@@ -84,16 +87,12 @@ def name_families(
         families.append(replace(kin_of(np.array(new + old), distances), name=name))
     count = sum(map(len, named.values()))
     note = (
-        f"Named from {len(names)} melodies in {len(set(names))} families: {count} of {first}. "
+        f"Named: {count} of {first}, from a reference of {len(names)}. "
         f"A melody is like none if its nearest there has a similarity under {1 - widest:.2f}."
     )
     note = " ".join([note, *_on_the_shortlist(distances)])
     tree = tree_of(distances.weighed)
     return Compared(distances, tree, families, near, round(1 - widest, 3), note)
-
-
-def _widest(method: CompareMethod, distances: Distances, corpus: Bools) -> float:
-    return widest_distance(distances, corpus) if method.threshold is None else 1 - method.threshold
 
 
 def _verdict(families: list[Kin], count: int, threshold: float) -> str:
@@ -107,7 +106,7 @@ def _verdict(families: list[Kin], count: int, threshold: float) -> str:
         + (
             f"Do not rely on the {weak} with a stability under {STABLE:g}."
             if weak
-            else "Each holds under resampling."
+            else f"No stability is under {STABLE:g}."
         )
     )
 

@@ -16,6 +16,8 @@ STANDS_OUT = 2.4  # standard deviations nearer than the corpus's usual pair
 ALWAYS, NEVER = 0.5, 0.75  # the distances within which that may draw the line
 RESAMPLES, KEPT = 20, 0.8
 LEAST_DOUBT = 0.03
+FELLOWS = 3  # of its family, to whom a melody must be near without the corpus's help
+FEWEST_KNOWN = 20  # melodies of a reference that have a relative there, to learn a threshold from
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,21 @@ def widest_distance(distances: Distances, corpus: Bools) -> float:
     return round(float(say * of_many + (1 - say) * np.clip(0.72 * usual, 0.55, 0.7)), 2)
 
 
+def widest_in_reference(distances: Distances, known: Bools, names: Sequence[str]) -> float:
+    """The distance that best names the reference's own melodies from one another, and leaves each
+    unnamed when its family is taken out."""
+    usual, codes = widest_distance(distances, known), np.unique(names, return_inverse=True)[1]
+    table, same = distances.weighed[np.ix_(known, known)], codes[:, None] == codes
+    np.fill_diagonal(table, np.inf)
+    relative, stranger = (np.where(own, table, np.inf).min(axis=1) for own in (same, ~same))
+    if (related := np.isfinite(relative)).sum() < FEWEST_KNOWN or codes.max() < 2:
+        return usual
+    tried = np.arange(30, 100 * NEVER + 1) / 100
+    right = ((relative < stranger) & (relative <= tried[:, None]))[:, related].mean(axis=1)
+    false = (stranger <= tried[:, None]).mean(axis=1)
+    return float(tried[np.argmax(right - false / 2 - 0.3 * abs(tried - usual))])
+
+
 def kin_of(members: Ints, distances: Distances) -> Kin:
     """The typical one is the nearest to the rest. The corpus has no say in that: it would favour
     the odd."""
@@ -54,22 +71,30 @@ def kin_of(members: Ints, distances: Distances) -> Kin:
 
 def families_of(distances: Distances, tree: Floats, widest: float) -> list[Kin]:
     """The largest first. A melody without a relative is in none."""
-    labels = fcluster(tree, widest, "distance")
-    groups = [np.flatnonzero(labels == one) for one in np.flatnonzero(np.bincount(labels) > 1)]
+    labels, groups, loose = fcluster(tree, widest, "distance"), [], np.zeros(len(tree) + 1, bool)
+    for label in np.flatnonzero(np.bincount(labels) > 1):
+        members = np.flatnonzero(labels == label)
+        fellows = np.sort(distances.pairwise[np.ix_(members, members)])[:, 1 : FELLOWS + 1]
+        loose[members] = fellows.mean(axis=1) > widest
+        if len(members := members[~loose[members]]) > 1:
+            groups.append(members)
     groups.sort(key=lambda members: (-len(members), members[0]))
+    stabilities = _stabilities(distances, groups, widest, loose)
     return [
         replace(kin_of(members, distances), stability=round(stability, 2))
-        for members, stability in zip(groups, _stabilities(distances, groups, widest), strict=True)
+        for members, stability in zip(groups, stabilities, strict=True)
     ]
 
 
-def _stabilities(distances: Distances, groups: Sequence[Ints], widest: float) -> list[float]:
+def _stabilities(
+    distances: Distances, groups: Sequence[Ints], widest: float, loose: Bools
+) -> list[float]:
     """Each family's mean Jaccard likeness to its best match (Hennig 2007), when some melodies are
     left out and the distances are shaken by as much as they are in doubt."""
     rng, count = np.random.default_rng(0), len(distances.weighed)
     doubt, likeness = max(distances.doubt, LEAST_DOUBT), [list[float]() for _ in groups]
     # Those far from all others can join nothing, and are most of a large corpus.
-    near = np.flatnonzero((distances.weighed < widest + 2 * doubt).sum(axis=1) > 1)
+    near = np.flatnonzero(((distances.weighed < widest + 2 * doubt).sum(axis=1) > 1) & ~loose)
     for draw in range(RESAMPLES if groups else 0):
         kept = near[rng.random(len(near)) < KEPT] if draw else near
         if len(kept) < 2:

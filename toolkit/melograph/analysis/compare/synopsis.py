@@ -10,8 +10,9 @@ import numpy as np
 
 from melograph.analysis.compare.alignment import ABSENT, Alignment
 from melograph.model.annotation import COLOURS
-from melograph.model.sheet import Bar, Event, Head, Sheet
+from melograph.model.sheet import Event, Head, Sheet
 from melograph.model.units import Floats
+from melograph.notation.layout import BeamedBar
 from melograph.notation.voices import clefs_for
 
 RELATION_COLOURS = {"different": COLOURS[0], "added": COLOURS[1]}
@@ -56,11 +57,14 @@ def staves_of(alignment: Alignment, names: Sequence[str]) -> list[Sheet]:
     key, midi, values_q = alignment.versions[0].key, alignment.midi, _values_q(alignment)
     clefs, bars = clefs_for(midi[np.isfinite(midi)], chords=False), bars_of(alignment)
     starts_q, staves = np.append(0, np.cumsum(values_q.max(axis=0))), []
+    typical = np.flatnonzero(alignment.notes[0] != ABSENT)
+    beams = set(typical[1:][np.diff(alignment.versions[0].beat) != 0].tolist())
     for number, (name, relations) in enumerate(zip(names, alignment.relations, strict=True)):
         staves.append(Sheet(name, [], clefs))
         for columns in bars:
             offsets_q = starts_q - starts_q[columns.start]
-            bar = Bar(len(staves[-1].bars) + 1, Fraction(offsets_q[columns.stop]), None, key)
+            bar = BeamedBar(len(staves[-1].bars) + 1, Fraction(offsets_q[columns.stop]), None, key)
+            bar.beams_q = [Fraction(offsets_q[one]) for one in {columns.start, *beams & {*columns}}]
             for column in filter(relations.__getitem__, columns):
                 head = Head(
                     *key.spell(float(midi[number, column])),

@@ -23,6 +23,7 @@ class Version:
     midi: Floats  # as written
     value_q: Floats
     bar: Ints
+    beat: Floats  # the same for notes under one beam
     shapes: Floats  # the contour through each note, at written pitch
     above_semitones: float  # how far the written pitches lie above the performed ones
     key: Key
@@ -48,6 +49,7 @@ def version_of(music: Transcription) -> Version:
         np.rint(2 * written[main]) / 2,
         rhythm.duration_q[main],
         rhythm.bar[main],
+        (rhythm.onset_q[main] + 1e-6) // max(float(rhythm.meter.beat_q) if rhythm.meter else 2, 1),
         np.median(read.reshape(-1, SHAPE_POINTS, READINGS), axis=2),
         above,
         music._key,

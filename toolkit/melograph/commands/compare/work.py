@@ -123,11 +123,12 @@ def _selves(results: Melodies, known: Melodies) -> list[list[int]]:
 
 
 def _neighbours(one: int, compared: Compared, melodies: Melodies) -> list[Record]:
-    distances = compared.distances
+    distances, referred = compared.distances, len(compared.neighbours) < len(melodies)
     return [
         {
             "input": melodies[other].input.given,
             **({} if melodies[other].tune is None else {"tune": melodies[other].tune}),
+            **({"family": melodies[other].found.known_as} if referred else {}),
             "similarity": round(1 - float(distances.weighed[one, other]), 4),
             "pairwise": round(1 - float(distances.pairwise[one, other]), 4),
         }
