@@ -29,6 +29,7 @@ from melograph.readers.pitch_track import read_pitch_table
 from melograph.transcriber.pipeline import from_notes
 
 KEEP, CORES = 200, 2
+ROUNDS = 5  # of which the median counts, since one takes only hundredths of a second
 
 
 def ours(cents: Floats, wanted: Ints, seeds: list[Ints]) -> tuple[Floats, Ints, float]:
@@ -86,7 +87,8 @@ def main(program: str) -> None:
         views = np.lib.stride_tricks.sliding_window_view(collection.cents, LENGTH)
         queries, windows = views[np.concatenate(seeds)], views[np.flatnonzero(wanted)]
         ours(collection.cents, wanted, seeds[:1])  # loads the kernel
-        distances, exits, took_s = ours(collection.cents, wanted, seeds)
+        rounds = [ours(collection.cents, wanted, seeds) for _ in range(ROUNDS)]
+        distances, exits, took_s = sorted(rounds, key=lambda one: one[2])[ROUNDS // 2]
         theirs, their_ns = cascade(program, queries, windows)
         np.testing.assert_allclose(distances, theirs, rtol=1e-4, atol=0.1)
         our_ns, peer_ns = took_s / exits.sum() * 1e9, dtaidistance_ns(queries[0], windows[:80_000])
