@@ -265,7 +265,8 @@ def test_two_recordings_of_one_name_keep_their_own_corrections(here):
             desk.edit(UP)
         assert desk.music.written_midi[0] == 63 + number % 2 and not desk.warnings
         assert len(own.places) == 1 and own.close()
-    assert (desk := shelf("out/take.melograph").desk(0)).place.recording.samefile("a/take.wav")
+    desk = shelf("out/take.melograph").desk(0)
+    assert desk.place.recording.samefile("a/take.wav")
     desk.close()
 
 

@@ -3,7 +3,9 @@ const ARROWS = { ArrowUp: "\u2191", ArrowDown: "\u2193", ArrowLeft: "\u2190", Ar
 const keyName = (key) => key.replace(/Arrow\w+/, (arrow) => ARROWS[arrow]).replace("Ctrl", /Mac/.test(navigator.platform) ? "\u2318" : "Ctrl");
 
 // A sign is the same key however a keyboard makes it: with Shift, AltGr or Option.
-function keyOf({ key, ctrlKey, metaKey, altKey, shiftKey }) {
+// A letter of another alphabet goes by its place.
+function keyOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }) {
+  if (/^(?![a-z])\p{L}$/iu.test(key) && code.startsWith("Key")) key = code.slice(3);
   const sign = /^[^a-z ]$/i.test(key), name = key === " " ? "Space" : key.length > 1 ? key : key.toUpperCase();
   const held = sign ? [(metaKey || ctrlKey) && !altKey && "Ctrl"] : [(ctrlKey || metaKey) && "Ctrl", altKey && "Alt", shiftKey && "Shift"];
   return [...held.filter(Boolean), name].join("+");

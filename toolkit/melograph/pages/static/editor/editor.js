@@ -56,7 +56,8 @@ class Editor {
     this.play.id = "play";
     document.title = header.querySelector("h1").textContent = DATA.title;
     header.append(el("div", { class: "controls" }, this.saved, controls.buttons("File")));
-    for (const link of header.querySelectorAll("a")) link.onclick = (event) => { event.preventDefault(); this.leave(link.href); };
+    for (const link of header.querySelectorAll("a")) link.onclick = (event) => event.ctrlKey || event.metaKey || this.leave(event);
+    plot.scroller.onpointerup = () => plot.canvas.focus(); // or the arrows would go on scrolling
     this.phrases.bar.append(...controls.buttons("Matches"));
     document.querySelector("main").append(
       ...DATA.warnings.map((text) => el("p", { class: "warning" }, text, " ", el("button", { onclick: ({ target }) => target.parentNode.remove() }, "Hide"))),
@@ -71,7 +72,9 @@ class Editor {
 
   inTurn(work) { return this.link.inTurn(work); }
 
-  leave(href) {
+  leave(event) {
+    const { href } = event.target;
+    event.preventDefault();
     this.taps.keep();
     this.inTurn(async () => {
       await this.link.send("state");
