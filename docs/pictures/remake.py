@@ -107,7 +107,7 @@ def matching(picture: Path) -> None:
         tab.evaluate("editor.plot.show(0, 14)")
         tab.keyboard.press("w")
         tab.keyboard.type(WORDS)
-        for key in ("Enter", "Escape", "Home", "ArrowRight", "c", *["Shift+ArrowRight"] * 10, "f"):
+        for key in ("Enter", "Escape", "Home", "ArrowRight", *["Shift+ArrowRight"] * 10, "f"):
             tab.keyboard.press(key)
         tab.get_by_label("Label").fill("opening")
         tab.keyboard.press("Enter")
