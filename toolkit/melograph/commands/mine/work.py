@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import uuid
 from functools import partial
 from pathlib import Path
@@ -100,7 +101,9 @@ def _enter(
     tonic_hz = tonic.tonic_hz if tonic else None
     series = Series.of(music, tonic_hz or 440)
     series = series if method.paper else series.tidied()
-    np.save(kept, np.array([series.cents, series.time_s], dtype=np.float32))
+    # Given a file, NumPy says nothing if a full disk cuts a small array short.
+    np.save(line := io.BytesIO(), np.array([series.cents, series.time_s], dtype=np.float32))
+    kept.with_suffix(".npy").write_bytes(line.getbuffer())
     if keep_transcription:
         music.save(kept.with_suffix(".melograph"))
 
