@@ -21,7 +21,7 @@ def staff_name(title: str) -> str:
 def synoptic_musicxml(staves: Sequence[Sheet], title: str, caption: str) -> str:
     """Rests only fill the gaps, so they are hidden. A note has the id v2c17, for its version
     and its column."""
-    root = fromstring(musicxml_of(replace(staves[0], title=title, caption=caption)))
+    root = fromstring(musicxml_of(replace(staves[0], bars=[], title=title, caption=caption)))
     listed = root[-2]
     del root[-1], listed[:]
     for number, staff in enumerate(staves, 1):
