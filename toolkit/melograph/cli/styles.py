@@ -82,7 +82,8 @@ def describe(found: Singer) -> list[str]:
 
 def summarise(whole: Mapped) -> list[Said]:
     clusters = (
-        f"Cluster {one.id}, {len(one.inputs)} recordings: {one.description}"
+        f"Cluster {one.id}, {len(one.inputs)} recording{'s' * (len(one.inputs) != 1)}: "
+        + one.description
         for one in whole.styles.clusters
     )
     return ["", whole.styles.note, *clusters]

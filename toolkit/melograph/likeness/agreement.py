@@ -12,6 +12,7 @@ from melograph.model.units import Floats, Ints
 
 PERMUTATIONS = 4999
 STABLE = 0.6  # Hennig (2007): under this, a group is not to be trusted
+STRONG = 0.5  # an agreement that would count, if there were enough recordings
 MOST_CATEGORIES = 8  # a column of more different numbers than this is a quantity
 Column = tuple[list[str], Floats]  # each recording's cell, and the same as a number or NaN
 
@@ -84,12 +85,9 @@ def agreement(
 def agreement_text(record: dict[str, Any], groups: str = "clusters") -> str:
     if record["p"] is None:
         return f"Too few different values of {record['column']} to test."
-    agree = (
-        "agree with {} beyond chance"
-        if record["p"] <= 0.05
-        else "show no agreement with {} beyond chance"
-    )
-    return (
-        f"The {groups} {agree.format(record['column'])} ({record['measure']} "
-        f"{record['value']:.2f}, p = {record['p']:g})."
-    )
+    figures = f"({record['measure']} {record['value']:.2f}, p = {record['p']:g})"
+    if record["p"] <= 0.05:
+        return f"The {groups} agree with {record['column']} beyond chance {figures}."
+    if record["value"] >= STRONG:
+        return f"The {groups} agree with {record['column']}, but so few might by chance {figures}."
+    return f"The {groups} show no agreement with {record['column']} beyond chance {figures}."

@@ -76,6 +76,7 @@ def lilypond_of(sheet: Sheet) -> str:
     if sheet.caption:
         lines.append("  subsubtitle = " + centred(sheet.caption, CAPTION_WIDTH, "\\normal-text "))
     lines += ["  tagline = ##f", "}", "", "\\paper {", "  system-system-spacing.padding = 2.5"]
+    lines += ["  markup-system-spacing.padding = 2"]
     # LilyPond breaks pages before it has placed brackets, and would overfill them.
     lines += ["  max-systems-per-page = 8"] * bool(sheet.brackets) + ["}", ""]
     lines += [_SCOOP] * any(one.approach == "scoop" for bar in sheet.bars for one in bar.events)

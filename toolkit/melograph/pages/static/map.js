@@ -70,7 +70,7 @@ function showMap(play) {
     el("option", { value: column, selected: DATA.columns[column] === "cluster" && "" }, DATA.columns[column])));
   const label = "The map. Arrow keys move between recordings, and Enter plays.";
   node.append(
-    el("ol", {}, clusters.map(([, count, words]) => el("li", {}, `${words} `, el("small", {}, `${count} recordings`)))),
+    el("ol", {}, clusters.map(([, count, words]) => el("li", {}, `${words} `, el("small", {}, `${count} recording${count === 1 ? "" : "s"}`)))),
     el("div", { class: "controls" }, el("label", {}, "Colour by", by)),
     el("div", { class: "map" },
       svg("svg", { id: "map", viewBox: "0 0 800 580", tabindex: 0, role: "application", "aria-label": label, onkeydown }, dots, ring),
