@@ -12,7 +12,7 @@ from benchmarks.search.marked import MATCHES, SETS, Marked, Span, average_precis
 from benchmarks.tables import print_rows, print_table
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.units import Floats, Ints
 
 TRANSPOSITIONS = "none", "octave", "any"

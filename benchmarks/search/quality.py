@@ -19,7 +19,7 @@ from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.tallies import Occurrence, evaluation
 from melograph.commands.search.patterns import Patterns
 from melograph.commands.search.request import SearchRequest
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.settings import METHODS, Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import RATE_HZ, Bools, Floats

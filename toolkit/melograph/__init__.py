@@ -17,19 +17,19 @@ from melograph.commands.styles.public import styles
 from melograph.commands.tonic.public import tonic
 from melograph.commands.train_vocal.public import train_vocal
 from melograph.commands.transcribe.public import transcribe
-from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import InputError, MelographError, OptionError
-from melograph.model.family import ComparedMelody, Comparison, Family
+from melograph.model.found.cover import Cover, CoverNote
+from melograph.model.found.family import ComparedMelody, Comparison, Family
+from melograph.model.found.match import AlignedNote, Match
+from melograph.model.found.motif import Motif, Occurrence
+from melograph.model.found.style import RecordingStyle, StyleCluster, StyleMap, Vibrato, VocalJudge
+from melograph.model.found.tune_set import Tune, TunePart, TuneSet
 from melograph.model.machine import folders as _folders
 from melograph.model.machine import privacy as _privacy
-from melograph.model.match import AlignedNote, Match
-from melograph.model.motif import Motif, Occurrence
 from melograph.model.performance import Contour, Notes
 from melograph.model.shown import Results
-from melograph.model.style import RecordingStyle, StyleCluster, StyleMap, Vibrato, VocalJudge
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
-from melograph.model.tune_set import Tune, TunePart, TuneSet
 
 # Here, since every process passes this way before it loads ONNX Runtime, Numba or Matplotlib.
 _privacy.refuse_telemetry()

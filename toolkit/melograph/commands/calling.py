@@ -19,8 +19,8 @@ from melograph.commands.performing import perform
 from melograph.loading.inputs import Input, find_inputs
 from melograph.loading.loader import load_each, load_one
 from melograph.model.errors import InputError, MelographError
-from melograph.model.match import Match
-from melograph.model.motif import Motif
+from melograph.model.found.match import Match
+from melograph.model.found.motif import Motif
 from melograph.model.settings import Settings
 from melograph.model.shown import Results
 from melograph.running.outputs import safe_name
@@ -128,6 +128,8 @@ def call(
     if run.writes:
         run.pages = "html" in request.named if run.alone else request.pages
         run.records = run.pages if run.alone else request.records
+    elif request.formats and request.to != type(request).to:
+        warn("nothing is written without `output`, the folder to write to.")
     return carried_out(kind(run, request), progress)
 
 

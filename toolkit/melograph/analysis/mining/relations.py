@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.motif import Motif
+from melograph.model.found.motif import Motif
 from melograph.notation.text import recording_name
 
 

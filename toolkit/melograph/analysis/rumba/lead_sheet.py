@@ -10,7 +10,7 @@ from melograph.analysis.rumba.harmony import accented, bars_of
 from melograph.analysis.rumba.plan import STRUMS, Plan
 from melograph.analysis.rumba.rhythm import BAR, quantised
 from melograph.model.chord import Chord
-from melograph.model.cover import Cover, CoverNote
+from melograph.model.found.cover import Cover, CoverNote
 from melograph.model.key import Key
 from melograph.model.rhythm import Meter, exact
 from melograph.model.sheet import STRUM, Bar, Event, Head, Mark, Sheet

@@ -14,7 +14,7 @@ from melograph.analysis.search.faults import WEIGHTS, examine
 from melograph.analysis.search.likeness import similarity_of
 from melograph.analysis.search.pattern import Pattern, Placement
 from melograph.analysis.search.transposition import Transposition
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.performance import Contour
 from melograph.model.units import HOP_S, Bools, Floats, Ints
 

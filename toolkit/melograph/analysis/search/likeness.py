@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.units import Floats, Ints
 
 STEEPNESS = 1.5

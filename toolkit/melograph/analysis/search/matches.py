@@ -17,7 +17,7 @@ from melograph.analysis.search.pattern import Pattern, Placement
 from melograph.analysis.search.transposition import Transposition
 from melograph.analysis.search.voiced import Voiced
 from melograph.model.annotation import notes_between
-from melograph.model.match import THRESHOLD, AlignedNote, Match
+from melograph.model.found.match import THRESHOLD, AlignedNote, Match
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S
 

@@ -17,10 +17,10 @@ from melograph.analysis.sets.sheets import HeardTune, consensus_sheet
 from melograph.analysis.sets.tidying import tidy
 from melograph.analysis.sets.tunebook import Setting, named
 from melograph.analysis.sets.votes import votes_of
+from melograph.model.found.tune_set import Tune, TunePart, TuneSet
 from melograph.model.key import MODAL, Key
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
-from melograph.model.tune_set import Tune, TunePart, TuneSet
 from melograph.notation.sections import keys_of
 from melograph.transcriber.pulse.evidence import Evidence, evidence_of
 

@@ -16,7 +16,7 @@ from melograph.analysis.styles.atlas import Atlas
 from melograph.analysis.styles.dictionary import learn_dictionary, unit
 from melograph.analysis.styles.portrait import DURATION, OFFSET, ONSET, Sketch, StyleMethod
 from melograph.likeness.agreement import STABLE, Column, agreement, agreement_text
-from melograph.model.style import StyleCluster, StyleMap
+from melograph.model.found.style import StyleCluster, StyleMap
 from melograph.model.units import Floats, Ints
 
 NEIGHBOURS, TYPICAL = 5, 3

@@ -13,8 +13,8 @@ from melograph.analysis.styles.measures import measure, pitch_histogram, scale_o
 from melograph.analysis.styles.vibrato import find_vibrato
 from melograph.analysis.styles.vocal import shipped_forest, with_context
 from melograph.analysis.styles.voices import is_spoken, voice_probability
+from melograph.model.found.style import RecordingStyle, Vibrato
 from melograph.model.performance import Contour
-from melograph.model.style import RecordingStyle, Vibrato
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats, runs
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 
 from melograph.analysis.styles.lines import CLASS_STEP, CYCLE, SMOOTH, Line, turning_points
+from melograph.model.found.style import Vibrato
 from melograph.model.machine.kernels import kernel
 from melograph.model.machine.loops import median
-from melograph.model.style import Vibrato
 from melograph.model.units import HOP_S, Bools, Floats, runs
 
 USUAL_HZ, WIDEST_CENTS = 5.8, 250.0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from melograph.likeness.agreement import STABLE
-from melograph.model.style import RecordingStyle
+from melograph.model.found.style import RecordingStyle
 from melograph.model.units import Bools
 
 # A measure: the words for less and for more than the others, and its value in words.

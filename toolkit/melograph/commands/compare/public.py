@@ -9,7 +9,7 @@ from typing import Unpack
 from melograph.commands.compare.request import CompareRequest
 from melograph.commands.options import AnyPath, Inputs, Options, cache_of, names_of
 from melograph.model.errors import OptionError
-from melograph.model.family import Comparison
+from melograph.model.found.family import Comparison
 from melograph.running.formats import Names
 
 

@@ -13,7 +13,7 @@ from melograph.analysis.compare.versions import version_of
 from melograph.commands.compare.results import Group, Related, name_of
 from melograph.loading.loader import load_one
 from melograph.model.errors import MelographError
-from melograph.model.family import ComparedMelody, Comparison, Family
+from melograph.model.found.family import ComparedMelody, Comparison, Family
 from melograph.notation.synoptic import synoptic_musicxml
 from melograph.pages.notebook import plot, table, words
 

@@ -8,7 +8,7 @@ from melograph.analysis.search.matches import find_matches
 from melograph.commands.search.patterns import cut_pattern
 from melograph.model.edits import Span
 from melograph.model.errors import InputError, MelographError
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.model.transcription import Transcription
 
 THRESHOLD = 0.55  # lower than the search's own, since an ear judges each match

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from melograph.analysis.mining.series import SAMPLE_S
-from melograph.model.motif import Motif, Occurrence
+from melograph.model.found.motif import Motif, Occurrence
 from melograph.model.units import Floats, Ints
 from melograph.running.made import Made
 

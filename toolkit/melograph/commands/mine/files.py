@@ -8,7 +8,7 @@ from melograph.analysis.mining.relations import links
 from melograph.commands.mine.collection import Mined
 from melograph.commands.mine.results import Entry
 from melograph.model.annotation import COLOURS, Annotation, notes_between
-from melograph.model.motif import Occurrence
+from melograph.model.found.motif import Occurrence
 from melograph.model.saved.store import reopen
 from melograph.model.settings import Settings
 from melograph.notation.sargam import sargam_sheet

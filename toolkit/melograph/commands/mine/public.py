@@ -6,7 +6,7 @@ from typing import Unpack
 
 from melograph.commands.mine.request import MineRequest
 from melograph.commands.options import AnyPath, Inputs, Options, cache_of
-from melograph.model.motif import Motifs
+from melograph.model.found.motif import Motifs
 from melograph.running.formats import Names
 
 

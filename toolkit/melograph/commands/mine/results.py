@@ -10,7 +10,7 @@ import numpy as np
 from melograph.analysis.mining.motifs import Prepared
 from melograph.analysis.mining.series import Series
 from melograph.commands.mine.catalogue import Catalogue
-from melograph.model.motif import Motif
+from melograph.model.found.motif import Motif
 from melograph.model.tonic import Tonic
 from melograph.running.made import Made
 from melograph.running.results import Conclusion, Finding, Record, Result

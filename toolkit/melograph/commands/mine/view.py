@@ -13,7 +13,7 @@ from melograph.commands.mine.results import Collected, Entry
 from melograph.commands.mine.work import Mine
 from melograph.loading.inputs import Input
 from melograph.loading.loader import load_one
-from melograph.model.motif import Motif, Motifs, Occurrence
+from melograph.model.found.motif import Motif, Motifs, Occurrence
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.pages.notebook import marked_score, plot, table, words

@@ -9,7 +9,7 @@ from functools import cached_property
 from melograph.commands.options import Music
 from melograph.commands.transcribe.request import TranscribeRequest
 from melograph.model.errors import OptionError
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.settings import check_choice
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names, listed
 

@@ -11,8 +11,8 @@ from melograph.analysis.rumba.plan import Plan
 from melograph.commands.rumba.sound import mixing
 from melograph.commands.rumba.sound.placing import RATE_HZ, Singing, placements
 from melograph.commands.rumba.sound.stand_in import stand_in
-from melograph.model.cover import Cover, CoverNote
 from melograph.model.errors import MelographError
+from melograph.model.found.cover import Cover, CoverNote
 from melograph.model.machine import limits
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from melograph.model.cover import Cover
+from melograph.model.found.cover import Cover
 from melograph.render.plot import CONTOUR_COLOUR, NOTE_COLOUR, save_figure
 
 

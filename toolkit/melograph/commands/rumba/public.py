@@ -7,7 +7,7 @@ from typing import Unpack, overload
 
 from melograph.commands.options import AnyPath, Hearing, Inputs, Music, Running, cache_of, path_of
 from melograph.commands.rumba.request import RumbaRequest
-from melograph.model.cover import Cover
+from melograph.model.found.cover import Cover
 from melograph.model.shown import Results
 from melograph.running.formats import Names
 

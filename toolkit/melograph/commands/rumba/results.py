@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 
-from melograph.model.cover import Cover
+from melograph.model.found.cover import Cover
 from melograph.running.results import Finding, Record
 
 

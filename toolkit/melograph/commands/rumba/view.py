@@ -6,7 +6,7 @@ from functools import partial
 
 from melograph.commands.analysis import Findings
 from melograph.commands.rumba.results import Covered
-from melograph.model.cover import Cover
+from melograph.model.found.cover import Cover
 from melograph.pages.notebook import plot, score
 from melograph.running.results import Conclusion
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from melograph.commands.search.results import COLUMNS
 from melograph.model.annotation import COLOURS, Annotation, notes_between
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.render.tables import write_records

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from melograph.commands.search.results import Searched
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.pages.layers import Card, Drawn, Layer, Span, colour
 from melograph.running.results import Result
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.model.transcription import Transcription
 from melograph.notation.text import printable
 from melograph.render.plot import MOST_ROWS, draw, save_figure

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from melograph.commands.options import AnyPath, Inputs, Music, Options, cache_of, path_of
 from melograph.commands.search.request import SearchRequest
-from melograph.model.match import Matches
+from melograph.model.found.match import Matches
 from melograph.running.formats import Names
 
 

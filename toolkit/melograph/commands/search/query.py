@@ -11,7 +11,7 @@ from melograph.analysis.search.pattern import Pattern
 from melograph.commands.search.request import SearchRequest
 from melograph.commands.tonic.choice import note_doubt, tonic_of
 from melograph.loading.inputs import Input
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.model.transcription import Transcription
 from melograph.model.units import hz_to_midi
 from melograph.running.outputs import Outputs

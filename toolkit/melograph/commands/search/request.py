@@ -8,7 +8,7 @@ from pathlib import Path
 from melograph.commands.options import Music
 from melograph.commands.request import Request
 from melograph.model.errors import OptionError
-from melograph.model.match import THRESHOLD
+from melograph.model.found.match import THRESHOLD
 from melograph.model.settings import check_range
 from melograph.model.tonic import RANGE_HZ
 from melograph.running.formats import FINDING_FORMATS, Names

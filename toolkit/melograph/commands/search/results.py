@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass, fields
 
-from melograph.model.match import Match
+from melograph.model.found.match import Match
 from melograph.running.results import Conclusion, Finding, Record
 
 _PLACE = ("input", "tune")  # which a result says once for all its matches

@@ -8,7 +8,7 @@ from functools import partial
 from melograph.commands.analysis import Findings
 from melograph.commands.search.results import Searched, Tallies
 from melograph.model.annotation import COLOURS
-from melograph.model.match import Match, Matches
+from melograph.model.found.match import Match, Matches
 from melograph.notation.text import recording_name
 from melograph.pages.notebook import marked_score, plot, table, words
 

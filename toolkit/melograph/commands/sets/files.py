@@ -13,9 +13,9 @@ from melograph.analysis.sets.labelling import Labelled
 from melograph.analysis.sets.sheets import set_sheet
 from melograph.analysis.sets.tidying import part_similarity
 from melograph.commands.sets.results import TuneFiles, form_lines, tune_record
+from melograph.model.found.tune_set import TuneSet
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-from melograph.model.tune_set import TuneSet
 from melograph.model.units import Floats
 from melograph.readers.audio import open_recording
 from melograph.render.abc import abc_of

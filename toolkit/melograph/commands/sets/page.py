@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
-from melograph.model.tune_set import Tune, TuneSet
+from melograph.model.found.tune_set import Tune, TuneSet
 from melograph.pages.layers import Drawn, Layer, Span, colour
 
 

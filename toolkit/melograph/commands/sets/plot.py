@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from melograph.model.annotation import COLOURS
-from melograph.model.tune_set import TuneSet
+from melograph.model.found.tune_set import TuneSet
 from melograph.model.units import Floats
 from melograph.notation.directions import clock
 from melograph.notation.text import printable

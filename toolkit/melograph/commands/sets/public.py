@@ -8,8 +8,8 @@ from typing import Unpack, overload
 
 from melograph.commands.options import AnyPath, Inputs, Music, Options, cache_of
 from melograph.commands.sets.request import SetsRequest
+from melograph.model.found.tune_set import TuneSet
 from melograph.model.shown import Results
-from melograph.model.tune_set import TuneSet
 from melograph.running.formats import Names
 
 

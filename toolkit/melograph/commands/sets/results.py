@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass, fields
 
-from melograph.model.tune_set import Tune, TuneSet
+from melograph.model.found.tune_set import Tune, TuneSet
 from melograph.notation.directions import clock
 from melograph.running.results import Finding, Record
 

@@ -9,7 +9,7 @@ from melograph.commands.analysis import Findings
 from melograph.commands.sets.files import write_similarity
 from melograph.commands.sets.results import Parted
 from melograph.commands.sets.work import Sets
-from melograph.model.tune_set import Tune, TuneSet
+from melograph.model.found.tune_set import Tune, TuneSet
 from melograph.notation.directions import clock
 from melograph.pages.notebook import plot, score, words
 from melograph.running.results import Conclusion, Result

@@ -14,7 +14,7 @@ from melograph.analysis.styles.comparison import Compared
 from melograph.analysis.styles.lines import REFERENCE_HZ
 from melograph.analysis.styles.measures import BIN_CENTS, BINS
 from melograph.commands.styles.results import Singer, measure_cells
-from melograph.model.style import RecordingStyle, StyleMap
+from melograph.model.found.style import RecordingStyle, StyleMap
 from melograph.readers.audio import open_recording
 from melograph.render.resynthesis import RATE_HZ, clip, excerpt, write_wav
 from melograph.render.tables import write_numbers, write_records

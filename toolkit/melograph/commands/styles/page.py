@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from melograph.commands.styles.results import Singer
-from melograph.model.style import StyleMap
+from melograph.model.found.style import StyleMap
 from melograph.pages.layers import Drawn, Layer, Span, colour
 
 

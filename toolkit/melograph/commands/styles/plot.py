@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from melograph.analysis.styles.lines import REFERENCE_HZ
 from melograph.analysis.styles.measures import BIN_CENTS
 from melograph.model.annotation import COLOURS
-from melograph.model.style import RecordingStyle, StyleMap
+from melograph.model.found.style import RecordingStyle, StyleMap
 from melograph.model.units import Floats
 from melograph.notation.text import printable
 from melograph.render.plot import CONTOUR_COLOUR, save_figure

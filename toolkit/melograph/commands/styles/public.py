@@ -7,7 +7,7 @@ from typing import Unpack
 
 from melograph.commands.options import AnyPath, Inputs, Options, cache_of, names_of, path_of
 from melograph.commands.styles.request import StylesRequest
-from melograph.model.style import StyleMap
+from melograph.model.found.style import StyleMap
 from melograph.running.formats import Names
 
 

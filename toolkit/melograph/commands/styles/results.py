@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 
 from melograph.analysis.styles.portrait import Sketch
-from melograph.model.style import RecordingStyle, StyleMap
+from melograph.model.found.style import RecordingStyle, StyleMap
 from melograph.model.units import Floats
 from melograph.running.results import Conclusion, Finding, Record
 

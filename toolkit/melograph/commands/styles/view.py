@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from melograph.commands.styles.results import Mapped
-from melograph.model.style import StyleMap
+from melograph.model.found.style import StyleMap
 from melograph.pages.notebook import plot, table, words
 
 

@@ -7,7 +7,7 @@ from typing import Unpack
 from melograph.commands.options import AnyPath, Options, cache_of
 from melograph.commands.train_vocal.request import TrainVocalRequest
 from melograph.model.errors import OptionError
-from melograph.model.style import VocalJudge
+from melograph.model.found.style import VocalJudge
 
 
 def train_vocal(

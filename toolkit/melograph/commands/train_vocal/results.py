@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from melograph.model.style import VocalJudge
+from melograph.model.found.style import VocalJudge
 from melograph.model.units import Bools, Floats
 from melograph.running.results import Conclusion, Finding, Record
 

@@ -21,9 +21,9 @@ from melograph.commands.train_vocal.request import TrainVocalRequest
 from melograph.commands.train_vocal.results import Labelled, Trained
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError, MelographError
+from melograph.model.found.style import VocalJudge
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
-from melograph.model.style import VocalJudge
 from melograph.model.transcription import Transcription
 from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table

@@ -1,0 +1,1 @@
+"""What each analysis finds, as Python returns it."""
