@@ -128,7 +128,7 @@ def call(
     if run.writes:
         run.pages = "html" in request.named if run.alone else request.pages
         run.records = run.pages if run.alone else request.records
-    elif request.formats and request.to != type(request).to:
+    elif request.formats and request.to != vars(type(request)).get("to"):
         warn("nothing is written without `output`, the folder to write to.")
     return carried_out(kind(run, request), progress)
 

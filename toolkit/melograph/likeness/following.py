@@ -105,7 +105,7 @@ def _follow(
                 here *= real[place]
                 now[place + 3] = here
                 inside += here
-            fit *= inside + outside
+            fit *= np.float64(inside + outside)
             if fit < 1e-200:
                 fit, log_fit = 1.0, log_fit + np.log(fit)
             scale = _f(1) / (inside + outside)
