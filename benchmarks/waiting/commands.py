@@ -21,6 +21,7 @@ from tempfile import TemporaryDirectory, mkdtemp
 
 from benchmarks import data
 from benchmarks.tables import print_rows
+from melograph.commands.report.request import ANALYSES
 
 RELEASE = "07055f2"
 BORROWED = Path("melograph/transcriber/weights/basic_pitch")  # by the build, so not in git
@@ -70,35 +71,35 @@ class Install:
         return _timed("-P", "-m", "melograph", *call, *options, **places)
 
 
-def _waits(one: Install, wanted: list[str]) -> dict[str, float]:
+def _waits(both: list[Install], wanted: list[str]) -> dict[str, list[float]]:
+    """The two take turns, so that a change in the machine's speed falls on both."""
     waits = {}
     if "first" in wanted:
-        transcribe, search = one.first(("transcribe", SONG), ("search", PATTERN, SONG))
-        waits["First `transcribe` of a 33 s song"] = transcribe
-        waits["First `search` of it"] = search
-        waits["These two together"] = transcribe + search
-        waits["First `demo`"] = one.first(("demo",))[0]
-    else:
-        one.seconds("demo")
+        firsts = [one.first(("transcribe", SONG), ("search", PATTERN, SONG)) for one in both]
+        waits["First `transcribe` of a 33 s song"] = [own[0] for own in firsts]
+        waits["First `search` of it"] = [own[1] for own in firsts]
+        waits["These two together"] = [sum(own) for own in firsts]
+    waits["First `demo`"] = [one.first(("demo",))[0] for one in both]  # compiles for the rest
     if "later" in wanted:
-        later = median(one.seconds("transcribe", SONG) for _ in range(5))
-        waits["A later `transcribe` of the song"] = later
+        turns = [[one.seconds("transcribe", SONG) for one in both] for _ in range(5)]
+        waits["A later `transcribe` of the song"] = list(map(median, zip(*turns, strict=True)))
     if "mine" in wanted:
-        waits["`mine` on 23 hours"] = one.seconds("mine", data.DATA / "carnatic/23-hours")
+        hours = data.DATA / "carnatic/23-hours"
+        waits["`mine` on 23 hours"] = [one.seconds("mine", hours) for one in both]
     return waits
 
 
 def _beside_their_peers(ours: Install) -> list[list[object]]:
-    songs, every = data.DATA / "world-singing", "tonic,search,mine,sets,styles,rumba"
+    songs, every = data.DATA / "world-singing", ",".join(ANALYSES)
     report = "--analyses", every, "--pattern", PATTERN
     ours.seconds("report", *sorted(songs.glob("*.ogg"))[:3], *report)  # compiles what is left
     transcribed = ours.seconds("transcribe", songs)
     pairs = {
-        ("`report` with all six analyses", "`transcribe`"): (
+        ("`report` with all analyses", "`transcribe`"): (
             ours.seconds("report", songs, *report),
             transcribed,
         ),
-        ("`report` with its usual three", "`transcribe`"): (
+        ("`report` with its usual analyses", "`transcribe`"): (
             ours.seconds("report", songs),
             transcribed,
         ),
@@ -114,8 +115,8 @@ def main(wanted: list[str]) -> None:
     with TemporaryDirectory() as scratch:
         ours = Install.of(data.ROOT, Path(scratch, "ours"))
         release = Install.of(os.environ.get("MELOGRAPH_RELEASE", RELEASE), Path(scratch, "release"))
-        now, then = _waits(ours, wanted), _waits(release, wanted)
-        rows = [[name, then[name], now[name], then[name] / now[name]] for name in now]
+        waits = _waits([release, ours], wanted)
+        rows = [[name, then, now, then / now] for name, (then, now) in waits.items()]
         print_rows(["Command", "the release, s", "now, s", "times as fast"], rows)
         if "report" in wanted:
             header = ["Command", "seconds", "beside", "its seconds", "times as long"]
