@@ -19,6 +19,7 @@ COMMANDS = {
     "analysis.styles": "styles",
     "analysis.sets": "sets",
     "analysis.compare": "compare",
+    "likeness": "compare",
 }
 
 
