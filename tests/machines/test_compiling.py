@@ -10,8 +10,9 @@ import pytest
 
 import melograph
 from melograph.commands.demo.recordings import write_demo_recording
-from melograph.model.machine import kernels
+from melograph.model.machine import locked_kernels as kernels
 from melograph.model.machine.compiling import OUTLOOK, USUAL, expected_kernels
+from melograph.model.machine.kernels import kernel
 
 KERNEL = """
 import os, sys
@@ -82,3 +83,12 @@ def test_a_transcription_calls_each_kernel_as_it_is_compiled_ahead(tmp_path, mon
     assert len(expected_kernels()) > 5
     for name, arguments in expected_kernels():
         assert tuple(map(kernels._type_named, arguments.split())) in kernel_named(name).signatures
+
+
+def test_a_numba_whose_insides_have_moved_still_compiles(monkeypatch):
+    def halved(number):
+        return number / 2
+
+    monkeypatch.setattr(kernels, "rtsys", None)
+    compiled = kernel(halved)
+    assert not isinstance(compiled, kernels.Kernel) and compiled(3) == 1.5

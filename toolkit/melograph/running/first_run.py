@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 
 from melograph.model.machine.compiling import OUTLOOK, expected_kernels
@@ -24,7 +25,8 @@ def _begin(helpers: int) -> None:
 
 def _compile_from_the_last(kernels: list[tuple[str, str]]) -> None:
     """The run itself begins with the first."""
-    from melograph.model.machine.kernels import compile_ahead
+    with suppress(ImportError):  # see `kernel`
+        from melograph.model.machine.locked_kernels import compile_ahead
 
-    for name, arguments in reversed(kernels):
-        compile_ahead(name, arguments)
+        for name, arguments in reversed(kernels):
+            compile_ahead(name, arguments)
