@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from melograph.model.sheet import Head
+from melograph.model.sheet import Head, Sheet
 from melograph.model.transcription import Transcription
 from melograph.notation.excerpt import excerpt_of
 from melograph.notation.lyrics import syllables_of
@@ -63,23 +64,41 @@ def lines_of(music: Transcription) -> list[Line]:
 
 
 def engraved(music: Transcription, line: Line) -> dict[str, Any]:
-    """With the performed notes of each head. The bars to either side are engraved too, on pages
-    that are thrown away, so that ties, slides and words run on across lines."""
-    sheet, heads = excerpt_of(music, line.before, line.after), list[Head]()
-    opening, *bars = re.split(r"(?=<measure )", musicxml_of(sheet, heads))
-    sides = [(bar.number >= line.first) + (bar.number > line.last) for bar in sheet.bars]
-    for index in range(1, len(bars)):
-        if sides[index] != sides[index - 1]:
-            bars[index] = bars[index].replace(">", f">{_NEW_PAGE}", 1)
-    width = max(WIDTH, round(line.room * _NOTE_WIDTH))  # one long bar of free rhythm
-    pages = _pages(opening + "".join(bars), width, roomy=line.room < LINE_NOTES / 2)
-    own = "".join(pages[min(line.before < line.first, len(pages) - 1) :][:1])
-    return {"svg": own, "heads": [head.performed for head in heads]}
+    """With the performed notes of each head. An edit renumbers those in every later line, so a
+    line is remembered without them."""
+    sheet = excerpt_of(music, line.before, line.after)
+    performed = [head.performed for head in sheet.heads()]
+    for number, head in enumerate(sheet.heads()):
+        head.performed = [number]
+    svg, printed = _drawn(_Excerpt(repr(sheet), sheet), line)
+    return {"svg": svg, "heads": [performed[number] for number in printed]}
+
+
+@dataclass(frozen=True)
+class _Excerpt:
+    content: str
+    sheet: Sheet = field(compare=False)
 
 
 @lru_cache(maxsize=64)
-def _pages(musicxml: str, width: int, *, roomy: bool) -> list[str]:
-    """A short last line is not stretched, and needs to be `roomy` for its words."""
-    layout = {"breaks": "encoded", "pageWidth": width, "pageHeight": 6000}
-    layout |= {"spacingLinear": 0.5} if roomy else {}
-    return svg_pages(musicxml, ENGRAVING | layout | {"pageMarginTop": 20, "pageMarginBottom": 10})
+def _drawn(excerpt: _Excerpt, line: Line) -> tuple[str, list[int]]:
+    """The bars to either side are engraved too, on pages that are thrown away, so that ties,
+    slides and words run on across lines."""
+    heads = list[Head]()
+    opening, *bars = re.split(r"(?=<measure )", musicxml_of(excerpt.sheet, heads))
+    sides = [(bar.number >= line.first) + (bar.number > line.last) for bar in excerpt.sheet.bars]
+    for index in range(1, len(bars)):
+        if sides[index] != sides[index - 1]:
+            bars[index] = bars[index].replace(">", f">{_NEW_PAGE}", 1)
+    layout = ENGRAVING | {
+        "breaks": "encoded",
+        "pageWidth": max(WIDTH, round(line.room * _NOTE_WIDTH)),  # one long bar of free rhythm
+        "pageHeight": 6000,
+        "pageMarginTop": 20,
+        "pageMarginBottom": 10,
+    }
+    if line.room < LINE_NOTES / 2:  # a short last line is not stretched, but has words to fit
+        layout["spacingLinear"] = 0.5
+    pages = svg_pages(opening + "".join(bars), layout)
+    own = pages[min(line.before < line.first, len(pages) - 1)]
+    return own, [head.performed[0] for head in heads]

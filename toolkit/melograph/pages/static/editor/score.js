@@ -5,7 +5,7 @@ class LiveScore extends Score {
     Object.assign(this, { link, inView: new Set() });
   }
 
-  get margin() { return "60px"; }
+  get margin() { return "0px"; }
 
   renew() {
     const count = this.link.state.lines.length;
