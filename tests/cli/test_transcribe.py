@@ -70,6 +70,7 @@ def test_demo(tmp_path):
     assert "greensleeves-synthetic.musicxml in MuseScore" in done.stdout
     assert "2 matches" in done.stdout
     assert "all-inputs.motifs.csv" in done.stdout
+    assert "Family 1" in done.stdout and "all-inputs.compare.family1.musicxml" in done.stdout
     top = [path.name for path in (tmp_path / "melograph-demo").iterdir()]
     assert "index.html" in top and len(top) <= 15
     result = run_json("transcribe", *tmp_path.glob("*/*/*synthetic.melograph"), "-o", tmp_path)

@@ -111,7 +111,8 @@ def test_both_write_the_same_files(desk, command, to):
 def test_without_an_output_nothing_is_written(desk):
     before = files_in(".")
     for function in (melograph.transcribe, melograph.mine, melograph.styles, melograph.rumba):
-        function("corpus.csv", to="all")
+        with pytest.warns(UserWarning, match="nothing is written without `output`"):
+            function("corpus.csv", to="all")
     assert files_in(".") == before
 
 

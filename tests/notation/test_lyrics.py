@@ -65,7 +65,7 @@ def test_words_and_spans_survive_musescore(tmp_path):
     assert again.spans == music.spans
     assert "rise" not in musicxml_of(sheet_of(again))
     assert again.beats == music.beats[: len(again.beats)]
-    assert len(again.automatic.notes) == len(song().notes)
+    assert len((again.automatic or again).notes) == len(song().notes)
 
 
 def test_abc_words_follow_their_signs(tmp_path):

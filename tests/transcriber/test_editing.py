@@ -287,4 +287,4 @@ def test_any_run_of_edits_saves_reopens_and_engraves(kind, tmp_path):
             "set_notes": tuple(music._edits.settled(len(music.notes))),
         }
         assert np.array_equal(again.corrected_contour.f0_hz, music.corrected_contour.f0_hz, True)
-        assert musicxml_of(sheet_of(again.automatic)) == musicxml_of(sheet_of(first))
+        assert musicxml_of(sheet_of(again.automatic or again)) == musicxml_of(sheet_of(first))

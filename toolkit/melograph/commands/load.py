@@ -93,7 +93,7 @@ def load_corpus(
 
     >>> corpus = load_corpus("recordings")
     >>> len(corpus.transcriptions), corpus.rows[0]["region"], corpus.failures
-    (6, 'north', [])
+    (8, 'north', [])
     """
     cache = cache_of(cache)
 

@@ -104,10 +104,10 @@ class Transcription:
         return self._edits.automatic is not None or self._corrected is not None
 
     @property
-    def automatic(self) -> Transcription:
-        """As it was before any correction."""
+    def automatic(self) -> Transcription | None:
+        """As it was before any correction; None if there has been none."""
         if (first := self._edits.automatic) is None:
-            return self
+            return None
         reading = {name: getattr(first, name) for name in (*READING, "_corrected")}
         return replace(self, **reading, _edits=UNEDITED)
 

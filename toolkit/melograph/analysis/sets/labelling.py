@@ -72,7 +72,9 @@ def _with_corrections(evidence: Evidence, music: Transcription) -> Evidence:
     if not music.corrected or music._sheet is not None:
         return evidence
     notes, chroma = music.notes, evidence.chroma.copy()
-    for note in np.flatnonzero(~np.isin(notes.midi, music.automatic.notes.midi) & notes.in_melody):
+    for note in np.flatnonzero(
+        ~np.isin(notes.midi, (music.automatic or music).notes.midi) & notes.in_melody
+    ):
         span_s = np.array([notes.onset_s[note], notes.offset_s[note]]) - evidence.start_s
         frames = chroma[slice(*np.ceil(span_s / CHROMA_HOP_S).astype(int).clip(0))]
         strength = frames.sum(axis=1)

@@ -65,9 +65,9 @@ def jigs_after(song: Run) -> Sets:
 
 
 def versions_after(song: Run) -> Compare:
-    paths = [song.inputs[0].path, *write_demo_versions(song.folder)]
-    inputs = find_inputs(map(str, paths))
-    run = replace(song, command=Compare.name, inputs=inputs, settings=Settings())
+    folder = song.folder / "versions"
+    inputs = find_inputs(map(str, [song.inputs[0].path, *write_demo_versions(folder)]))
+    run = replace(song, command=Compare.name, inputs=inputs, settings=Settings(), folder=folder)
     return Compare(run, CompareRequest(to="musicxml,csv"))
 
 

@@ -50,7 +50,7 @@ def styles(
 
     >>> found = styles("recordings", clusters=2)
     >>> sorted(len(cluster.inputs) for cluster in found.clusters)
-    [3, 3]
+    [4, 4]
     """
     cache = cache_of(cache)
 

@@ -63,7 +63,7 @@ def transcribe(
     >>> [(section.meter, section.key) for section in song.sections]
     [('6/8', 'A minor')]
     >>> len(transcribe("recordings", output="out", to="musicxml", layout="folders"))
-    6
+    8
     """
     cache = cache_of(cache)
 

@@ -61,7 +61,7 @@ def delete_span(music: Transcription, span: int) -> Transcription:
 
 def revert(music: Transcription) -> Transcription:
     """The automatic reading again. The spans stay, and each syllable finds the nearest note."""
-    first, edits = music.automatic, music._edits
+    first, edits = music.automatic or music, music._edits
     kept = replace(first._edits, count=edits.count, spans=edits.spans, recording=edits.recording)
     return with_syllables_of(replace(first, _edits=kept), music)
 
