@@ -235,6 +235,8 @@ def propose(cues: Cues, near_s: float | None = None) -> list[Floats]:
 
 def stroke_grids(cues: Cues, strokes_s: Floats, near_s: float | None) -> list[Floats]:
     """The grid of a drum by itself, if its strokes are as far apart as beats."""
+    if not near_s and len(strokes_s) < 2:
+        return []
     period = (near_s or float(np.median(np.diff(strokes_s)))) / HOP_S
     if not 30 < period < PERIODS[-1]:
         return []
