@@ -8,6 +8,7 @@
 
 \paper {
   system-system-spacing.padding = 2.5
+  markup-system-spacing.padding = 2
 }
 
 melody = {

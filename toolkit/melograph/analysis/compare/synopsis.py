@@ -52,13 +52,19 @@ def _values_q(alignment: Alignment) -> Floats:
     return np.where(np.isnan(values), 0, VALUES_Q[nearest])
 
 
+def _beat_columns(alignment: Alignment) -> set[int]:
+    """Where a beat begins, in the highest version that has a note there."""
+    begins = alignment.of([np.diff(one.beat, prepend=np.nan) for one in alignment.versions])
+    highest = (alignment.notes != ABSENT).argmax(axis=0)
+    return set(np.flatnonzero(begins[highest, np.arange(len(highest))]).tolist())
+
+
 def staves_of(alignment: Alignment, names: Sequence[str]) -> list[Sheet]:
     """Each has its name as its title. A head's `performed` is its version and its column."""
     key, midi, values_q = alignment.versions[0].key, alignment.midi, _values_q(alignment)
     clefs, bars = clefs_for(midi[np.isfinite(midi)], chords=False), bars_of(alignment)
     starts_q, staves = np.append(0, np.cumsum(values_q.max(axis=0))), []
-    typical = np.flatnonzero(alignment.notes[0] != ABSENT)
-    beams = set(typical[1:][np.diff(alignment.versions[0].beat) != 0].tolist())
+    beams = _beat_columns(alignment)
     for number, (name, relations) in enumerate(zip(names, alignment.relations, strict=True)):
         staves.append(Sheet(name, [], clefs))
         for columns in bars:

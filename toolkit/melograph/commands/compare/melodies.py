@@ -12,6 +12,7 @@ from melograph.loading.inputs import Input, find_inputs
 from melograph.model.errors import InputError, MelographError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
+from melograph.notation.text import printable
 from melograph.readers.corpus_table import column_name
 from melograph.running.batch import Work
 from melograph.running.gathering import gather
@@ -88,8 +89,7 @@ class Reference:
         return gathered.results
 
     def names(self, melodies: list[Result[Melody]]) -> list[str]:
-        """Capitals and spaces do not make another family."""
-        typed, first = [" ".join(one.input.row[self.column].split()) for one in melodies], {}
-        for name in reversed(typed):
-            first[name.casefold()] = name
+        """Capitals, spaces and the way an accent is stored do not make another family."""
+        typed = [" ".join(printable(one.input.row[self.column]).split()) for one in melodies]
+        first = {name.casefold(): name for name in reversed(typed)}
         return [first[name.casefold()] for name in typed]
