@@ -74,7 +74,7 @@ def photographed(address: str, picture: Path, height_px: int) -> Iterator[Page]:
 
 def page(picture: Path) -> None:
     melograph("demo --to html")
-    (path,) = Path("melograph-demo").resolve().rglob("greensleeves*.html")
+    (path,) = Path("melograph-demo").resolve().glob("*/greensleeves*.demo.html")
     with photographed(path.as_uri(), picture, 700):
         pass
 
