@@ -44,7 +44,8 @@ def _mp3(path: Path, rate_hz: int, channels: int, kbits: int) -> Iterator[Write]
         with av.open(str(path.absolute()), "w", format="mp3") as file:
             stream = file.add_stream("libmp3lame", rate_hz, {"compression_level": "7"})
             assert isinstance(stream, av.AudioStream)
-            stream.layout, stream.bit_rate, written = layout, 1000 * kbits, 0
+            codec, written = stream.codec_context, 0
+            codec.layout, codec.bit_rate = layout, 1000 * kbits
 
             def write(samples: Floats) -> None:
                 nonlocal written
