@@ -14,6 +14,8 @@ from melograph.model.units import Bools, Floats, Ints
 
 STANDS_OUT = 2.4  # standard deviations nearer than the corpus's usual pair
 ALWAYS, NEVER = 0.5, 0.75  # the distances within which that may draw the line
+# Among thousands of tunes, the nearest stranger comes nearer than that.
+MANY, NEVER_AMONG_MANY = (400, 1000), 0.6
 RESAMPLES, KEPT = 20, 0.8
 LEAST_DOUBT = 0.03
 FELLOWS = 3  # of its family, to whom a melody must be near without the corpus's help
@@ -40,7 +42,8 @@ def widest_distance(distances: Distances, corpus: Bools) -> float:
     pairs = squareform(distances.weighed[np.ix_(among, among)], checks=False)
     low, usual = np.percentile(pairs, [16, 50])
     say = say_of(int(corpus.sum()))
-    of_many = np.clip(usual - STANDS_OUT * (usual - low), ALWAYS, NEVER)
+    never = np.interp(corpus.sum(), MANY, (NEVER, NEVER_AMONG_MANY))
+    of_many = np.clip(usual - STANDS_OUT * (usual - low), ALWAYS, never)
     return round(float(say * of_many + (1 - say) * np.clip(0.72 * usual, 0.55, 0.7)), 2)
 
 
