@@ -153,6 +153,11 @@ class Key:
             key=lambda one: (abs(one[1]), abs(one[1] - self.signature[one[0]])),
         )
 
+    def name_of(self, midi: float) -> str:
+        """Such as F#4."""
+        step, alter, octave = self.spell(midi)
+        return f"{step}{accidental_text(alter)}{octave}"
+
     def _spell_semitone(self, midi: int) -> tuple[str, int, int]:
         flattest = self.sharps - (2 if MODES.get(self.mode, 0) <= -3 else 3)
         place = flattest + (midi * 7 - flattest) % 12

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from melograph.model.key import accidental_text
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.notation.text import printable
@@ -62,9 +61,7 @@ def draw(axes: Axes, transcription: Transcription, start_s: float, length_s: flo
     low, high = notes.midi[shown].min(initial=low) - 2.5, notes.midi[shown].max(initial=high) + 2.5
     named = key.scale if high - low < 30 else {key.tonic_class, (key.tonic_class + 7) % 12}
     degrees = [midi for midi in range(int(low), int(high) + 1) if midi % 12 in named]
-    names = [
-        f"{step}{accidental_text(alter)}{octave}" for step, alter, octave in map(key.spell, degrees)
-    ]
+    names = list(map(key.name_of, degrees))
     axes.set_yticks(np.add(degrees, transcription.tuning_cents / 100), names, fontsize=8)
     axes.grid(axis="y", color="0.9")
     axes.set(xlim=(start_s, end_s), ylim=(low, high), axisbelow=True)

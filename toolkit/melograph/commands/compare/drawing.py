@@ -12,7 +12,6 @@ from melograph.analysis.compare.comparison import Compared
 from melograph.analysis.compare.versions import SHAPE_POINTS
 from melograph.commands.compare.results import Related, labels_of
 from melograph.model.annotation import COLOURS
-from melograph.model.key import accidental_text
 from melograph.model.units import Floats
 
 ALONE, TYPICAL = "#77736a", "#1c1b19"
@@ -80,6 +79,5 @@ def degrees_of(alignment: Alignment) -> list[tuple[float, str]]:
     """The pitches of the common key that the versions range over, and their names."""
     key, (low, high) = alignment.versions[0].key, np.nanpercentile(alignment.midi, [1, 99])
     pitches = np.arange(np.floor(low) - 2, high + 2.1, 0.5).tolist()
-    spelled = [(midi, *key.spell(midi)) for midi in pitches if midi % 12 in key.scale]
-    spelled = spelled or [(pitches[0], *key.spell(pitches[0]))]
-    return [(midi, f"{step}{accidental_text(up)}{octave}") for midi, step, up, octave in spelled]
+    degrees = [midi for midi in pitches if midi % 12 in key.scale] or pitches[:1]
+    return [(midi, key.name_of(midi)) for midi in degrees]

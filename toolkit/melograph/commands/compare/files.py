@@ -11,7 +11,6 @@ from melograph.analysis.compare.alignment import ABSENT, Alignment
 from melograph.analysis.compare.comparison import Compared
 from melograph.analysis.compare.synopsis import CAPTION, bars_of, in_scores, staves_of
 from melograph.commands.compare.results import Group, Related, name_of
-from melograph.model.key import Key, accidental_text
 from melograph.notation.synoptic import synoptic_musicxml
 from melograph.render.synoptic import synoptic_lilypond
 from melograph.render.tables import write_records, write_table
@@ -112,11 +111,6 @@ def _write_tables(found: Related, compared: Compared, taxa: list[str], outputs: 
         outputs.write("agreement", ".agreement.csv", writer)
 
 
-def _name(midi: float, key: Key) -> str:
-    step, alter, octave = key.spell(midi)
-    return f"{step}{accidental_text(alter)}{octave}"
-
-
 def _notes(group: Group, alignment: Alignment, number: int) -> Iterator[tuple[int, list[object]]]:
     """Each note of one version: its column, and the cells that both tables begin with."""
     version, name = alignment.versions[number], group.members[number].name
@@ -126,7 +120,7 @@ def _notes(group: Group, alignment: Alignment, number: int) -> Iterator[tuple[in
         if note != ABSENT:
             midi = float(version.midi[note])
             place = [group.id, name, column + 1, bars[column]]
-            yield column, [*place, *times_s[note], midi, _name(midi, version.key)]
+            yield column, [*place, *times_s[note], midi, version.key.name_of(midi)]
 
 
 def _alignment_rows(group: Group, alignment: Alignment) -> Iterator[list[object]]:
@@ -134,7 +128,7 @@ def _alignment_rows(group: Group, alignment: Alignment) -> Iterator[list[object]
     for number, relations in enumerate(alignment.relations):
         for column, cells in _notes(group, alignment, number):
             common, relation = midi[number][column], relations[column] if number else "typical"
-            yield [*cells, alignment.semitones[number], common, _name(common, key), relation]
+            yield [*cells, alignment.semitones[number], common, key.name_of(common), relation]
 
 
 def _stability_rows(group: Group, alignment: Alignment) -> Iterator[list[object]]:

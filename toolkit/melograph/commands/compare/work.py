@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from melograph.analysis.compare.comparison import (
@@ -21,15 +20,14 @@ from melograph.commands.compare.files import WITH_NOTES, write_comparison
 from melograph.commands.compare.melodies import Reference, melody_work
 from melograph.commands.compare.request import CompareRequest
 from melograph.commands.compare.results import Group, Melodies, Melody, Related, labels_of
-from melograph.likeness.agreement import Column
 from melograph.loading.inputs import groups_by
 from melograph.model.errors import InputError
 from melograph.model.machine.cores import core_count
 from melograph.model.machine.files import file_id
 from melograph.model.units import Floats
 from melograph.pages.layers import Drawn
-from melograph.readers.tables.cells import number
 from melograph.running.batch import Work
+from melograph.running.columns import columns_of
 from melograph.running.results import Record, Result
 from melograph.transcriber.parts import Needs
 
@@ -74,7 +72,8 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
             melodies, outlines = results, [one.found.outline for one in results]
             for one in results:
                 one.found.known_as = ", ".join(own[one.input.given] for own in self.groups.values())
-            compared = find_families(outlines, self.method, self._columns(results), self._spread)
+            columns = columns_of(self.groups, results)
+            compared = find_families(outlines, self.method, columns, self._spread)
         labels, groups = labels_of(melodies), []
         for place, kin in enumerate(compared.families, 1):
             members, own = [melodies[one] for one in kin.members], [labels[i] for i in kin.members]
@@ -89,13 +88,6 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
 
     def draw(self, found: Findings[Melody, Related]) -> Drawn:
         return page.draw(found.numbered, found.whole, self.run)
-
-    def _columns(self, results: Melodies) -> dict[str, Column]:
-        columns = {}
-        for name, groups in self.groups.items():
-            cells = [groups[one.input.given] for one in results]
-            columns[name] = cells, np.array([number(cell) for cell in cells], dtype=float)
-        return columns
 
     def _spread(
         self, do: Callable[[Task], list[Floats]], tasks: Sequence[Task]

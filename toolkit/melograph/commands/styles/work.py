@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from melograph.analysis.styles.atlas import open_atlas
 from melograph.analysis.styles.comparison import compare
 from melograph.analysis.styles.forest import open_forest
@@ -24,9 +22,9 @@ from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.notation.text import recording_name
 from melograph.pages.layers import Drawn
-from melograph.readers.tables.cells import number
 from melograph.running.batch import Work
 from melograph.running.citations import PANTELI
+from melograph.running.columns import columns_of
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
 from melograph.transcriber.parts import Needs
@@ -61,10 +59,7 @@ class Styles(Analysis[StylesRequest, Singer, Mapped]):
         return partial(_portray, method=self.method, formats=self.formats, contours=contours)
 
     def conclude(self, results: list[Result[Singer]]) -> Mapped:
-        columns, outputs = {}, self.run.whole("styles")
-        for name, groups in self.groups.items() if results else ():
-            cells = [groups[one.input.given] for one in results]
-            columns[name] = cells, np.array([number(cell) for cell in cells], dtype=float)
+        columns, outputs = columns_of(self.groups, results), self.run.whole("styles")
         compared = compare([one.found.sketch for one in results], self.method, columns, self.saved)
         found = compared.result
         for one, style in zip(results, found.recordings, strict=True):
