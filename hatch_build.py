@@ -28,7 +28,7 @@ MEMBERS = (
     "basic_pitch-0.4.0.dist-info/LICENSE",
     "basic_pitch-0.4.0.dist-info/NOTICE",
 )
-FOLDER = "toolkit/melograph/transcriber/weights/basic_pitch"
+FOLDER = "toolkit/melograph/weights/basic_pitch"
 NEAR = ("wheels", "wheelhouse", "dist")  # folders of the checkout in which the wheel may lie
 INDEX_OPTIONS = (
     "--find-links -f", "--index-url -i", "--extra-index-url", "--trusted-host", "--proxy", "--cert",

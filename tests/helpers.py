@@ -17,10 +17,10 @@ from scipy.ndimage import gaussian_filter1d
 
 import melograph
 from benchmarks.data import DATA
+from melograph.loading.pipeline import from_notes
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.units import midi_to_hz
-from melograph.transcriber.pipeline import from_notes
 
 RATE_HZ = 22050
 TUNE = [62, 64, 66, 67, 69, 71, 69, 66, 67, 64, 61, 62]

@@ -14,10 +14,10 @@ import numpy as np
 from benchmarks import data
 from melograph.likeness.outline import Outline, outline_of
 from melograph.loading.loader import load_each
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
 from melograph.model.settings import Settings
 from melograph.model.units import Bools, Floats, Ints
-from melograph.transcriber.parts import Needs
 
 CORPUS = Path(find_spec("music21").origin).parent / "corpus"
 NO_NAME = set("the a reel jig hornpipe st nd rd setting strathspey clog fling".split())

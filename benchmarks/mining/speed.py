@@ -22,11 +22,11 @@ from melograph.analysis.mining.nearest import EXITS, Nearest, search
 from melograph.analysis.mining.seed_pairs import seed_pairs
 from melograph.analysis.mining.series import Series
 from melograph.analysis.mining.windows import BAND, LENGTH, Windows, blocks_of
+from melograph.loading.pipeline import from_notes
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints
 from melograph.readers.pitch_track import read_pitch_table
-from melograph.transcriber.pipeline import from_notes
 
 KEEP, CORES = 200, 2
 ROUNDS = 5  # of which the median counts, since one takes only hundredths of a second

@@ -11,11 +11,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from benchmarks import data
 from melograph.analysis.search.pattern import Pattern
+from melograph.loading.pipeline import from_contour
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats, midi_to_hz
-from melograph.transcriber.pipeline import from_contour
 
 Span = tuple[float, float]
 

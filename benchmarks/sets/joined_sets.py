@@ -12,12 +12,12 @@ from benchmarks import data
 from benchmarks.sets.synthetic_sets import save
 from benchmarks.training.melody.effects import unit_level
 from melograph.analysis.sets.pulse import PAD, track_grid
+from melograph.hearing.pitch.pitch_classes import pitch_classes
 from melograph.model.sound import Sound
 from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import RATE_HZ, Floats
 from melograph.render.stretch import stretched
-from melograph.transcriber.pitch_classes import pitch_classes
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse.evidence import Evidence
 
 SETS = {"03": 3, "05": 2, "09": 2, "17": 2, "19": 2}  # Vancouver's, by the names of the files
 

@@ -24,7 +24,7 @@ from melograph.analysis.sets.playing import Playing
 from melograph.commands.sets.tunebook import read_book
 from melograph.model.key import Key
 from melograph.model.units import RATE_HZ
-from melograph.transcriber.pulse.evidence import evidence_of
+from melograph.writing.pulse.evidence import evidence_of
 
 METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
 ROUNDS = 6  # the first only warms up

@@ -11,12 +11,12 @@ from torch import Tensor, nn
 
 from benchmarks import data
 from benchmarks.training.fitting import fit
+from melograph.hearing.notes.aims import FEATURES, aim_features
+from melograph.hearing.notes.finding import decode_notes
+from melograph.hearing.notes.note_features import note_features
+from melograph.model.machine.networks import WEIGHTS, session
 from melograph.model.performance import Contour, Notes
 from melograph.model.units import Floats, midi_to_hz
-from melograph.transcriber.intonation.aims import FEATURES, aim_features
-from melograph.transcriber.networks import WEIGHTS, session
-from melograph.transcriber.note_features import note_features
-from melograph.transcriber.notes import decode_notes
 
 # Every so many clips of each kind; SSVD's pitches were measured, and are no aims.
 KINDS = {"scores": 1, "real": 3, "synthetic": 6, "instruments": 2}

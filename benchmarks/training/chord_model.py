@@ -18,14 +18,14 @@ from benchmarks.scoring import rows_of
 from benchmarks.training.melody import effects, ensembles
 from benchmarks.training.melody.melody_lead_data import COUNTS, stems_of
 from benchmarks.transcription import instruments
+from melograph.hearing.chords import polyphony
+from melograph.hearing.chords.chord_notes import JOINED, in_order, note_evidence
+from melograph.hearing.chords.piano_roll import trace_notes
+from melograph.hearing.notes.finding import find_notes
+from melograph.hearing.pitch.solo_pitch import track_solo
+from melograph.model.machine.networks import WEIGHTS
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
-from melograph.transcriber.chords import polyphony
-from melograph.transcriber.chords.chord_notes import JOINED, in_order, note_evidence
-from melograph.transcriber.chords.piano_roll import trace_notes
-from melograph.transcriber.networks import WEIGHTS
-from melograph.transcriber.notes import find_notes
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Piece = tuple[Floats, Floats]  # samples, and the rows of all its notes
 REAL_WEIGHT = 2.0

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from benchmarks import data
-from melograph.transcriber.networks import WEIGHTS
+from melograph.model.machine.networks import WEIGHTS
 
 
 class Dilated(nn.Module):

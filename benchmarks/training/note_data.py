@@ -16,12 +16,12 @@ from benchmarks.scoring import rows_of
 from benchmarks.training.melody import band, effects
 from benchmarks.training.pulse.score_following import followed
 from benchmarks.training.singer import sing
+from melograph.hearing.notes.finding import decode_notes, note_probabilities
+from melograph.hearing.notes.note_features import mel_power
+from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats
-from melograph.transcriber.note_features import mel_power
-from melograph.transcriber.notes import decode_notes, note_probabilities
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Example = tuple[Floats, Floats]  # samples, and rows of onset_s, offset_s, midi
 

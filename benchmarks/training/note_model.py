@@ -15,12 +15,12 @@ from benchmarks import data
 from benchmarks.scoring import note_f, rows_of
 from benchmarks.training.fitting import Dilated, fit
 from benchmarks.training.note_data import ssvd
+from melograph.hearing.notes.finding import decode_notes
+from melograph.hearing.notes.note_features import BANDS, HEARING, mel_power, note_features
+from melograph.hearing.pitch.solo_pitch import track_solo
+from melograph.model.machine.networks import WEIGHTS
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats
-from melograph.transcriber.networks import WEIGHTS
-from melograph.transcriber.note_features import BANDS, HEARING, mel_power, note_features
-from melograph.transcriber.notes import decode_notes
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 SHARES = {"real": 0.27, "synthetic": 0.16, "instruments": 0.1, "model-labelled": 0.12}
 SHARES |= {"scores": 0.35}

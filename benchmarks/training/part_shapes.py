@@ -12,7 +12,7 @@ from benchmarks.sets.synthetic_sets import varied
 from melograph.analysis.sets.kinds import KINDS, SHAPES, shape_name, shape_of
 from melograph.analysis.sets.playing import Kind, Playing
 from melograph.model.units import Floats
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse.evidence import Evidence
 
 FRAMES, FEATURES, ZONES = 8, 7, 16  # frames in an eighth; zones in a part
 PENALTY = 12.0

@@ -11,10 +11,10 @@ from sklearn.neural_network import MLPClassifier
 
 from benchmarks import data
 from benchmarks.training.melody import band, effects
+from melograph.hearing.background.percussion import timbre
+from melograph.model.machine.networks import WEIGHTS
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
-from melograph.transcriber.networks import WEIGHTS
-from melograph.transcriber.percussion import timbre
 
 SIZE = 4 * RATE_HZ
 # Left for benchmarks/transcription/percussion.py: other-sounds, world-singing and sri-raghuvara.

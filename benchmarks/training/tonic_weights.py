@@ -13,7 +13,7 @@ from benchmarks.transcription.tonic import labelled
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, hz_to_midi
 from melograph.readers.pitch_track import read_pitch_table
-from melograph.transcriber.tonic_evidence import melody_evidence
+from melograph.writing.intonation.tonic_evidence import melody_evidence
 
 CHECKED = 3.0  # the weight of a track of Saraga; the tonics of the 23 hours are unverified
 WITHOUT_PA = 0.15  # that of a copy with its Pa cut out, since few of these ragas lack one

@@ -18,10 +18,10 @@ from benchmarks.scoring import overall_accuracy
 from benchmarks.tables import print_table
 from benchmarks.training.melody import effects, ensembles
 from benchmarks.transcription import instruments
+from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, RATE_HZ, Floats, midi_to_hz
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Clip = tuple[Floats, Floats]  # samples, and the lead's f0_hz every 10 ms
 LENGTH_S = 15

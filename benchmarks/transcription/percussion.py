@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks import data
 from benchmarks.tables import print_rows
 from benchmarks.training.melody.effects import unit_level
+from melograph.hearing.background.percussion import percussion_solos
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
-from melograph.transcriber.percussion import percussion_solos
 
 WITHOUT_SOLOS = {
     "field recordings": "world-singing/*.ogg",

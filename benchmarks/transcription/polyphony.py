@@ -13,16 +13,16 @@ from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
 from benchmarks.tables import print_rows
 from benchmarks.transcription import instruments
-from melograph.model.performance import Notes
-from melograph.model.settings import Settings
-from melograph.readers.audio import open_recording
-from melograph.transcriber.chords.polyphony import (
+from melograph.hearing.chords.polyphony import (
     DEFAULT,
     PUBLISHED,
     RATE_HZ,
     Polyphony,
     hear_chords,
 )
+from melograph.model.performance import Notes
+from melograph.model.settings import Settings
+from melograph.readers.audio import open_recording
 
 RECORDINGS = {
     "five piano notes": "other-sounds/piano.ogg",

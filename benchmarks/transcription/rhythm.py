@@ -12,10 +12,10 @@ from numpy.random import Generator
 
 from benchmarks.tables import method_name, print_rows
 from benchmarks.transcription.folk_tunes import Tune, folk_tunes
+from melograph.loading.pipeline import from_notes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Meter
 from melograph.model.settings import METHODS, Settings
-from melograph.transcriber.pipeline import from_notes
 
 
 def play(rng: Generator, tune: Tune, jitter_s: float, drift: float) -> tuple[Notes, float]:

@@ -12,9 +12,9 @@ from benchmarks import data
 from benchmarks.tables import print_rows
 from benchmarks.training.melody import ensembles
 from benchmarks.transcription import instruments, leads
+from melograph.hearing.pitch.source import Excerpts, choose_source
 from melograph.model.sound import Sound
 from melograph.model.units import Floats
-from melograph.transcriber.pitch.source import Excerpts, choose_source
 
 # By source: what each set is, and its files, unless `recordings` makes them.
 SETS = {

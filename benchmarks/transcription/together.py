@@ -11,11 +11,11 @@ from benchmarks import data, peers
 from benchmarks.scoring import note_f, rows_of
 from benchmarks.tables import print_rows, print_table
 from benchmarks.transcription import instruments
+from melograph.hearing.pitch.unison import HIGHEST, LOWEST
 from melograph.model.performance import Notes
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.notation.engrave import sheet_of
-from melograph.transcriber.pitch.unison import HIGHEST, LOWEST
 
 CHORALE_ONSET_S = 0.1
 

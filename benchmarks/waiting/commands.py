@@ -24,7 +24,7 @@ from benchmarks.tables import print_rows
 from melograph.commands.report.request import ANALYSES
 
 RELEASE = "07055f2"
-BORROWED = Path("melograph/transcriber/weights/basic_pitch")  # by the build, so not in git
+BORROWED = Path("melograph/weights/basic_pitch")  # by the build, so not in git
 SONG = data.DATA / "solo-singing/vocadito/vocadito_1.flac"
 PATTERN = "D4/8 E4 F4 G4/4 F4 E4"
 SWIFT = (

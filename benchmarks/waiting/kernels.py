@@ -13,7 +13,8 @@ from typing import Any
 from benchmarks.tables import print_rows
 
 COMMANDS = {
-    "transcriber": "transcribe",
+    "hearing": "transcribe",
+    "writing": "transcribe",
     "analysis.search": "search",
     "analysis.mining": "mine",
     "analysis.styles": "styles",

@@ -59,7 +59,7 @@ def test_no_process_of_a_run_loads_telemetry_or_opens_a_connection(watched, tmp_
 
 def test_nor_does_a_worker_that_inherits_nothing(watched):
     """As Dask's, which first meets Melograph in a task."""
-    task = "import pickle; pickle.loads(b'cmelograph.transcriber.pitch.solo_pitch\\n_swift\\n(tR.')"
+    task = "import pickle; pickle.loads(b'cmelograph.hearing.pitch.solo_pitch\\n_swift\\n(tR.')"
     assert {what for _, what in watched("-c", task)} == {"onnxruntime 1"}
 
 

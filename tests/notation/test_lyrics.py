@@ -6,8 +6,8 @@ import melograph
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.render.lilypond import lilypond_of
+from tests.editing.test_editing import edited, song
 from tests.helpers import abc, assert_valid_musicxml, needs, through_musescore
-from tests.transcriber.test_editing import edited, song
 
 WORDS = {0: "Ky-", 1: "ri-", 3: "e", 6: '<"&\\', 7: "a~b", 8: "ἐλέ-", 9: "ησον"}
 

@@ -11,9 +11,9 @@ import soundfile
 from music21 import harmony, note, stream
 
 import melograph
+from tests.editing.random_edits import assert_well_formed
+from tests.editing.test_editing import TUNE, chant, edited, song
 from tests.helpers import rows, written
-from tests.transcriber.random_edits import assert_well_formed
-from tests.transcriber.test_editing import TUNE, chant, edited, song
 
 
 @cache

@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 import melograph
+from melograph.loading import pipeline
 from melograph.readers.text import decode
-from melograph.transcriber import pipeline
 from tests.helpers import TUNE, pitches, record, rows, tone
 
 TUNE_ABC = "X:1\nK:C\nCDEF|\n"

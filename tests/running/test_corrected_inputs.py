@@ -6,8 +6,8 @@ import pytest
 
 import melograph
 from melograph.loading.inputs import find_inputs
+from tests.editing.test_editing import TUNE, edited, song
 from tests.helpers import record, rows, tone
-from tests.transcriber.test_editing import TUNE, edited, song
 
 
 @pytest.fixture

@@ -9,14 +9,16 @@ import pytest
 
 import melograph
 from melograph.commands.demo.demo_song import RATE_HZ, sing_demo
+from melograph.hearing import recording as hearing
+from melograph.loading import pipeline
 from melograph.loading.deferred import put_away, whole
 from melograph.loading.loader import load_one
+from melograph.loading.parts import Needs
 from melograph.model.saved.arrays import read_arrays
 from melograph.model.saved.store import INDEX, VERSION
 from melograph.model.settings import Settings
 from melograph.render.resynthesis import write_wav
-from melograph.transcriber import hearing, pipeline, writing
-from melograph.transcriber.parts import Needs
+from melograph.writing import write_down as writing
 
 
 @pytest.fixture(scope="module")

@@ -13,10 +13,10 @@ from benchmarks import data
 from benchmarks.training.melody import band, effects
 from benchmarks.training.note_data import heard_lag_s, ssvd
 from benchmarks.training.singer import sing
+from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats, hz_to_midi
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 Stem = tuple[Floats, Floats]  # samples, and MIDI pitch every 10 ms: 0 for none, NaN for unknown
 NO_PITCH = np.zeros(0)

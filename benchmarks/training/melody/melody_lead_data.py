@@ -20,14 +20,14 @@ from benchmarks import data
 from benchmarks.training.melody import effects, ensembles
 from benchmarks.training.singer import sing
 from benchmarks.transcription import instruments
+from melograph.hearing.notes.finding import find_notes
+from melograph.hearing.pitch.melody import VoiceLine, hear
+from melograph.hearing.pitch.melody_features import STEP, melody_features
+from melograph.hearing.pitch.solo_pitch import track_solo
+from melograph.hearing.pitch.yin import yin_at
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi
-from melograph.transcriber.notes import find_notes
-from melograph.transcriber.pitch.melody import VoiceLine, hear
-from melograph.transcriber.pitch.melody_features import STEP, melody_features
-from melograph.transcriber.pitch.solo_pitch import track_solo
-from melograph.transcriber.pitch.yin import yin_at
 
 Stem = dict[str, Floats]
 LENGTH_S = 8

@@ -17,9 +17,9 @@ from torch import Tensor, nn
 from benchmarks.training.fitting import fit
 from benchmarks.training.melody.melody_lead_network import LeadNetwork
 from benchmarks.training.melody.melody_lead_remix import OUTPUTS, Remixer, load_stems
+from melograph.hearing.pitch.melody_features import BINS, PITCH_MIDI, PITCHES
+from melograph.model.machine.networks import WEIGHTS
 from melograph.model.units import Floats
-from melograph.transcriber.networks import WEIGHTS
-from melograph.transcriber.pitch.melody_features import BINS, PITCH_MIDI, PITCHES
 
 BATCH, FRESH = 5, 3  # mixing takes time, so some mixes are heard again
 WEIGHT_OF_OUTPUT = torch.tensor([1.0, 1.0, 0.5, 0.6, 0.4, 2.0])

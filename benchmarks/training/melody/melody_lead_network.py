@@ -10,7 +10,7 @@ import torch
 from onnx.numpy_helper import to_array
 from torch import Tensor, nn
 
-from melograph.transcriber.pitch.melody_features import BELOW, BINS, PITCHES
+from melograph.hearing.pitch.melody_features import BELOW, BINS, PITCHES
 
 PARTIALS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8)
 # Three eighth tones of the long window and one of the short, at each partial.

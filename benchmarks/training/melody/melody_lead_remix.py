@@ -13,9 +13,9 @@ from scipy.ndimage import gaussian_filter1d
 from benchmarks import data
 from benchmarks.training.melody import effects, ensembles, melody_data, melody_lead_data
 from benchmarks.training.melody.melody_lead_data import Stem
+from melograph.hearing.pitch.melody_features import STEP, melody_features
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats
-from melograph.transcriber.pitch.melody_features import STEP, melody_features
 
 FRAMES = 160
 COUNT = FRAMES * STEP * HOP

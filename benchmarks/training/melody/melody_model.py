@@ -17,9 +17,7 @@ from benchmarks.scoring import overall_accuracy
 from benchmarks.training.fitting import Dilated, fit
 from benchmarks.training.melody import effects
 from benchmarks.training.melody.melody_data import KINDS, Stem
-from melograph.model.sound import Sound
-from melograph.model.units import HOP, HOP_S, Floats, midi_to_hz
-from melograph.transcriber.pitch.melody_features import (
+from melograph.hearing.pitch.melody_features import (
     BELOW,
     BINS,
     PITCH_MIDI,
@@ -27,6 +25,8 @@ from melograph.transcriber.pitch.melody_features import (
     STEP,
     melody_features,
 )
+from melograph.model.sound import Sound
+from melograph.model.units import HOP, HOP_S, Floats, midi_to_hz
 
 FRAMES, BATCH = 128, 6
 PARTIALS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8)

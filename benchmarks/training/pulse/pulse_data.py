@@ -21,9 +21,9 @@ from benchmarks.transcription.written_sets import TUNE_METERS, arias, dances
 from melograph.analysis.sets.labelling import SetMethod, label_parts
 from melograph.model.rhythm import Meter
 from melograph.model.units import HOP_S, Floats
-from melograph.transcriber.pulse import judge, tracking
-from melograph.transcriber.pulse.cues import Cues, Material, cues_of, material_of
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse import judge, tracking
+from melograph.writing.pulse.cues import Cues, Material, cues_of, material_of
+from melograph.writing.pulse.evidence import Evidence
 
 FOLDER = data.SCRATCH / "pulse"
 UNKNOWN = -1

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from benchmarks.training.fitting import fit
 from benchmarks.training.pulse.pulse_data import FOLDER, UNKNOWN
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.judge import FEATURES, FREE, PLACES, SLOTS
+from melograph.writing.pulse.judge import FEATURES, FREE, PLACES, SLOTS
 
 PULSES = 1400  # in a batch
 HEADS = [FREE + 1, len(PLACES), SLOTS]

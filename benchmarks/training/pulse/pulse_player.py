@@ -13,8 +13,8 @@ from benchmarks.training.pulse.pulse_tunes import Melody, draw_melody
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS
 from melograph.model.units import Floats
-from melograph.transcriber.pulse.cues import Material
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse.cues import Material
+from melograph.writing.pulse.evidence import Evidence
 
 
 @dataclass(frozen=True)

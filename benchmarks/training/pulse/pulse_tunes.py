@@ -19,7 +19,7 @@ from melograph.model.units import Floats, Ints
 from melograph.notation.perform import play
 from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
-from melograph.transcriber.pulse.judge import METERS
+from melograph.writing.pulse.judge import METERS
 
 BOOKS = ("essenFolksong", "oneills1850", "ryansMammoth", "airdsAirs")
 _SAME = {"2/2": "4/4", "4/2": "4/4", "3/2": "3/4", "6/4": "6/8", "4/8": "2/4", "9/4": "9/8"}

@@ -17,10 +17,10 @@ from scipy.signal import find_peaks
 from benchmarks import data
 from benchmarks.transcription.score_measure import Line, read_line
 from benchmarks.transcription.written_sets import Scored, scored
+from melograph.hearing.notes.finding import decode_notes, note_pitch, note_probabilities
+from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.sound import Sound
 from melograph.model.units import HOP_S, Floats, Ints
-from melograph.transcriber.notes import decode_notes, note_pitch, note_probabilities
-from melograph.transcriber.pitch.solo_pitch import track_solo
 
 KEPT = data.SCRATCH / "followed.json"
 REACH = 24  # candidate onsets that one note may span

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from melograph.commands.request import Request
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
 from melograph.pages.layers import Drawn
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.results import Conclusion, Finding, Record, Result
 from melograph.running.runs import Run
-from melograph.transcriber.parts import Needs
 
 Q = TypeVar("Q", bound=Request)
 F = TypeVar("F", bound=Finding)

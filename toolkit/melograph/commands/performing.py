@@ -11,6 +11,7 @@ from melograph.commands.analysis import Analysis, C, F, Findings
 from melograph.commands.done import Done, paths_in
 from melograph.loading.cache_folder import pruned_after
 from melograph.loading.inputs import Input
+from melograph.loading.parts import Needs
 from melograph.model.errors import MelographError
 from melograph.model.machine.files import file_ids
 from melograph.model.settings import Settings
@@ -23,7 +24,6 @@ from melograph.running.outputs import Outputs
 from melograph.running.records import Method, RunRecords, write_run_records
 from melograph.running.results import Conclusion, Failure, Finding, Record, Result
 from melograph.running.runs import ignore
-from melograph.transcriber.parts import Needs
 
 
 @dataclass(frozen=True)

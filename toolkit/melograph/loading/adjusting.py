@@ -33,10 +33,10 @@ def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
     if not (settings.key or settings.meter or settings.tempo_bpm):
         return transcription
-    from melograph.transcriber.writing import write_again
+    from melograph.writing.write_down import write_again
 
     if transcription._edits.automatic:
-        from melograph.transcriber.editing.rewriting import write_around_edits
+        from melograph.editing.rewriting import write_around_edits
 
         return write_around_edits(transcription, settings)
     return write_again(transcription, settings)

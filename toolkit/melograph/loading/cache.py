@@ -20,7 +20,10 @@ HEARING = (
     "model",
     "notation",
     "readers",
-    "transcriber",
+    "hearing",
+    "writing",
+    "editing",
+    "weights",
     "loading",
 )  # the packages that decide a transcription
 EVERYTHING = (*HEARING, "analysis", "running", "commands")

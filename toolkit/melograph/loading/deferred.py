@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from melograph.loading.parts import FIELDS, Parts
 from melograph.model.transcription import Transcription
-from melograph.transcriber.parts import FIELDS, Parts
 
 
 class Deferred(Transcription):

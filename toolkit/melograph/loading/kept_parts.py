@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from melograph.loading.cache import HEARD, used
+from melograph.loading.parts import FIELDS, UNTOUCHED, Known, Parts
 from melograph.model.errors import InputError
 from melograph.model.lead import Lead, Stretch
 from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.saved.store import reopen, save
-from melograph.transcriber.parts import FIELDS, UNTOUCHED, Known, Parts
 
 _NOTES = ("onset_s", "offset_s", "midi", "in_melody")
 
@@ -81,7 +81,7 @@ def _unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Known:
     if "notes/midi" in arrays:
         known["notes"] = Notes(*(arrays[f"notes/{name}"] for name in _NOTES))
     if "aims/midi" in arrays:
-        from melograph.transcriber.intonation.aims import Aims
+        from melograph.hearing.notes.aims import Aims
 
         known["aims"] = Aims(*(arrays[f"aims/{name}"] for name in Aims._fields))
     return known

@@ -14,6 +14,7 @@ import numpy as np
 
 from melograph.loading.adjusting import adjusted, cropped
 from melograph.loading.deferred import changed, is_known, whole
+from melograph.loading.parts import Needs
 from melograph.loading.performed import from_performance
 from melograph.loading.written import corrected_part, from_midi, from_parts
 from melograph.model.errors import InputError, MelographError, OptionError
@@ -27,7 +28,6 @@ from melograph.readers.scores.abc_fields import AbcError
 from melograph.readers.scores.files import parts_of_stream, read_score
 from melograph.readers.scores.parts import choose_part
 from melograph.readers.text import decode, read_bytes
-from melograph.transcriber.parts import Needs
 
 SURELY_NOTES = 1000  # frames of melody
 
@@ -103,7 +103,7 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
         if settings.detail:
             transcription = changed(transcription, _detail=settings.detail)
         if settings.corrections:
-            from melograph.transcriber.corrections import apply_corrections
+            from melograph.editing.corrections import apply_corrections
 
             edited = corrected_part(Path(settings.corrections), transcription)
             transcription = _warned(apply_corrections(transcription, edited.sheet), edited.warnings)

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from melograph.editing.cutting import cut, hosts_of
+from melograph.editing.draft import NEAR_Q
 from melograph.loading.adjusting import cropped
 from melograph.model.annotation import notes_between
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Ints
 from melograph.notation.sections import measures_of
-from melograph.transcriber.editing.cutting import cut, hosts_of
-from melograph.transcriber.editing.draft import NEAR_Q
-from melograph.transcriber.pulse.passages import TOGETHER_S
+from melograph.writing.pulse.passages import TOGETHER_S
 
 
 def passage_of(music: Transcription, start_s: float, end_s: float) -> Transcription:

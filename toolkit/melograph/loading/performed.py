@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from melograph.loading.cache import entry_of
 from melograph.loading.deferred import Deferred
 from melograph.loading.kept_parts import keep_parts, kept_parts
+from melograph.loading.parts import FIELDS, SETTING, Known, Needs, Parts, Steps
 from melograph.model.errors import InputError
 from melograph.model.performance import Contour, Notes
 from melograph.model.settings import Settings
@@ -19,7 +20,6 @@ from melograph.model.transcription import Transcription
 from melograph.readers.audio import open_recording
 from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
-from melograph.transcriber.parts import FIELDS, SETTING, Known, Needs, Parts, Steps
 
 
 def from_performance(
@@ -70,12 +70,12 @@ class _Recording:
         return self._sound
 
     def more(self, name: str, parts: Parts) -> Known:
-        from melograph.transcriber import pipeline
+        from melograph.loading import pipeline
 
         return pipeline.more_of_sound(name, self.sound, parts)
 
     def heard(self, needs: Needs) -> Known:
-        from melograph.transcriber import pipeline
+        from melograph.loading import pipeline
 
         sound, settings = self.sound, self.settings
         warnings = list(sound.warnings)
@@ -92,7 +92,7 @@ def _of_table(path: Path, kind: str, settings: Settings) -> Known:
     warnings: list[str] = []
     found = read_pitch_table(path, kind, settings, warnings)
     if isinstance(found, Notes):
-        from melograph.transcriber.pipeline import from_notes
+        from melograph.loading.pipeline import from_notes
 
         music = from_notes(found, "notes", settings)
         known = {name: getattr(music, name) for name in FIELDS}
@@ -111,7 +111,7 @@ def _of_table(path: Path, kind: str, settings: Settings) -> Known:
 
 
 def _notes_of_track(parts: Parts) -> Known:
-    from melograph.transcriber import pipeline
+    from melograph.loading import pipeline
 
     return pipeline.notes_of_track(parts)
 

@@ -13,6 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melograph.editing import note_edits, words
+from melograph.editing.corrections import written_over
+from melograph.editing.cutting import hosts_of, transposed, transposed_key
+from melograph.editing.draft import NEAR_Q, Draft
+from melograph.editing.finishing import finish
 from melograph.loading.passages import bars_of
 from melograph.model.key import MODAL
 from melograph.model.sheet import Event, Sheet
@@ -24,11 +29,6 @@ from melograph.notation.sections import measures_of
 from melograph.notation.text import printable
 from melograph.notation.voices import clefs_for
 from melograph.readers.scores.performed_streams import Performed
-from melograph.transcriber.corrections import written_over
-from melograph.transcriber.editing import note_edits, words
-from melograph.transcriber.editing.cutting import hosts_of, transposed, transposed_key
-from melograph.transcriber.editing.draft import NEAR_Q, Draft
-from melograph.transcriber.editing.finishing import finish
 
 LEAST_OWN = 0.3  # of its notes must come from the transcription, and in their order
 TRANSPOSED = 0.8  # of the notes, moved by one interval

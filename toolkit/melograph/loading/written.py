@@ -17,7 +17,8 @@ from melograph.notation.voices import clefs_for
 from melograph.readers.kinds import SCORE_KINDS, kind_of
 from melograph.readers.scores.files import read_score
 from melograph.readers.scores.parts import Part, choose_part, on_two_staves
-from melograph.transcriber.tonality import estimate_key
+from melograph.writing.intonation.tonality import estimate_key
+from melograph.writing.pulse.counted import rhythm_on_grid
 
 _OWN_BARS = "a score keeps its own bars, so --meter is not applied."
 
@@ -51,9 +52,8 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
 
 
 def from_midi(path: Path, settings: Settings) -> Transcription:
+    from melograph.loading.pipeline import from_notes
     from melograph.readers.midi.lines import read_midi
-    from melograph.transcriber.pipeline import from_notes
-    from melograph.transcriber.pulse.counted import rhythm_on_grid
 
     part = read_midi(path, settings.part)
     counted = (

@@ -16,6 +16,7 @@ from melograph.loading.cache import HEARD, digest, entry_of
 from melograph.loading.deferred import put_away, whole
 from melograph.loading.inputs import Input
 from melograph.loading.loader import Piece, load_each, load_one
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.model.machine.cores import core_count
 from melograph.model.machine.files import FileId
@@ -26,7 +27,6 @@ from melograph.readers.kinds import RECORDING_ENDINGS
 from melograph.running.outputs import ANY_DISK, Outputs, stem_in
 from melograph.running.results import Failure, Result
 from melograph.running.workers import Cluster, in_processes
-from melograph.transcriber.parts import Needs
 
 F = TypeVar("F")
 Work = Callable[[Input, Transcription, Outputs], F]

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from melograph.loading.inputs import input_ids
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
 from melograph.model.machine.files import file_ids
 from melograph.running.batch import Batch, Outcome, Work
 from melograph.running.results import Failure, Result
 from melograph.running.runs import Run, ignore
-from melograph.transcriber.parts import Needs
 
 F = TypeVar("F")
 

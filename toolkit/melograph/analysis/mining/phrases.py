@@ -11,8 +11,8 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from melograph.analysis.mining.groups import Groups
 from melograph.analysis.mining.phrase_warp import STEP, Line, frames_of, movement
 from melograph.analysis.mining.series import SAMPLE_S, Series
+from melograph.hearing.pitch.peaks import peaks_of
 from melograph.model.units import Floats, Ints, runs
-from melograph.transcriber.pitch.peaks import peaks_of
 
 FRAME_S = STEP * SAMPLE_S
 USUAL_TURN_S = 0.34  # from one crest of the line to the next, in Carnatic compositions

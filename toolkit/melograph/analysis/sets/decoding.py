@@ -17,7 +17,7 @@ from melograph.model.machine.cores import on_all_cores
 from melograph.model.machine.kernels import kernel as compiled  # here a kernel is a form
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse.evidence import Evidence
 
 NAT = 0.35  # the score that one unit of log probability is worth
 TUNE_COST = 0.5

@@ -16,8 +16,8 @@ from melograph.analysis.sets.pulse import FEELS
 from melograph.analysis.sets.reading import Reading
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
-from melograph.transcriber.pulse.counting import family
-from melograph.transcriber.pulse.evidence import Evidence, contrasts
+from melograph.writing.pulse.counting import family
+from melograph.writing.pulse.evidence import Evidence, contrasts
 
 KINDS = (
     Kind("reel", Meter(2, 2), 64, 0.155, 0.4),

@@ -22,7 +22,7 @@ from melograph.model.key import MODAL, Key
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.notation.sections import keys_of
-from melograph.transcriber.pulse.evidence import Evidence, evidence_of
+from melograph.writing.pulse.evidence import Evidence, evidence_of
 
 SHORTEST_S = 8.0  # two parts of a fast slip jig
 SAME_STRETCH = 0.75  # the share of their notes that a tune and a key have in common

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from melograph.analysis.sets.pulse import Grid, track_grid
 from melograph.analysis.sets.reading import Reading
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.evidence import Evidence, semitones
+from melograph.writing.pulse.evidence import Evidence, semitones
 
 TONES_PER_PART = (12, 16, 24)  # section 4.4
 ROUNDS = (1, 2, 3, 4)

@@ -9,7 +9,7 @@ import numpy as np
 
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
-from melograph.transcriber.pulse.evidence import Evidence
+from melograph.writing.pulse.evidence import Evidence
 
 
 @dataclass(frozen=True)

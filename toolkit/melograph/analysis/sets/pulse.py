@@ -12,7 +12,7 @@ from melograph.model.rhythm import Meter
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.units import HOP_S, Floats, Ints
-from melograph.transcriber.pulse.evidence import Evidence, by_lag, contrasts
+from melograph.writing.pulse.evidence import Evidence, by_lag, contrasts
 
 EIGHTHS_S = np.exp(np.arange(np.log(0.095), np.log(0.5), 0.02))
 USUAL_EIGHTH_S = 0.18

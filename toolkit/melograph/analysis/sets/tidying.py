@@ -10,7 +10,7 @@ import numpy as np
 from melograph.analysis.sets.kernels import LETTERS
 from melograph.analysis.sets.playing import Playing
 from melograph.model.units import Floats
-from melograph.transcriber.pulse.evidence import Evidence, contrasts
+from melograph.writing.pulse.evidence import Evidence, contrasts
 
 HEARD_SHARE = 0.25  # of a part that is cut short, for it to be listed
 SAME_TUNE = 0.68  # the likeness of two consensus parts

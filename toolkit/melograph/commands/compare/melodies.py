@@ -9,6 +9,7 @@ from melograph.analysis.compare.versions import version_of
 from melograph.commands.compare.results import Melody
 from melograph.likeness.outline import outline_of
 from melograph.loading.inputs import Input, find_inputs
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError, MelographError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -19,7 +20,6 @@ from melograph.running.gathering import gather
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
 from melograph.running.runs import Run
-from melograph.transcriber.parts import Needs
 
 LONGEST_MINUTES = 15
 FAMILY_COLUMNS = ("family", "tune_family", "style", "label", "melody", "song", "title")

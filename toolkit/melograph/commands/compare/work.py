@@ -21,6 +21,7 @@ from melograph.commands.compare.melodies import Reference, melody_work
 from melograph.commands.compare.request import CompareRequest
 from melograph.commands.compare.results import Group, Melodies, Melody, Related, labels_of
 from melograph.loading.inputs import groups_by
+from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
 from melograph.model.machine.cores import core_count
 from melograph.model.machine.files import file_id
@@ -29,7 +30,6 @@ from melograph.pages.layers import Drawn
 from melograph.running.batch import Work
 from melograph.running.columns import columns_of
 from melograph.running.results import Record, Result
-from melograph.transcriber.parts import Needs
 
 ALONE = "it is the only melody. Give two or more, or a --reference to compare it with."
 

@@ -16,6 +16,7 @@ from melograph.commands.edit.history import History, Step
 from melograph.commands.edit.journal import Edit, Journal
 from melograph.commands.edit.places import Place, holds_work
 from melograph.commands.edit.recordings import is_other, note_on
+from melograph.editing.edits import apply_edit, needs_sound
 from melograph.model.errors import InputError, MelographError
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
@@ -25,7 +26,6 @@ from melograph.pages.editor.state import drawn_of
 from melograph.pages.editor.tape import Tape
 from melograph.pages.media import ORIGINAL_HZ, packed
 from melograph.readers.audio import open_recording
-from melograph.transcriber.editing.edits import apply_edit, needs_sound
 
 MARGIN_S = 1.0  # heard to either side of a stretch that is tracked again
 NO_SOUND = "There is no recording, so the notes are played. Name one with --recording."

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from melograph.commands.edit.journal import Edit, Journal
+from melograph.editing.edits import apply_edit, needs_sound
 from melograph.model.transcription import Transcription
-from melograph.transcriber.editing.edits import apply_edit, needs_sound
 
 STEPS = 300  # that can be undone
 REPLAYED = 60  # at most, after a crash

@@ -23,6 +23,7 @@ from melograph.commands.mine.results import Collected, Entry
 from melograph.commands.tonic.choice import note_doubt, tonic_of
 from melograph.loading.cache import Kept, code_version, remembered
 from melograph.loading.inputs import Input, groups_by
+from melograph.loading.parts import Needs
 from melograph.model.machine.cores import core_count
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -31,7 +32,6 @@ from melograph.running.batch import Work
 from melograph.running.citations import GULATI
 from melograph.running.outputs import Outputs
 from melograph.running.results import Record, Result
-from melograph.transcriber.parts import Needs
 
 
 class Mine(Analysis[MineRequest, Entry, Collected]):

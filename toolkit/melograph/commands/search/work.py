@@ -15,6 +15,7 @@ from melograph.commands.search.request import SearchRequest
 from melograph.commands.search.results import Searched, Tallies
 from melograph.commands.search.truth import load_truth
 from melograph.loading.inputs import Input, groups_by
+from melograph.loading.parts import Needs
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.pages.layers import Drawn
@@ -24,7 +25,6 @@ from melograph.running.citations import GOMEZ
 from melograph.running.formats import SCORE_FORMATS
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
-from melograph.transcriber.parts import Needs
 
 
 class Search(Analysis[SearchRequest, Searched, Tallies]):

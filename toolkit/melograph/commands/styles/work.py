@@ -17,6 +17,7 @@ from melograph.commands.styles.files import write_portrait
 from melograph.commands.styles.request import StylesRequest
 from melograph.commands.styles.results import Mapped, Singer
 from melograph.loading.inputs import Input, groups_by
+from melograph.loading.parts import Needs
 from melograph.model.errors import OptionError
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -27,7 +28,6 @@ from melograph.running.citations import PANTELI
 from melograph.running.columns import columns_of
 from melograph.running.outputs import Outputs
 from melograph.running.results import Result
-from melograph.transcriber.parts import Needs
 
 
 class Styles(Analysis[StylesRequest, Singer, Mapped]):

@@ -7,7 +7,7 @@ from melograph.model.tonic import RANGE_HZ, Tonic
 from melograph.model.transcription import Transcription
 from melograph.readers.tables.cells import number
 from melograph.running.outputs import Outputs
-from melograph.transcriber.tonic import estimate_tonic
+from melograph.writing.intonation.tonic import estimate_tonic
 
 
 def tonic_of(

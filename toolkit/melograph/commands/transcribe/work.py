@@ -10,12 +10,12 @@ from melograph.commands.transcribe.files import Export, write_transcription
 from melograph.commands.transcribe.request import TranscribeRequest
 from melograph.commands.transcribe.results import Transcribed
 from melograph.loading.inputs import Input
+from melograph.loading.parts import Needs
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.results import Conclusion, Result
-from melograph.transcriber.parts import Needs
 
 Q = TypeVar("Q", bound=TranscribeRequest)
 

@@ -80,7 +80,7 @@ def _homeless() -> tuple[str, ...]:
     def usable(folder: Path | None) -> bool:
         return folder is not None and can_write(folder)
 
-    kernels = Path(__file__).parents[2] / "transcriber" / "__pycache__"
+    kernels = Path(__file__).parents[2] / "hearing" / "__pycache__"
     numba = [_named_by("NUMBA_CACHE_DIR"), kernels, _users_cache("numba")]
     if given := _named_by("MPLCONFIGDIR"):
         matplotlib: list[Path | None] = [given]

@@ -1,0 +1,378 @@
+"""A corrected score put back on the clock of the performance that it was made from.
+
+Editors keep neither ids nor unknown elements, so notes are matched by their place in the music.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from melograph.editing.carrying import (
+    carried_spelling,
+    reference_at,
+    with_beats_of,
+    with_unwritten,
+)
+from melograph.editing.finishing import counted
+from melograph.editing.line import as_performed, heard_pitch
+from melograph.editing.words import with_syllables_of
+from melograph.model.errors import MelographError
+from melograph.model.key import Key
+from melograph.model.performance import Contour, Notes
+from melograph.model.sheet import Sheet
+from melograph.model.transcription import Transcription
+from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.notation.directions import a4
+from melograph.notation.engrave import sheet_of, written_midi
+from melograph.notation.lyrics import syllables_of
+from melograph.notation.perform import Played, play, rhythm_of
+from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
+from melograph.writing.intonation.tonic import with_tonic_of_key
+
+RUN = 4  # notes in a row that show where a passage has moved to
+MOVE_COST = 2.0  # in matched notes: what it takes to believe that bars were added or removed
+LEAST_MATCH = 0.55
+GRACE_S = 0.06
+Line = tuple[Floats, Floats]  # the written places and pitches of notes
+
+
+def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
+    played, old = play(sheet, graces=True), original.rhythm
+    if not played or not len(original.notes):
+        raise MelographError("the corrections cannot be aligned: one of the two has no notes.")
+    onset_q, end_q, written = _columns(played)
+    old_written, timed, old_timed = written_midi(original), end_q > onset_q, old.duration_q > 0
+    match, scale, shift_q = max(
+        (
+            _align(
+                (old.onset_q[old_timed], old_written[old_timed]),
+                (onset_q * scale, written),
+                timed,
+                scale,
+            )
+            for scale in (1, 2, 0.5)
+        ),
+        key=lambda found: found[0] + 0.05 * (found[1] == 1),
+    )
+    if match < LEAST_MATCH:
+        raise MelographError(
+            "the corrected score does not follow this transcription. "
+            "Give the one that it was exported from."
+        )
+    place_q, stop_q = onset_q * scale + shift_q, end_q * scale + shift_q
+    source = _sources(original, old_written, place_q, written, timed)
+    if not original.notes.in_melody.all():  # among chords, a note may be printed short
+        same = (source >= 0) & np.isclose(stop_q - place_q, _printed_q(original)[source])
+        stop_q[same] = (old.onset_q + old.duration_q)[source[same]]
+    labels = {one.label for one in original.spans}  # which come back from an editor as words
+    for bar in sheet.bars:
+        bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
+    music = written_over(original, sheet, played, source, (place_q, stop_q), scale)
+    if spelling := music._spelling:  # a musician has now seen every note, so none is doubtful
+        music = replace(music, _spelling=replace(spelling, confidence=np.ones(len(music.notes))))
+    return music if any(syllables_of(music)) else with_syllables_of(music, original)
+
+
+def written_over(
+    original: Transcription,
+    sheet: Sheet,
+    played: list[Played],
+    source: Ints,
+    places_q: tuple[Floats, Floats],
+    scale: float = 1,
+) -> Transcription:
+    """The edit that takes a whole score. For each of its `played` notes, `source` is the note that
+    it was, or -1, and `places_q` are where it begins and ends in the original."""
+    # The notes of a chord, in the order in which they were struck.
+    order = np.lexsort((np.where(source < 0, len(original.notes), source), _attacks(played)))
+    played, source, now = [played[note] for note in order], source[order], np.argsort(order)
+    places_q = places_q[0][order], places_q[1][order]
+    for head in sheet.heads():
+        head.performed = now[head.performed].tolist()
+    onset_q, end_q, written = _columns(played)
+    old_written, timed = written_midi(original), end_q > onset_q
+    onset_s, offset_s = _times(original, source, *places_q, written)
+    midi = _pitches(original, source, old_written, written, onset_s, offset_s)
+    notes = Notes(onset_s, offset_s, midi, np.ones(len(midi), bool))
+    if len(np.unique(onset_q[timed])) < timed.sum() or not original.notes.in_melody.all():
+        notes = notes._with_top_line()
+    last = int(end_q.argmax())
+    map_q, map_s = np.append(onset_q[timed], end_q[last]), np.append(onset_s[timed], offset_s[last])
+    _free_again(original, sheet, source)
+    tempo = 60 * np.ptp(map_q) / np.ptp(map_s)
+    for passage in passages_of(original)[::-1]:
+        if passage.meter and passage.tempo_bpm:
+            tempo = passage.tempo_bpm * float(passage.meter.beat_q) / scale
+    for bar in sheet.bars:
+        bar.quarters_per_minute = bar.quarters_per_minute if bar.meter else None
+    for bar in [bar for bar in sheet.bars if bar.meter][:1]:
+        bar.quarters_per_minute = tempo
+    key = _keys_again(original, sheet)
+    sheet.title = sheet.title or original.title
+    sheet.caption = f"Corrected transcription. {key}, {a4(original.tuning_cents)}."
+    rhythm = rhythm_of(sheet, played, map_q, map_s, tempo)
+    rhythm = with_beats_of(original, rhythm, places_q[0], notes)
+    notes, rhythm, source = with_unwritten(original, notes, rhythm, source, sheet)
+    was = original.notes
+    same = (
+        (source >= 0) & (was.midi[source] == notes.midi) & (was.offset_s[source] == notes.offset_s)
+    )
+    same &= (rhythm.duration_q > 0) == (original.rhythm.duration_q[source] > 0)
+    settled = ~same | original._edits.settled(len(was))[source]
+    corrected = replace(
+        original,
+        title=sheet.title,
+        notes=notes,
+        rhythm=rhythm,
+        warnings=(),
+        _key=key,
+        _sheet=sheet,
+        _corrected=_corrected_line(original, notes, source),
+        _spelling=carried_spelling(original, notes, source, same),
+        _edits=replace(original._edits, set_notes=tuple(settled.tolist()), syllables=()),
+    )
+    return counted(with_tonic_of_key(led_by_longest(corrected), original._key), original)
+
+
+def _columns(played: list[Played]) -> Floats:
+    return np.array([(float(note.onset_q), float(note.end_q), note.midi) for note in played]).T
+
+
+def _printed_q(music: Transcription) -> Floats:
+    lengths_q = np.zeros(len(music.notes))
+    for event in (event for bar in sheet_of(music).bars for event in bar.events):
+        for head in event.heads:
+            lengths_q[head.performed] += float(event.duration_q)
+    return lengths_q
+
+
+def _attacks(played: list[Played]) -> Ints:
+    """A rising number, which the notes of a chord share."""
+    onset_q, end_q, _ = _columns(played)
+    return np.cumsum(np.r_[0, (np.diff(onset_q) > 0) | (end_q == onset_q)[:-1]])
+
+
+def _free_again(original: Transcription, sheet: Sheet, source: Ints) -> None:
+    """An editor gives free rhythm a time signature of its own."""
+    measures, bars = measures_of(original), sheet.bars
+    free = np.isin(original.rhythm.bar, [one.number for one in measures if not one.meter])
+    if free.all():
+        full = any(bar.meter and bar.length_q == bar.meter.bar_q for bar in bars[::2])
+        unmeasured = bars if not full or len({bar.length_q for bar in bars[1:-1]}) > 1 else []
+    else:
+        unmeasured = [
+            bar
+            for bar in bars
+            for notes in [source[[one.heads[0].performed[0] for one in bar.events]]]
+            if (notes >= 0).any() and free[notes[notes >= 0]].all()
+        ]
+    for bar in unmeasured:
+        bar.meter = None
+
+
+def _keys_again(original: Transcription, sheet: Sheet) -> Key:
+    """An editor keeps a signature, but not always its mode. Returns the first bar's key."""
+    numbers = [one.number for one in measures_of(original)]
+    heard = keys_of(original, numbers)
+    for index, bar in enumerate(sheet.bars):
+        own = heard[min(index, len(heard) - 1)]
+        plain = bar.key.mode in ("major", "minor", "phrygian")
+        if plain and (bar.key.sharps == own.sharps or own.own_signature):
+            bar.key = own
+    return sheet.bars[0].key
+
+
+def _tick(place_q: Floats) -> Ints:
+    return np.rint(place_q * 480).astype(int)
+
+
+def _align(old: Line, new: Line, timed: Bools, scale: float) -> tuple[float, float, Floats]:
+    """How well the lines agree, from 0 to 1, and how far each new note lies from its old place."""
+
+    def runs_of(line: Line) -> dict[tuple[float, ...], list[int]]:
+        steps = np.c_[np.diff(_tick(line[0])), np.diff(line[1])]
+        found = defaultdict(list)
+        for first in range(len(steps) - RUN + 2):
+            found[tuple(steps[first : first + RUN - 1].ravel())].append(first)
+        return found
+
+    main, old_runs = (new[0][timed], new[1][timed]), runs_of(old)
+    pairs = [
+        (was, now)
+        for run, places in runs_of(main).items()
+        if len(places) <= 8
+        for now in places
+        for was in old_runs.get(run, [])[:8]
+    ]
+    votes = Counter(int(_tick(old[0][was] - main[0][now])) for was, now in pairs)
+    shifts = np.array(
+        list(
+            dict.fromkeys(
+                [
+                    0,
+                    *_tick(old[0][:1] - main[0][:1]),
+                    *(shift for shift, _ in votes.most_common(40)),
+                ]
+            )
+        )
+    )
+    moved = Counter(old[1][was] - main[1][now] for was, now in pairs).most_common(1)
+    transposition = moved[0][0] if moved and moved[0][1] > len(main[0]) / 4 else 0
+    pitches_at = defaultdict(set)
+    for tick, midi in zip(_tick(old[0]).tolist(), old[1].tolist(), strict=True):
+        pitches_at[tick].add(midi - transposition)
+    gains = (
+        np.array(
+            [
+                [
+                    0
+                    if (there := pitches_at.get(tick + shift)) is None
+                    else 1
+                    if midi in there
+                    else 0.4
+                    for shift in shifts.tolist()
+                ]
+                for tick, midi in zip(_tick(new[0]).tolist(), new[1].tolist(), strict=True)
+            ]
+        )
+        * timed[:, None]
+    )
+    total, back = -0.5 * (shifts != 0), np.zeros(gains.shape, dtype=int)
+    for note, gain in enumerate(gains):
+        # A passage may not move back over notes that are already placed.
+        gap = _tick(new[0][note] - new[0][max(note - 1, 0)])
+        options = (
+            total
+            - MOVE_COST * (shifts[:, None] != shifts)
+            - 3 * MOVE_COST * (shifts[:, None] + gap < shifts)
+        )
+        back[note], total = options.argmax(axis=1), options.max(axis=1) + gain
+    path = np.full(len(gains), total.argmax())
+    for note in range(len(gains) - 1, 0, -1):
+        path[note - 1] = back[note, path[note]]
+    return float(total.max() / max(min(timed.sum(), len(old[0])), 1)), scale, shifts[path] / 480
+
+
+def _sources(
+    original: Transcription, old_written: Floats, place_q: Floats, written: Floats, timed: Bools
+) -> Ints:
+    """For each new note, the old one that began in its place, or -1."""
+    waiting = defaultdict(list)
+    for note, (tick, length_q) in enumerate(
+        zip(_tick(original.rhythm.onset_q), original.rhythm.duration_q, strict=True)
+    ):
+        waiting[tick, length_q > 0].append(note)
+    source = np.full(len(written), -1)
+    for reach in (0.6, np.inf):  # unchanged pitches choose first
+        for note, slot in enumerate(zip(_tick(place_q), timed, strict=True)):
+            near = [was for was in waiting[slot] if abs(old_written[was] - written[note]) < reach]
+            if near and source[note] < 0:
+                source[note] = near[0]
+                waiting[slot].remove(near[0])
+    return source
+
+
+def _times(
+    original: Transcription, source: Ints, place_q: Floats, stop_q: Floats, written: Floats
+) -> tuple[Floats, Floats]:
+    notes, old = original.notes, original.rhythm
+    main = old.duration_q > 0
+    old_stop = _tick(old.onset_q + old.duration_q)
+    ended_s = dict(zip(old_stop[main].tolist(), notes.offset_s[main].tolist(), strict=True))
+    clock = ended_s | dict(
+        zip(_tick(old.onset_q[main]).tolist(), notes.onset_s[main].tolist(), strict=True)
+    )
+    ticks, seconds = np.array(sorted(clock.items())).T
+    pace, far = np.ptp(seconds) / np.ptp(ticks), 1e7
+    ticks, seconds = (
+        np.r_[ticks[0] - far, ticks, ticks[-1] + far],
+        np.r_[seconds[0] - far * pace, seconds, seconds[-1] + far * pace],
+    )
+    onset_s = np.where(
+        source >= 0,
+        notes.onset_s[source],
+        np.interp(_tick(place_q), ticks, np.maximum.accumulate(seconds)),
+    ).clip(0)
+    stop = _tick(stop_q)
+    offset_s = np.array(
+        [ended_s.get(tick, np.interp(tick, ticks, seconds)) for tick in stop.tolist()]
+    )
+    whole = (source >= 0) & (old_stop[source] == stop)
+    offset_s[whole] = notes.offset_s[source[whole]]
+    timed = stop_q > place_q
+    for note in np.flatnonzero((source < 0) & timed)[: None if notes.in_melody.all() else 0]:
+        if (
+            note and stop[note - 1] == _tick(place_q[note]) and timed[note - 1]
+        ):  # a note was split here
+            tuned = written[note - 1 : note + 1] + reference_at(original, onset_s[note : note + 1])
+            onset_s[note] = _change_of_pitch(
+                original.contour, (onset_s[note - 1], onset_s[note], offset_s[note]), tuned
+            )
+            offset_s[note - 1] = offset_s[note - 1] if whole[note - 1] else onset_s[note]
+    for note in np.flatnonzero((source < 0) & ~timed)[::-1]:
+        offset_s[note] = onset_s[min(note + 1, len(source) - 1)]
+        onset_s[note] = max(offset_s[note] - GRACE_S, 0)
+    for note in range(
+        1, len(source)
+    ):  # an added passage has no time of its own, but keeps its order
+        together = place_q[note] == place_q[note - 1] and timed[note - 1]
+        onset_s[note] = max(onset_s[note], onset_s[note - 1] + HOP_S * (not together))
+        if stop[note - 1] <= _tick(place_q[note]):
+            offset_s[note - 1] = (
+                min(offset_s[note - 1], onset_s[note])
+                if notes.in_melody.all()
+                else offset_s[note - 1]
+            )
+    return onset_s, np.maximum(offset_s, onset_s + HOP_S)
+
+
+def _change_of_pitch(contour: Contour, times_s: tuple[float, float, float], midi: Floats) -> float:
+    """Between the first time and the last, where the line goes from one pitch to the other."""
+    line = contour.between(times_s[0] + 3 * HOP_S, times_s[2] - 3 * HOP_S)
+    away = np.nan_to_num(np.minimum(abs(line.midi[:, None] - midi), 1), nan=1)
+    cost = np.cumsum(away[:, 0] - away[:, 1])
+    # Only if the line is really heard on both pitches; otherwise the written place stands.
+    if not len(cost) or cost.min() > -2 or cost[-1] - cost.min() < 2:
+        return times_s[1]
+    return line.start_s + (int(cost.argmin()) + 1) * HOP_S
+
+
+def _pitches(
+    original: Transcription,
+    source: Ints,
+    old_written: Floats,
+    written: Floats,
+    onset_s: Floats,
+    offset_s: Floats,
+) -> Floats:
+    """As performed where that agrees with the corrected pitch, and otherwise as corrected."""
+    midi = written + reference_at(original, onset_s)
+    for note, was in enumerate(source):
+        if was >= 0 and abs(old_written[was] - written[note]) < 0.6:
+            midi[note] = original.notes.midi[was]
+        else:
+            heard = heard_pitch(original.contour, onset_s[note], offset_s[note])
+            midi[note] = as_performed(midi[note], heard)
+    return midi
+
+
+def _corrected_line(original: Transcription, notes: Notes, source: Ints) -> Contour:
+    """The contour moved onto corrected pitches, silent at deleted notes, drawn for added ones."""
+    before = original.corrected_contour
+    line = replace(before, f0_hz=before.f0_hz.copy(), salience=before.salience.copy())
+    old = original.notes
+    for was in np.flatnonzero(old.in_melody):
+        line.between(old.onset_s[was], old.offset_s[was]).f0_hz[:] = np.nan
+    for note in np.flatnonzero(notes.in_melody):
+        span, was = (notes.onset_s[note], notes.offset_s[note]), source[note]
+        f0_hz, stretch = before.between(*span).f0_hz, line.between(*span)
+        if was >= 0 and (old.midi[was], old.offset_s[was]) == (notes.midi[note], span[1]):
+            stretch.f0_hz[:] = f0_hz
+        elif np.isfinite(heard := heard_pitch(before, *span)):
+            stretch.f0_hz[:] = midi_to_hz(hz_to_midi(f0_hz) + notes.midi[note] - heard)
+        else:
+            stretch.f0_hz[:], stretch.salience[:] = midi_to_hz(notes.midi[note]), 1
+    return line

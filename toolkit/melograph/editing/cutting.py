@@ -1,0 +1,106 @@
+"""Some of a transcription's notes and bars, or all of it in another key. Neither corrects it."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+
+from melograph.editing.draft import NEAR_Q, Draft
+from melograph.editing.finishing import finish
+from melograph.editing.note_edits import SHORTEST_S
+from melograph.model.key import MODAL, Key
+from melograph.model.performance import Contour
+from melograph.model.transcription import Transcription
+from melograph.model.units import Bools, Ints
+
+
+def hosts_of(music: Transcription, shown: Bools) -> Ints:
+    """For each note: itself if it is `shown`, or else the nearest that is, which it adorns."""
+    notes, hosts, written = music.notes, np.arange(len(shown)), np.flatnonzero(shown)
+    if len(written) and len(hidden := np.flatnonzero(~shown)):
+        after = np.searchsorted(written, hidden)
+        beside = written[np.c_[after, after - 1].clip(0, len(written) - 1)]
+        gaps_s = np.maximum(
+            notes.onset_s[beside] - notes.offset_s[hidden, None],
+            notes.onset_s[hidden, None] - notes.offset_s[beside],
+        )
+        away = abs(notes.midi[beside] - notes.midi[hidden, None])
+        hosts[hidden] = beside[range(len(hidden)), (gaps_s.clip(0) + 0.01 * away).argmin(axis=1)]
+    return hosts
+
+
+def cut(music: Transcription, kept: Bools, bars: range) -> tuple[Transcription, Ints]:
+    """With each note's index in the whole. One that is tied over an end stops at the bar line.
+    The contour is left whole."""
+    draft = Draft(music)
+    start_q, stop_q = draft.line_q(bars.start), draft.line_q(bars.stop)
+    start_s, end_s = draft.span_s(bars)
+    rows = draft.notes[kept]
+    inside = (rows["onset_q"] > start_q - NEAR_Q) & (rows["onset_q"] < stop_q + NEAR_Q)
+    rows = draft.notes = rows[inside | (rows["duration_q"] > 0)]
+    early = rows["onset_q"] < start_q - NEAR_Q
+    rows["duration_q"][early] -= start_q - rows["onset_q"][early]
+    start_s = rows["onset_s"][~early].min(initial=start_s)
+    start_s = (rows["offset_s"][early] - SHORTEST_S).min(initial=start_s)
+    rows["onset_q"][early], rows["syllable"][early] = start_q, ""
+    rows["onset_s"][early] = np.maximum(rows["onset_s"][early], start_s)
+    late = rows["onset_q"] + rows["duration_q"] > stop_q + NEAR_Q
+    rows["offset_s"][late] = np.minimum(
+        rows["offset_s"][late], np.maximum(end_s, rows["onset_s"][late] + SHORTEST_S)
+    )
+    beats = draft.within(draft.beat_q, bars)
+    draft.beat_s, draft.beat_q = draft.beat_s[beats], draft.beat_q[beats]
+    draft.keep_only(bars)
+    return finish(draft, by_hand=False), rows["source"]
+
+
+def transposed_key(key: Key, semitones: int) -> Key:
+    centre = (key.tonic_class + semitones) % 12
+    if not semitones % 12:
+        return key
+    return Key.modal(centre, key.degrees) if key.mode == MODAL else Key.on(centre, key.mode)
+
+
+def transposed(music: Transcription, semitones: int) -> Transcription:
+    """As if it had been performed so. What was measured of a drone is dropped."""
+    ratio, spelling, edits = 2 ** (semitones / 12), music._spelling, music._edits
+
+    def moved(line: Contour) -> Contour:
+        return replace(line, f0_hz=line.f0_hz * ratio)
+
+    sheet = deepcopy(music._sheet)
+    for bar in sheet.bars if sheet else ():
+        bar.key = transposed_key(bar.key, semitones)
+        for head in (head for event in bar.events for head in event.heads):
+            head.step, head.alter, head.octave = bar.key.spell(head.midi + semitones)
+    return replace(
+        music,
+        notes=replace(music.notes, midi=music.notes.midi + semitones),
+        contour=moved(music.contour),
+        contours=tuple(map(moved, music.contours)),
+        **{
+            name: np.roll(frames, semitones * frames.shape[1] // 12, axis=1)
+            for name in ("chroma", "_pitch_classes")
+            if (frames := getattr(music, name)) is not None
+        },
+        _pitch_histogram=None,
+        _lasting_partials=None,
+        _key=transposed_key(music._key, semitones),
+        _sheet=sheet,
+        _corrected=None if music._corrected is None else moved(music._corrected),
+        _spelling=spelling
+        and replace(
+            spelling,
+            aim_midi=spelling.aim_midi + semitones,
+            written_midi=spelling.written_midi + semitones,
+            keys=tuple((bar, transposed_key(key, semitones)) for bar, key in spelling.keys),
+        ),
+        _tonic=music._tonic and replace(music._tonic, tonic_hz=music._tonic.tonic_hz * ratio),
+        _edits=replace(
+            edits,
+            automatic=edits.automatic and transposed(edits.automatic, semitones),
+            tonics=tuple((start_s, end_s, hz * ratio) for start_s, end_s, hz in edits.tonics),
+        ),
+    )

@@ -1,0 +1,1 @@
+"""What sounds besides the melody: a drone, or drums."""

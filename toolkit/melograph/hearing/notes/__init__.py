@@ -1,0 +1,1 @@
+"""A contour cut into performed notes, and what each was aimed at."""

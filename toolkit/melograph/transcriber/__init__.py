@@ -1,1 +1,0 @@
-"""From sound or a pitch contour to notes, tuning, key and rhythm."""

@@ -1,0 +1,91 @@
+"""The rhythm of notes whose places in the bar are already known."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melograph.model.performance import CHORD_S, Notes
+from melograph.model.rhythm import Meter, Rhythm
+from melograph.model.units import Floats, Ints
+from melograph.writing.pulse.note_values import written_durations
+
+GRACE = -1  # the tick of a note that has no place of its own
+
+
+def beat_ticks(compound: bool) -> int:
+    return 36 if compound else 24
+
+
+def rhythm_on_grid(notes: Notes, onset_q: Floats, meter: Meter) -> Rhythm | None:
+    """The rhythm as a MIDI file counts it, unless the playing ignores that count."""
+    beat = beat_ticks(meter.compound)
+    place = onset_q / float(meter.beat_q) * beat
+    away = [(place + step / 2) % step - step / 2 for step in (3, 4)]
+    nearest = np.where(abs(away[0]) <= abs(away[1]), *away)
+    ticks, chord = np.unique(np.rint(place - nearest).astype(int), return_inverse=True)
+    # A fine grid is near everything, so most notes must also be on its coarser lines.
+    if np.mean(abs(nearest) < 0.4) < 0.9 or np.mean((ticks % 6 == 0) | (ticks % 8 == 0)) < 0.75:
+        return None
+    return metred(notes, chord, attacks_of(notes, chord)[0], meter, ticks, None)
+
+
+def chords_of(notes: Notes) -> Ints:
+    """For each note, the number of the attack that it belongs to."""
+    chord, began_s, number = np.arange(len(notes)), -np.inf, -1
+    if not notes.in_melody.all():
+        for index, onset_s in enumerate(notes.onset_s):
+            if onset_s - began_s > CHORD_S:
+                began_s, number = onset_s, number + 1
+            chord[index] = number
+    return chord
+
+
+def attacks_of(notes: Notes, chord: Ints) -> tuple[Floats, Floats, Floats]:
+    """Each attack's time, the silence before it, and its top pitch."""
+    if not len(notes):
+        return notes.onset_s, notes.onset_s, notes.midi
+    first = np.flatnonzero(np.diff(chord, prepend=-1))
+    onset_s = np.bincount(chord, notes.onset_s) / np.bincount(chord)
+    ended_s = np.r_[onset_s[0], np.maximum.accumulate(notes.offset_s)[first[1:] - 1]]
+    return onset_s, np.maximum(onset_s - ended_s, 0), np.maximum.reduceat(notes.midi, first)
+
+
+def metred(
+    notes: Notes, chord: Ints, onset_s: Floats, meter: Meter, ticks: Ints, tempo_bpm: float | None
+) -> Rhythm:
+    beat_q, bar_q = float(meter.beat_q), float(meter.bar_q)
+    placed = np.flatnonzero(ticks != GRACE)
+    placed_s = onset_s[placed]
+    placed_q = ticks[placed] * beat_q / beat_ticks(meter.compound)
+    if 0 < placed_q[0] < bar_q:
+        placed_q -= bar_q
+    quarter_s = (
+        mean_quarter_s(placed_q, placed_s) if len(placed) > 1 else 60 / (tempo_bpm or 100) / beat_q
+    )
+    # The map runs on at the mean tempo before the first note and after the last.
+    reach_q = (notes.offset_s.max() - placed_s[-1]) / quarter_s + 2 * bar_q
+    map_q = np.r_[placed_q[0] - 2 * bar_q, placed_q, placed_q[-1] + reach_q]
+    map_s = np.r_[placed_s[0] - 2 * bar_q * quarter_s, placed_s, placed_s[-1] + reach_q * quarter_s]
+
+    onset_q = placed_q[np.searchsorted(placed, chord)]  # a grace note stands with its main note
+    grace = ticks[chord] == GRACE
+    duration_q = written_durations(
+        notes, onset_q, np.interp(notes.offset_s, map_s, map_q), grace, meter
+    )
+    beats_q = (
+        np.arange(np.floor(onset_q[0] / beat_q), np.ceil((onset_q + duration_q).max() / beat_q) + 1)
+        * beat_q
+    )
+    bar = np.floor(onset_q / bar_q + 1e-9).astype(int) + 1
+    tempo_bpm = tempo_bpm or 60 / (quarter_s * beat_q)
+    return Rhythm(
+        onset_q, duration_q, bar, np.interp(beats_q, map_q, map_s), beats_q, meter, float(tempo_bpm)
+    )
+
+
+def mean_quarter_s(onset_q: Floats, onset_s: Floats) -> float:
+    """The mean length of a quarter, leaving out pauses."""
+    spans_q, spans_s = np.diff(onset_q), np.diff(onset_s)
+    usual_s = np.median(spans_s / spans_q)
+    steady = (abs(spans_s - spans_q * usual_s) < 0.12 + 0.15 * spans_s) & (spans_q <= 8)
+    return float(spans_s[steady].sum() / spans_q[steady].sum() if steady.any() else usual_s)
