@@ -67,7 +67,12 @@ CHOOSE = """(share) => {
 
 def lengthened(music: Transcription, length_s: float) -> Transcription:
     """The same performance and reading, over and over."""
-    notes, rhythm, line, spelling = music.notes, music.rhythm, music.contour, music._spelling
+    notes, rhythm, line, spelling = (
+        music.notes,
+        music.rhythm,
+        music.contour,
+        music._written.spelling,
+    )
     bars, count = rhythm._measures, math.ceil(length_s / line.end_s)
     step_q = bars[-1].start_q + bars[-1].length_q - bars[0].start_q
     steps = {"s": line.end_s, "q": step_q, "bar": len(bars), "number": len(bars)}
@@ -103,8 +108,10 @@ def lengthened(music: Transcription, length_s: float) -> Transcription:
             _measures=records(bars),
             _passages=records(rhythm._passages),
         ),
-        _spelling=replace(spelling, **arrays(spelling, *ARRAYS), keys=keys),
-        **arrays(music, "_pitch_classes", "_attacks"),
+        _written=replace(
+            music._written, spelling=replace(spelling, **arrays(spelling, *ARRAYS), keys=keys)
+        ),
+        _heard=replace(music._heard, **arrays(music._heard, "pitch_classes", "attacks")),
     )
     return cropped(long, 0, length_s)
 

@@ -2,7 +2,9 @@
 
 import ast
 import sys
+import tomllib
 from collections import Counter
+from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
 
@@ -33,14 +35,20 @@ def libraries(module):
     return frozenset({module.split(".")[0]}) - {"melograph", "numpy", *sys.stdlib_module_names}
 
 
-def test_a_module_of_ours_is_imported_late_only_to_spare_a_library():
+def is_excepted(name, other):
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"]
+    excepted = contracts["contracts"][-1]["ignored_imports"]
+    return any(fnmatch(f"{name} -> {other}", pattern) for pattern in excepted)
+
+
+def test_a_module_of_ours_is_imported_late_only_to_spare_a_library_or_by_contract():
     late = {
         (name, other)
         for name, tree in MODULES.items()
         for function in ast.walk(tree)
         if isinstance(function, ast.FunctionDef)
         for other in imported(ast.walk(function))
-        if other in MODULES
+        if other in MODULES and not is_excepted(name, other)
     }
     assert late
     assert {(name, other) for name, other in late if libraries(other) <= libraries(name)} == set()

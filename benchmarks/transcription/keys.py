@@ -22,12 +22,13 @@ def scored(pairs: list[tuple[Key, Key]]) -> list[float]:
 
 def main() -> None:
     tunes = melograph.load_corpus(*data.files("irish/abc/*")).transcriptions
-    written = [(tune._key, estimate_key(tune.notes, 0)) for tune in tunes]
+    written = [(tune._written.key, estimate_key(tune.notes, 0)) for tune in tunes]
     (table,) = data.files("irish/lexington/corpus.csv")
     with table.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["key"]]
     heard = [
-        (Key.parse(row["key"]), data.transcribed(table.parent / row["file"])._key) for row in rows
+        (Key.parse(row["key"]), data.transcribed(table.parent / row["file"])._written.key)
+        for row in rows
     ]
     print_rows(
         ["Music", "tunes", "tonic and mode", "tonic", "signature"],

@@ -64,7 +64,7 @@ def doubts(music: Transcription, right: np.ndarray) -> np.ndarray:
     main = np.flatnonzero(music.rhythm.duration_q > 0)
     main = main[np.lexsort((-music.notes.midi[main], music.rhythm.onset_q[main]))]
     top = main[np.unique(music.rhythm.onset_q[main], return_index=True)[1]]
-    return np.c_[music._confidence[top], right] if len(top) == len(right) else np.zeros((0, 2))
+    return np.c_[music.confidence[top], right] if len(top) == len(right) else np.zeros((0, 2))
 
 
 def main(half: str) -> None:

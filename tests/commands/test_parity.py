@@ -198,7 +198,9 @@ def test_a_doubtful_tonic_is_told_only_where_it_matters(desk):
     unsure = melograph.Tonic(220.0, 0.4, "melody")
     for name, meter in {"reel": "2/2", "alap": "free"}.items():
         music = melograph.load(singer(Path(f"{name}.csv"), 0, False), meter=meter)
-        dataclasses.replace(music, _tonic=unsure).save(f"{name}.melograph")
+        dataclasses.replace(music, _written=dataclasses.replace(music._written, tonic=unsure)).save(
+            f"{name}.melograph"
+        )
     both = ("reel.melograph", "alap.melograph")
     report = terminal("report", *both, "--analyses", "tonic,mine", "--json")
     assert "tonic" not in report.stderr

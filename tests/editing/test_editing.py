@@ -282,8 +282,8 @@ def test_any_run_of_edits_saves_reopens_and_engraves(kind, tmp_path):
         assert_valid_musicxml(page)
         assert musicxml_of(sheet_of(again)) == page
         assert lilypond_of(sheet_of(again)) == lilypond_of(sheet_of(music))
-        assert vars(again._edits) | {"automatic": None} == vars(music._edits) | {
-            "automatic": None,
+        apart = {"automatic": None, "contour": None}
+        assert vars(again._edits) | apart == vars(music._edits) | apart | {
             "set_notes": tuple(music._edits.settled(len(music.notes))),
         }
         assert np.array_equal(again.corrected_contour.f0_hz, music.corrected_contour.f0_hz, True)

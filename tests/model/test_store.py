@@ -68,6 +68,6 @@ def test_files_of_version_1_still_open():
     assert (heard.title, heard.source, heard.key) == ("Synthetic", "accompanied", "D major")
     assert pitches(heard) == [62, 64, 66, 67, 69, 67, 66]
     assert (len(heard.contour), len(heard.contours)) == (232, 15)
-    assert heard._pitch_histogram.shape == (600,)
+    assert heard._heard.pitch_histogram.shape == (600,)
     assert pitches(score) == [67, 69, 71, 72, 74, 73, 69, 71, 72, 74]
     assert len(score.score.recurse().getElementsByClass("Note")) == 7

@@ -26,8 +26,7 @@ def performed():
         music,
         notes=replace(music.notes, onset_s=music.notes.onset_s + late_s),
         contour=replace(music.contour, f0_hz=bent_hz),
-        _corrected=None,
-        _edits=replace(music._edits, automatic=None),
+        _edits=replace(music._edits, automatic=None, contour=None),
     )
 
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import melograph
-from melograph.loading import pipeline
+from melograph.loading.parts import Parts
 from melograph.readers.text import decode
 from tests.helpers import TUNE, pitches, record, rows, tone
 
@@ -70,5 +70,5 @@ def test_the_cache_goes_by_content_and_settings(tmp_path, monkeypatch):
     melograph.load(path, cache=cache)
     assert melograph.load(path, cache=cache, key="F").key == "F major"
     assert pitches(melograph.load(record(path, tone(rows([57]))), cache=cache)) == [57]
-    monkeypatch.setattr(pipeline, "from_sound", lambda *_: pytest.fail("transcribed again"))
+    monkeypatch.setattr(Parts, "hear", lambda *_: pytest.fail("transcribed again"))
     assert melograph.load(path.rename(tmp_path / "b.wav"), cache=cache).title == "b"

@@ -3,6 +3,7 @@
 import gc
 import pickle
 import weakref
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -10,10 +11,13 @@ import pytest
 import melograph
 from melograph.commands.demo.demo_song import RATE_HZ, sing_demo
 from melograph.hearing import recording as hearing
-from melograph.loading import pipeline
+from melograph.hearing import track as tracks
+from melograph.hearing.background import percussion
+from melograph.hearing.pitch import contour_tracking, pitch_classes
 from melograph.loading.deferred import put_away, whole
 from melograph.loading.loader import load_one
 from melograph.loading.parts import Needs
+from melograph.loading.recording import Recording
 from melograph.model.saved.arrays import read_arrays
 from melograph.model.saved.store import INDEX, VERSION
 from melograph.model.settings import Settings
@@ -48,7 +52,7 @@ def saved(music, path):
 
 
 def test_mining_a_pitch_track_finds_no_notes(track, monkeypatch):
-    forbid(monkeypatch, pipeline, "find_notes")
+    forbid(monkeypatch, tracks, "find_notes")
     forbid(monkeypatch, writing, "write_down")
     assert melograph.mine([track], tonic_hz=220).inputs == [str(track)]
 
@@ -59,7 +63,9 @@ def test_a_search_without_a_match_or_a_score_finds_no_rhythm(track, monkeypatch)
 
 
 def test_a_melody_needs_no_drum_solos_chroma_or_other_lines(song, monkeypatch):
-    forbid(monkeypatch, pipeline, "percussion_solos", "pitch_classes", "track_contours")
+    forbid(monkeypatch, percussion, "percussion_solos")
+    forbid(monkeypatch, pitch_classes, "pitch_classes")
+    forbid(monkeypatch, contour_tracking, "track_contours")
     forbid(monkeypatch, hearing, "track_contours")
     music = load_one(song, Settings(source="accompanied"), needs=Needs.MELODY)
     assert len(music.corrected_contour) == 600
@@ -72,13 +78,14 @@ def test_a_melody_needs_no_drum_solos_chroma_or_other_lines(song, monkeypatch):
 def test_parts_from_several_runs_make_the_same_whole(options, song, track, tmp_path, monkeypatch):
     path, settings = track if options is None else song, Settings(**options or {})
     expected, cache = saved(load_one(path, settings), tmp_path / "at-once"), tmp_path / "cache"
-    for name in ("contour", "notes", "percussion", "_attacks", "rhythm", "contours"):
+    for name in ("contour", "notes", "percussion", "_heard.attacks", "rhythm", "contours"):
         music = load_one(path, settings, cache, Needs.MELODY)
-        getattr(music, name)
+        attrgetter(name)(music)
         put_away(music)
         assert len(list(cache.iterdir())) == 1
-        forbid(monkeypatch, pipeline, "from_sound")
-    forbid(monkeypatch, pipeline, "more_of_sound", "notes_of_track")
+        forbid(monkeypatch, Recording, "melody")
+    forbid(monkeypatch, Recording, "sound")
+    forbid(monkeypatch, tracks, "notes_of_track")
     assert saved(load_one(path, settings, cache), tmp_path / "by-parts") == expected
 
 

@@ -55,7 +55,7 @@ def test_an_equidistant_scale_gets_no_name(tmp_path):
 
 def test_the_signature_carries_neutral_degrees(tmp_path):
     found = in_scale([0, 200, 350, 500, 700, 900, 1050], 60)
-    assert (found.key, found._key.own_signature) == ("C modal", [("B", -0.5), ("E", -0.5)])
+    assert (found.key, found._written.key.own_signature) == ("C modal", [("B", -0.5), ("E", -0.5)])
     text = musicxml_of(sheet := sheet_of(found))
     assert text.count("<key-alter>-0.5</key-alter>") == 2 and "<accidental>" not in text
     assert {note.pitch.ps for note in found.score.recurse().notes} >= {63.5, 58.5}
@@ -64,7 +64,7 @@ def test_the_signature_carries_neutral_degrees(tmp_path):
 
 def test_a_tempered_scale_that_is_no_mode():
     found = in_scale([0, 100, 400, 500, 700, 800, 1100], 60)
-    assert (found.key, found._key.own_signature) == ("C modal", [("A", -1), ("D", -1)])
+    assert (found.key, found._written.key.own_signature) == ("C modal", [("A", -1), ("D", -1)])
 
 
 def test_a_flute_that_is_a_little_out_keeps_its_key():
@@ -76,7 +76,7 @@ def test_key_and_tonic_name_one_centre(key):
     found = melograph.load(written(rows(TUNE * 4)), key=key)
     assert found.key == (key or "D major")
     semitones = 12 * np.log2(melograph.tonic(found).tonic_hz / 440) + 9
-    assert round(semitones) % 12 == found._key.tonic_class
+    assert round(semitones) % 12 == found._written.key.tonic_class
 
 
 def test_pitch_is_the_middle_of_a_wavering_line(tmp_path):
@@ -94,8 +94,8 @@ def test_a_note_between_two_degrees_is_doubtful():
     midi += np.random.default_rng(1).normal(0, 0.2, 32)
     midi[9] = 64.55
     found = written(rows(midi, QUARTERS * 0.5))
-    assert found._confidence.argmin() == 9 and np.median(found._confidence) > 0.8
-    found._spelling.confidence[9] = 0.1
+    assert found.confidence.argmin() == 9 and np.median(found.confidence) > 0.8
+    found._written.spelling.confidence[9] = 0.1
     assert 'parentheses="yes"' in musicxml_of(sheet_of(found))
     assert "\\parenthesize" in lilypond_of(sheet_of(found))
 

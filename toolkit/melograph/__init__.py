@@ -3,7 +3,6 @@
 The names in `__all__` are the public API. The subpackages are private.
 """
 
-from melograph.commands import faces as _faces
 from melograph.commands.compare.public import compare
 from melograph.commands.demo.public import demo
 from melograph.commands.load import Corpus, load, load_corpus
@@ -34,7 +33,6 @@ from melograph.model.transcription import Transcription
 # Here, since every process passes this way before it loads ONNX Runtime, Numba or Matplotlib.
 _privacy.refuse_telemetry()
 _folders.house_libraries()
-_faces.supply()
 
 __version__ = "0.1.0"
 __all__ = [

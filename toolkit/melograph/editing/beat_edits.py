@@ -187,14 +187,14 @@ def _own_notes(draft: Draft, bars: range) -> tuple[Ints, Floats]:
 
 def _material(draft: Draft, notes: Ints, start_s: float, end_s: float) -> Material:
     music, line, sound = draft.music, notes_of(draft.notes[notes]).melody, None
-    if music._pitch_classes is not None and music._attacks is not None:
+    if music._heard.pitch_classes is not None and music._heard.attacks is not None:
         first, stop = (
             max(round((at_s - music.contour.start_s) / CHROMA_HOP_S), 0)
             for at_s in (start_s, end_s)
         )
-        if len(attacks := music._attacks[first:stop]) > 50 and attacks.any():
+        if len(attacks := music._heard.attacks[first:stop]) > 50 and attacks.any():
             at_s = music.contour.start_s + first * CHROMA_HOP_S
-            sound = Evidence(at_s, music._pitch_classes[first:stop], attacks)
+            sound = Evidence(at_s, music._heard.pitch_classes[first:stop], attacks)
     return Material(
         line.onset_s, line.offset_s, line.midi, sound, not sound or music.source == "solo"
     )

@@ -96,7 +96,7 @@ def carried_spelling(
     original: Transcription, notes: Notes, source: Ints, same: Bools
 ) -> Spelling | None:
     """The moving reference stays. Only a note that is the `same` as before can be doubtful."""
-    if (spelling := original._spelling) is None:
+    if (spelling := original._written.spelling) is None:
         return None
     return replace(
         spelling.taken(source),

@@ -71,8 +71,15 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     for bar in sheet.bars:
         bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
     music = written_over(original, sheet, played, source, (place_q, stop_q), scale)
-    if spelling := music._spelling:  # a musician has now seen every note, so none is doubtful
-        music = replace(music, _spelling=replace(spelling, confidence=np.ones(len(music.notes))))
+    if (
+        spelling := music._written.spelling
+    ):  # a musician has now seen every note, so none is doubtful
+        music = replace(
+            music,
+            _written=replace(
+                music._written, spelling=replace(spelling, confidence=np.ones(len(music.notes)))
+            ),
+        )
     return music if any(syllables_of(music)) else with_syllables_of(music, original)
 
 
@@ -128,13 +135,20 @@ def written_over(
         notes=notes,
         rhythm=rhythm,
         warnings=(),
-        _key=key,
-        _sheet=sheet,
-        _corrected=_corrected_line(original, notes, source),
-        _spelling=carried_spelling(original, notes, source, same),
-        _edits=replace(original._edits, set_notes=tuple(settled.tolist()), syllables=()),
+        _written=replace(
+            original._written,
+            key=key,
+            sheet=sheet,
+            spelling=carried_spelling(original, notes, source, same),
+        ),
+        _edits=replace(
+            original._edits,
+            contour=_corrected_line(original, notes, source),
+            set_notes=tuple(settled.tolist()),
+            syllables=(),
+        ),
     )
-    return counted(with_tonic_of_key(led_by_longest(corrected), original._key), original)
+    return counted(with_tonic_of_key(led_by_longest(corrected), original._written.key), original)
 
 
 def _columns(played: list[Played]) -> Floats:

@@ -13,7 +13,8 @@ from melograph.editing.note_edits import SHORTEST_S
 from melograph.model.key import MODAL, Key
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
-from melograph.model.units import Bools, Ints
+from melograph.model.units import Bools, Floats, Ints
+from melograph.model.written import Written
 
 
 def hosts_of(music: Transcription, shown: Bools) -> Ints:
@@ -65,42 +66,50 @@ def transposed_key(key: Key, semitones: int) -> Key:
 
 def transposed(music: Transcription, semitones: int) -> Transcription:
     """As if it had been performed so. What was measured of a drone is dropped."""
-    ratio, spelling, edits = 2 ** (semitones / 12), music._spelling, music._edits
+    ratio, heard, edits = 2 ** (semitones / 12), music._heard, music._edits
 
     def moved(line: Contour) -> Contour:
         return replace(line, f0_hz=line.f0_hz * ratio)
 
-    sheet = deepcopy(music._sheet)
-    for bar in sheet.bars if sheet else ():
-        bar.key = transposed_key(bar.key, semitones)
-        for head in (head for event in bar.events for head in event.heads):
-            head.step, head.alter, head.octave = bar.key.spell(head.midi + semitones)
+    def rolled(frames: Floats | None) -> Floats | None:
+        return None if frames is None else np.roll(frames, semitones * frames.shape[1] // 12, 1)
+
     return replace(
         music,
         notes=replace(music.notes, midi=music.notes.midi + semitones),
         contour=moved(music.contour),
         contours=tuple(map(moved, music.contours)),
-        **{
-            name: np.roll(frames, semitones * frames.shape[1] // 12, axis=1)
-            for name in ("chroma", "_pitch_classes")
-            if (frames := getattr(music, name)) is not None
-        },
-        _pitch_histogram=None,
-        _lasting_partials=None,
-        _key=transposed_key(music._key, semitones),
-        _sheet=sheet,
-        _corrected=None if music._corrected is None else moved(music._corrected),
-        _spelling=spelling
-        and replace(
-            spelling,
-            aim_midi=spelling.aim_midi + semitones,
-            written_midi=spelling.written_midi + semitones,
-            keys=tuple((bar, transposed_key(key, semitones)) for bar, key in spelling.keys),
+        chroma=rolled(music.chroma),
+        _heard=replace(
+            heard,
+            pitch_classes=rolled(heard.pitch_classes),
+            pitch_histogram=None,
+            lasting_partials=None,
         ),
-        _tonic=music._tonic and replace(music._tonic, tonic_hz=music._tonic.tonic_hz * ratio),
+        _written=_transposed_reading(music._written, semitones),
         _edits=replace(
             edits,
+            contour=None if edits.contour is None else moved(edits.contour),
             automatic=edits.automatic and transposed(edits.automatic, semitones),
             tonics=tuple((start_s, end_s, hz * ratio) for start_s, end_s, hz in edits.tonics),
         ),
     )
+
+
+def _transposed_reading(written: Written, semitones: int) -> Written:
+    sheet, spelling, tonic = deepcopy(written.sheet), written.spelling, written.tonic
+    for bar in sheet.bars if sheet else ():
+        bar.key = transposed_key(bar.key, semitones)
+        for head in (head for event in bar.events for head in event.heads):
+            head.step, head.alter, head.octave = bar.key.spell(head.midi + semitones)
+    if spelling:
+        spelling = replace(
+            spelling,
+            aim_midi=spelling.aim_midi + semitones,
+            written_midi=spelling.written_midi + semitones,
+            keys=tuple((bar, transposed_key(key, semitones)) for bar, key in spelling.keys),
+        )
+    if tonic:
+        tonic = replace(tonic, tonic_hz=tonic.tonic_hz * 2 ** (semitones / 12))
+    key = transposed_key(written.key, semitones)
+    return replace(written, key=key, sheet=sheet, spelling=spelling, tonic=tonic)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melograph.editing.line import Line
-from melograph.hearing.notes.aims import Aims
 from melograph.model.errors import EditError
+from melograph.model.heard import Aims
 from melograph.model.key import Key
 from melograph.model.performance import Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm, exact
@@ -201,6 +201,7 @@ class Draft:
         syllables = tuple(rows["syllable"])
         edits = replace(
             self.edits,
+            contour=self.line.corrected,
             set_notes=tuple(rows["settled"].tolist()),
             syllables=syllables if any(syllables) else (),
         )
@@ -209,16 +210,16 @@ class Draft:
             notes=notes_of(rows),
             contour=self.line.heard,
             rhythm=rhythm,
-            _sheet=None,
-            _corrected=self.line.corrected,
-            _spelling=spelling,
+            _written=replace(music._written, sheet=None, spelling=spelling),
             _edits=edits,
         )
 
     def _origin(self) -> tuple[int, float]:
         """The first bar's number, and the shift that puts the first downbeat at 0."""
         first, number = self.bars[0], self._number + self._skipped
-        if number > 1 and self.music._sheet is None:  # an excerpt stays where it is in the whole
+        if (
+            number > 1 and self.music._written.sheet is None
+        ):  # an excerpt stays where it is in the whole
             return number, self._start_q - first.start_q
         upbeat = first.meter and first.length_q < first.meter.bar_q - NEAR_Q and len(self.bars) > 1
         return number if number > 1 else int(not upbeat), -first.end_q if upbeat else -first.start_q
@@ -296,7 +297,7 @@ def _goes_on(before: Passage, after: Passage) -> bool:
 
 
 def _rows(music: Transcription) -> Rows:
-    notes, spelling = music.notes, music._spelling
+    notes, spelling = music.notes, music._written.spelling
     rows = np.zeros(len(notes), NOTE)
     for name in (*_PERFORMED, "in_melody"):
         rows[name] = getattr(notes, name)
@@ -305,7 +306,7 @@ def _rows(music: Transcription) -> Rows:
         if spelling
         else Aims.plain(notes)
     )
-    rows["written_midi"], rows["confidence"] = written_midi(music), music._confidence
+    rows["written_midi"], rows["confidence"] = written_midi(music), music.confidence
     rows["reference_cents"], rows["syllable"] = music._reference_cents, syllables_of(music)
     rows["onset_q"], rows["duration_q"] = music.rhythm.onset_q, music.rhythm.duration_q
     rows["settled"], rows["source"] = music._edits.settled(len(notes)), np.arange(len(notes))
@@ -313,7 +314,7 @@ def _rows(music: Transcription) -> Rows:
 
 
 def _bars(music: Transcription, measures: list[Measure]) -> list[DraftBar]:
-    if music._sheet is None:
+    if music._written.sheet is None:
         keys, starts = keys_of(music, [one.number for one in measures]), passages_of(music)
         firsts = [one.bar for one in starts]
         passages = [starts[max(bisect_right(firsts, one.number) - 1, 0)] for one in measures]

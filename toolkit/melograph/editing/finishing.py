@@ -9,18 +9,19 @@ import numpy as np
 from melograph.editing.draft import Draft
 from melograph.editing.key_edits import with_leading_key, with_scale_measured
 from melograph.editing.rebinding import rebound
-from melograph.model.transcription import READING, Transcription
+from melograph.model.edits import Edits
+from melograph.model.transcription import Transcription
 
 
 def finish(draft: Draft, *, by_hand: bool = True) -> Transcription:
     before = draft.music
-    music = with_leading_key(draft.finished(), before._key)
+    music = with_leading_key(draft.finished(), before._written.key)
     same = len(music.notes) == len(before.notes) and np.array_equal(
         music.notes.midi, before.notes.midi
     )
-    if not same or music._key != before._key:
+    if not same or music._written.key != before._written.key:
         music = with_scale_measured(music)
-    if before._sheet is not None:
+    if before._written.sheet is not None:
         music = rebound(draft, music)
     return counted(music, before) if by_hand else music
 
@@ -30,8 +31,12 @@ def counted(music: Transcription, before: Transcription) -> Transcription:
     first = before._edits.automatic or Transcription(
         title=before.title,
         source=before.source,
-        _corrected=before._corrected,
-        **{name: getattr(before, name) for name in READING},
+        notes=before.notes,
+        contour=before.contour,
+        rhythm=before.rhythm,
+        tuning_cents=before.tuning_cents,
+        _written=before._written,
+        _edits=Edits(contour=before._edits.contour),
     )
     edits = replace(music._edits, count=before._edits.count + 1, automatic=first)
     return replace(music, _edits=edits)

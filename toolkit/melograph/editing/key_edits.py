@@ -80,21 +80,29 @@ def _modal(rows: Rows, centre: int) -> Key:
 def with_leading_key(music: Transcription, before: Key) -> Transcription:
     """The key, metre and tempo of its longest section, and the tonic and scale of that key."""
     if len(sections := sections_of(music)) == 0:
-        return replace(music, _key=music._spelling.keys[0][1]) if music._spelling else music
+        return (
+            replace(music, _written=replace(music._written, key=music._written.spelling.keys[0][1]))
+            if music._written.spelling
+            else music
+        )
     music = led_by_longest(music)
     longest = max(sections, key=lambda one: one.end_s - one.start_s)
-    music = with_tonic_of_key(replace(music, _key=longest.key), before)
+    music = with_tonic_of_key(
+        replace(music, _written=replace(music._written, key=longest.key)), before
+    )
     for start_s, end_s, hz in music._edits.tonics:
         if start_s <= (longest.start_s + longest.end_s) / 2 < end_s:
-            music = replace(music, _tonic=Tonic(hz, 1.0, "given"))
+            music = replace(music, _written=replace(music._written, tonic=Tonic(hz, 1.0, "given")))
     return music
 
 
 def with_scale_measured(music: Transcription) -> Transcription:
     """The degrees as the corrected notes of the leading key were performed."""
-    notes, spelling = music.notes, music._spelling
+    notes, spelling = music.notes, music._written.spelling
     assert spelling
-    firsts, leading = zip(*((bar, key == music._key) for bar, key in spelling.keys), strict=True)
+    firsts, leading = zip(
+        *((bar, key == music._written.key) for bar, key in spelling.keys), strict=True
+    )
     own = np.array(leading)[(np.searchsorted(firsts, music.rhythm.bar, "right") - 1).clip(0)]
     own &= (music.rhythm.duration_q > 0) & notes.in_melody
     if not own.any():
@@ -104,5 +112,9 @@ def with_scale_measured(music: Transcription) -> Transcription:
         spelling.written_midi[own],
         measuring.weights_of(notes._taken(own)),
     )
-    cents = measuring.cents_above(degrees, music._key) if len(degrees) else spelling.scale_cents
-    return replace(music, _spelling=replace(spelling, scale_cents=cents))
+    cents = (
+        measuring.cents_above(degrees, music._written.key) if len(degrees) else spelling.scale_cents
+    )
+    return replace(
+        music, _written=replace(music._written, spelling=replace(spelling, scale_cents=cents))
+    )

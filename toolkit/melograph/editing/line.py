@@ -32,10 +32,10 @@ def _copy(contour: Contour) -> Contour:
 
 class Line:
     def __init__(self, music: Transcription) -> None:
-        self._music, self.heard, self.corrected = music, music.contour, music._corrected
+        self._music, self.heard, self.corrected = music, music.contour, music._edits.contour
 
     def _drawn(self, start_s: float, end_s: float) -> Contour:
-        if self.corrected is None or self.corrected is self._music._corrected:
+        if self.corrected is None or self.corrected is self._music._edits.contour:
             self.corrected = _copy(self.corrected or self.heard)
         return self.corrected.between(start_s, end_s)
 

@@ -22,7 +22,7 @@ def rebound(draft: Draft, after: Transcription) -> Transcription:
     """`after` is the finished draft. If a bar changes, repeats are written out, since it
     changes in only one of their passes."""
     before, source = draft.music, draft.notes["source"]
-    assert before._sheet
+    assert before._written.sheet
     index = np.full(len(before.notes), NEW)
     index[source[source != NEW]] = np.flatnonzero(source != NEW)
     changed = _changed_bars(draft, after, index)
@@ -48,10 +48,15 @@ def rebound(draft: Draft, after: Transcription) -> Transcription:
         }
         for bar in bars:
             bar.quarters_per_minute = tempi.get(bar.number)
-        sheet = replace(before._sheet, bars=bars, order=list(range(len(bars))), brackets=[])
+        sheet = replace(before._written.sheet, bars=bars, order=list(range(len(bars))), brackets=[])
     underlay(sheet.bars, list(draft.notes["syllable"]), after)
     rhythm = replace(after.rhythm, _measures=(), _passages=())
-    return replace(after, rhythm=rhythm, _sheet=sheet, _edits=replace(after._edits, syllables=()))
+    return replace(
+        after,
+        rhythm=rhythm,
+        _written=replace(after._written, sheet=sheet),
+        _edits=replace(after._edits, syllables=()),
+    )
 
 
 def _changed_bars(draft: Draft, after: Transcription, index: Ints) -> Bools:
@@ -97,7 +102,7 @@ def _changed_bars(draft: Draft, after: Transcription, index: Ints) -> Bools:
 
 def _unfolded(before: Transcription, index: Ints) -> list[Bar]:
     """A copy of each bar as it is played, whose heads name the notes as they are now."""
-    sheet, was = before._sheet, before.rhythm
+    sheet, was = before._written.sheet, before.rhythm
     assert sheet
     plain, bars = sheet.order == list(range(len(sheet.bars))), []
     for start_q, bar in timeline(sheet):
@@ -119,7 +124,7 @@ def _fresh_bars(
     draft: Draft, after: Transcription, old: list[Bar], changed: Bools
 ) -> dict[int, Bar]:
     """By index: engraved from the notes, with the spelling, signs and words that those had."""
-    sheet, rows, number = draft.music._sheet, draft.notes, after.rhythm._measures[0].number
+    sheet, rows, number = draft.music._written.sheet, draft.notes, after.rhythm._measures[0].number
     assert sheet
     if not changed.any():
         return {}

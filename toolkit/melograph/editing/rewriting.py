@@ -18,7 +18,7 @@ from melograph.model.units import runs
 
 def write_around_edits(music: Transcription, settings: Settings) -> Transcription:
     draft, edits, kept = Draft(music), music._edits, []
-    if (settings.meter or settings.tempo_bpm) and music._sheet is None:
+    if (settings.meter or settings.tempo_bpm) and music._written.sheet is None:
         for bars in _open_bars(draft, edits.timed_s, 0.01)[::-1]:
             count_again(draft, bars, settings)
         kept += ["beats and bars are kept where they were set"] * bool(edits.timed_s)

@@ -23,7 +23,7 @@ def with_syllables(music: Transcription, texts: dict[int, str]) -> Transcription
     for note, text in texts.items():
         word = text.strip("-_ ")
         syllables[note] = word + "-" * (bool(word) and text.rstrip("_ ").endswith("-"))
-    if music._sheet is None:
+    if music._written.sheet is None:
         return replace(music, _edits=replace(music._edits, syllables=tuple(syllables)))
     sheet = sheet_of(music)
     for head in sheet.heads():
@@ -31,7 +31,7 @@ def with_syllables(music: Transcription, texts: dict[int, str]) -> Transcription
             for other in head.performed:  # each pass of a repeat
                 syllables[other] = syllables[note]
     underlay(sheet.bars, syllables, music)
-    return replace(music, _sheet=sheet)
+    return replace(music, _written=replace(music._written, sheet=sheet))
 
 
 def span(

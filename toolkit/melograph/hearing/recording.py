@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from melograph.hearing.chords import polyphony
 from melograph.hearing.chords.double_stops import double_stops, with_chords
-from melograph.hearing.notes.aims import Aims
 from melograph.hearing.notes.finding import find_notes
 from melograph.hearing.paper.hysteresis import hysteresis_notes, track_yin
 from melograph.hearing.paper.melody_choice import choose_melody
@@ -28,7 +27,7 @@ from melograph.hearing.pitch.melody import VoiceLine, hear_instrument, hear_line
 from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.hearing.pitch.source import Excerpts, choose_source, clear_share
 from melograph.hearing.pitch.unison import chroma_of, in_one_octave
-from melograph.model.lead import Lead
+from melograph.model.heard import Melody
 from melograph.model.machine.cores import on_all_cores
 from melograph.model.performance import Contour, Notes
 from melograph.model.settings import Settings
@@ -39,22 +38,7 @@ ONE_STRING_SHARE = 0.9  # a solo whose pitch is clearer than this is not searche
 AtRate = Callable[[int], AbstractContextManager[Sound]]  # opens the recording at a sample rate
 
 
-@dataclass(frozen=True)
-class Heard:
-    """The fields of a `Transcription` that come before its rhythm and key."""
-
-    source: str
-    notes: Notes
-    contour: Contour
-    contours: tuple[Contour, ...] | None = ()  # None if they were not looked for
-    chroma: Floats | None = None
-    lead: Lead | None = None
-    warnings: tuple[str, ...] = ()
-    voice: Floats | None = None
-    aims: Aims | None = None
-
-
-def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate, *, all_lines: bool) -> Heard:
+def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate, *, all_lines: bool) -> Melody:
     excerpts, source = Excerpts(sound), settings.source
     if source == "auto":
         source = choose_source(excerpts)
@@ -66,7 +50,7 @@ def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate, *, all_lin
         heard = _solo(sound, settings, excerpts, at_rate)
     elif source == "polyphonic":
         notes, top_line, chroma = _chords(settings, at_rate)
-        heard = Heard(source, notes, top_line, chroma=chroma)
+        heard = Melody(source, notes, top_line, chroma=chroma)
     elif settings.method == "paper":
         heard = _by_salience(sound, source, settings)
     elif source == "unison":
@@ -80,11 +64,11 @@ def _voice(line: VoiceLine, step: int = 1) -> Floats:
     return np.c_[line.melody, line.voice][::step].astype(np.float16)
 
 
-def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate) -> Heard:
+def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate) -> Melody:
     range_hz = settings.fmin_hz, settings.fmax_hz
     if settings.method == "paper":
         contour = track_yin(sound, *range_hz)
-        return Heard("solo", hysteresis_notes(contour), contour)
+        return Melody("solo", hysteresis_notes(contour), contour)
     contour, lead = track_solo(sound, *range_hz), None
     if settings.lead != "auto":
         lead = follow_lead(*hear_lines(sound, *range_hz), sound, settings.lead)[1]
@@ -92,10 +76,10 @@ def _solo(sound: Sound, settings: Settings, excerpts: Excerpts, at_rate: AtRate)
     notes, aims = find_notes(contour, sound)
     if not excerpts.sung and clear_share(contour) < ONE_STRING_SHARE:
         notes, aims = with_chords(notes, aims, double_stops(notes, _chords(settings, at_rate)[0]))
-    return Heard("solo", notes, contour, lead=lead, aims=aims)
+    return Melody("solo", notes, contour, lead=lead, aims=aims)
 
 
-def _accompanied(sound: Sound, settings: Settings, all_lines: bool) -> Heard:
+def _accompanied(sound: Sound, settings: Settings, all_lines: bool) -> Melody:
     tracks: list[Callable[..., Any]] = [hear_lines, *[track_contours] * all_lines]
     (voice, instrument), *contours = on_all_cores(
         lambda track: track(sound, settings.fmin_hz, settings.fmax_hz), tracks
@@ -103,7 +87,7 @@ def _accompanied(sound: Sound, settings: Settings, all_lines: bool) -> Heard:
     contour, lead = follow_lead(voice, instrument, sound, settings.lead)
     played = np.where(led_frames(contour, lead, "played"), attacks(instrument, sound), np.nan)
     notes, aims = find_notes(contour, sound, accompanied=True, attacks=played)
-    return Heard(
+    return Melody(
         "accompanied",
         notes,
         contour,
@@ -115,14 +99,14 @@ def _accompanied(sound: Sound, settings: Settings, all_lines: bool) -> Heard:
     )
 
 
-def _by_salience(sound: Sound, source: str, settings: Settings) -> Heard:
+def _by_salience(sound: Sound, source: str, settings: Settings) -> Melody:
     contours = track_contours(sound, settings.fmin_hz, settings.fmax_hz)
     contour = choose_melody(contours, sound)
     warnings = sparse_warning(contour, None, sound)
-    return Heard(source, hysteresis_notes(contour), contour, contours, warnings=warnings)
+    return Melody(source, hysteresis_notes(contour), contour, contours, warnings=warnings)
 
 
-def _unison(sound: Sound, settings: Settings) -> Heard:
+def _unison(sound: Sound, settings: Settings) -> Melody:
     line = hear_instrument(sound, settings.fmin_hz, settings.fmax_hz)
     contour = played_contour(line, sound)
     played, aims = find_notes(contour, sound, accompanied=True, attacks=attacks(line, sound))
@@ -135,7 +119,7 @@ def _unison(sound: Sound, settings: Settings) -> Heard:
             "loudest player, in a fiddle's octave. For that player's, say --source accompanied.",
         )
     chroma = chroma_of(sound)
-    return Heard("unison", notes, contour, chroma=chroma, warnings=warnings, aims=aims)
+    return Melody("unison", notes, contour, chroma=chroma, warnings=warnings, aims=aims)
 
 
 def _chords(settings: Settings, at_rate: AtRate) -> tuple[Notes, Contour, Floats]:

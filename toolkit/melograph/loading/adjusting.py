@@ -12,13 +12,13 @@ from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.transcription import CHROMA_HOP_S, Transcription
-from melograph.model.units import Bools
+from melograph.model.units import Bools, Floats
 from melograph.notation.sections import led_by_longest
 
 
 def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     """Write the same performance in another key, metre or tempo."""
-    if transcription._sheet is not None and (settings.meter or settings.tempo_bpm):
+    if transcription._written.sheet is not None and (settings.meter or settings.tempo_bpm):
         kept = "its written score is kept, so --meter and --tempo are not applied."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
     if settings.lead not in (
@@ -50,13 +50,18 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
         return transcription
     kept = (notes.onset_s >= start_s) & (notes.onset_s < stop_s)
     beats = (rhythm.beat_s >= start_s) & (rhythm.beat_s < stop_s)
-    sheet, index = deepcopy(transcription._sheet), np.cumsum(kept) - 1
+    heard, written = transcription._heard, transcription._written
+    sheet, index = deepcopy(written.sheet), np.cumsum(kept) - 1
     for head in sheet.heads() if sheet else ():
         head.performed = [int(index[note]) for note in head.performed if kept[note]]
     line = contour.between(start_s, stop_s)
     first, stop = (
         round((time_s - contour.start_s) / CHROMA_HOP_S) for time_s in (line.start_s, line.end_s)
     )
+
+    def within(frames: Floats | None) -> Floats | None:
+        return None if frames is None else frames[first:stop]
+
     music = replace(
         transcription,
         notes=Notes(
@@ -77,20 +82,19 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
         contours=tuple(
             part for one in transcription.contours if len(part := one.between(start_s, stop_s))
         ),
-        **{
-            name: frames[first:stop]
-            for name in ("chroma", "_pitch_classes", "_attacks")
-            if (frames := getattr(transcription, name)) is not None
-        },
+        chroma=within(transcription.chroma),
         lead=transcription.lead and transcription.lead.between(start_s, stop_s),
         percussion=tuple(
             (max(began_s, start_s), min(ended_s, stop_s))
             for began_s, ended_s in transcription.percussion
             if began_s < stop_s and ended_s > start_s
         ),
-        _sheet=sheet,
-        _spelling=transcription._spelling and transcription._spelling.taken(kept),
-        _corrected=transcription._corrected and transcription._corrected.between(start_s, stop_s),
+        _heard=replace(
+            heard, pitch_classes=within(heard.pitch_classes), attacks=within(heard.attacks)
+        ),
+        _written=replace(
+            written, sheet=sheet, spelling=written.spelling and written.spelling.taken(kept)
+        ),
         _edits=_edits_between(transcription._edits.of_notes(kept), start_s, stop_s),
     )
     return led_by_longest(music)
@@ -101,6 +105,7 @@ def _edits_between(
 ) -> Edits[Transcription]:
     return replace(
         edits,
+        contour=edits.contour and edits.contour.between(start_s, stop_s),
         automatic=edits.automatic and cropped(edits.automatic, start_s, stop_s),
         spans=tuple(one for one in edits.spans if start_s <= sum(one[1:3]) / 2 < stop_s),
     )

@@ -3,24 +3,69 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
-from melograph.loading.parts import FIELDS, Parts
+from melograph.loading.parts import Parts
+from melograph.model.edits import UNEDITED
+from melograph.model.heard import Heard
 from melograph.model.transcription import Transcription
+
+
+class _WhenRead:
+    """A field that is read from the parts. Having no `__set__`, it gives way to a set value."""
+
+    def __init__(self, read: Callable[[Parts], object]) -> None:
+        self.read = read
+
+    def __get__(self, record: object, kind: object = None) -> Any:
+        return self if record is None else self.read(vars(record)["_parts"])
+
+
+def _when_read(read: Callable[[Parts], object]) -> Any:
+    return _WhenRead(read)
+
+
+class _DeferredHeard(Heard):
+    voice = _when_read(lambda parts: parts.melody.voice)
+    pitch_classes = _when_read(lambda parts: parts.harmony[0])
+    attacks = _when_read(lambda parts: parts.harmony[1])
+    lasting_partials = _when_read(lambda parts: parts.lasting_partials)
+    pitch_histogram = _when_read(lambda parts: parts.pitch_histogram)
+
+    @classmethod
+    def of(cls, parts: Parts) -> Heard:
+        if parts.knows("written"):
+            return parts.written._heard
+        heard = object.__new__(cls)
+        vars(heard).update(_parts=parts)
+        return heard
 
 
 class Deferred(Transcription):
     """Reading a field works it out. It never leaves the work on its input: to copy or pickle it,
     or to `replace` a field, works out all of it."""
 
-    _parts: Parts
-    _put_away: Callable[[], None]
+    title = ""
+    _edits = UNEDITED
+    method = _when_read(lambda parts: parts.settings.method)
+    source = _when_read(lambda parts: parts.melody.source)
+    contour = _when_read(lambda parts: parts.melody.contour)
+    warnings = _when_read(lambda parts: parts.melody.warnings)
+    lead = _when_read(lambda parts: parts.melody.lead)
+    chroma = _when_read(lambda parts: parts.melody.chroma)
+    notes = _when_read(lambda parts: parts.performed[0])
+    contours = _when_read(lambda parts: parts.contours)
+    percussion = _when_read(lambda parts: parts.percussion)
+    _heard = _when_read(_DeferredHeard.of)
+    rhythm = _when_read(lambda parts: parts.written.rhythm)
+    tuning_cents = _when_read(lambda parts: parts.written.tuning_cents)
+    _written = _when_read(lambda parts: parts.written._written)
 
     @classmethod
     def of(cls, parts: Parts, put_away: Callable[[], None]) -> Transcription:
-        if all(name in parts.known for name in FIELDS):
+        if parts.knows("written") and parts.has_lines:
             put_away()
             return parts.so_far()
         music = object.__new__(cls)
@@ -31,44 +76,37 @@ class Deferred(Transcription):
         return partial(Transcription, **_fields(self)), ()
 
 
-class _WhenRead:
-    """Having no `__set__`, it gives way to a value in the instance."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def __get__(self, music: Deferred | None, kind: object = None) -> Any:
-        return self if music is None else music._parts[self.name]
-
-
-for _name in FIELDS:
-    setattr(Deferred, _name, _WhenRead(_name))
-
-
 def _fields(music: Transcription) -> dict[str, Any]:
-    return {name: getattr(music, name) for name in FIELDS}
+    """In their order, so that `_heard` is read when all of it is known."""
+    return {field.name: getattr(music, field.name) for field in fields(Transcription)}
 
 
-def _is_deferred(music: Transcription) -> bool:
-    return "_parts" in vars(music)  # `replace` makes a `Deferred` that has every field
+def _parts_of(music: Transcription) -> Parts | None:
+    return vars(music).get("_parts")  # `replace` makes a `Deferred` that has every field
 
 
-def is_known(music: Transcription, name: str) -> bool:
-    return not _is_deferred(music) or name in vars(music)["_parts"].known
+def has_notes_cut(music: Transcription) -> bool:
+    parts = _parts_of(music)
+    return parts is None or parts.has_notes
 
 
-def changed(music: Transcription, **fields: Any) -> Transcription:
+def is_written(music: Transcription) -> bool:
+    parts = _parts_of(music)
+    return parts is None or parts.knows("written")
+
+
+def changed(music: Transcription, **changes: Any) -> Transcription:
     """Like `replace`, without working anything out."""
-    if not _is_deferred(music):
-        return replace(music, **fields)
+    if not _parts_of(music):
+        return replace(music, **changes)
     other = object.__new__(Deferred)
-    vars(other).update(vars(music), **fields)
+    vars(other).update(vars(music), **changes)
     return other
 
 
 def put_away(music: Transcription) -> None:
     """Close its recording, and cache what has been worked out."""
-    if _is_deferred(music):
+    if _parts_of(music):
         vars(music)["_put_away"]()
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from melograph.loading.adjusting import adjusted, cropped
-from melograph.loading.deferred import changed, is_known, whole
+from melograph.loading.deferred import changed, has_notes_cut, is_written, whole
 from melograph.loading.parts import Needs
 from melograph.loading.performed import from_performance
 from melograph.loading.written import corrected_part, from_midi, from_parts
@@ -101,7 +101,8 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
         if settings.corrections or settings.start_s or settings.end_s is not None:
             transcription = whole(transcription)
         if settings.detail:
-            transcription = changed(transcription, _detail=settings.detail)
+            written = replace(transcription._written, detail=settings.detail)
+            transcription = changed(transcription, _written=written)
         if settings.corrections:
             from melograph.editing.corrections import apply_corrections
 
@@ -111,21 +112,19 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
         raise
     except MelographError as error:
         raise InputError(path, str(error)) from error
-    if is_known(transcription, "rhythm"):
+    if is_written(transcription):
         transcription = cropped(transcription, settings.start_s, settings.end_s)
-    title, sheet = (
-        settings.title or transcription.title or Path(path.name.removesuffix(".gz")).stem,
-        transcription._sheet,
-    )
+    title = settings.title or transcription.title or Path(path.name.removesuffix(".gz")).stem
+    if is_written(transcription) and (sheet := transcription._written.sheet):
+        written = replace(transcription._written, sheet=replace(sheet, title=title))
+        transcription = changed(transcription, _written=written)
     empty = () if _has_notes(transcription) else ("no notes were found, so the score is empty.",)
     warnings = tuple(dict.fromkeys((*transcription.warnings, *empty)))
-    return changed(
-        transcription, title=title, warnings=warnings, _sheet=sheet and replace(sheet, title=title)
-    )
+    return changed(transcription, title=title, warnings=warnings)
 
 
 def _has_notes(music: Transcription) -> bool:
-    if not is_known(music, "notes") and np.isfinite(music.contour.f0_hz).sum() > SURELY_NOTES:
+    if not has_notes_cut(music) and np.isfinite(music.contour.f0_hz).sum() > SURELY_NOTES:
         return True
     return bool(len(music.notes))
 

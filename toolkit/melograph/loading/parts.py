@@ -1,34 +1,24 @@
-"""A transcription in the making: each of its fields is worked out when first asked for."""
+"""A performance on its way to a transcription: each part is worked out when first asked for.
+
+The steps are imported late, so that a transcription from the cache does not wait for Numba.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from enum import IntEnum
-from typing import Any
+from functools import cached_property
 
+from melograph.loading.recording import Recording
+from melograph.model.heard import Aims, Heard, Melody
 from melograph.model.key import Key
+from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-
-Known = dict[str, Any]  # fields of a `Transcription` by name, and the `aims` of its notes
-Steps = dict[str, Callable[["Parts"], Known]]  # each works out that field, and perhaps others
-FIELDS = tuple(one.name for one in fields(Transcription))
-# What a recording tells besides its melody, and what a pitch track has in its place.
-SETTING: Known = {
-    "percussion": (),
-    "_pitch_classes": None,
-    "_attacks": None,
-    "_lasting_partials": None,
-    "_pitch_histogram": None,
-}
-_HEARD = ("source", "notes", "contour", "warnings", "lead", "chroma", "_voice", *SETTING)
-UNTOUCHED: Known = {"title": ""} | {
-    one.name: one.default
-    for one in fields(Transcription)
-    if one.name in ("tune", "_sheet", "_corrected", "_edits", "_detail")
-}
+from melograph.model.units import Floats
+from melograph.model.written import Written
 
 
 class Needs(IntEnum):
@@ -40,47 +30,120 @@ class Needs(IntEnum):
     ALL = 3  # and every candidate line of an accompanied recording
 
 
-@dataclass
 class Parts:
-    """A field that is neither `known` nor has one of the `steps` comes of writing it down."""
+    """A part that is known already, as from the cache, is simply assigned."""
 
-    settings: Settings
-    known: Known
-    steps: Steps
+    melody: Melody
 
-    def __post_init__(self) -> None:
-        self.known = UNTOUCHED | {"method": self.settings.method} | self.known
+    def __init__(self, settings: Settings, recording: Recording | None = None) -> None:
+        self.settings, self.recording = settings, recording
 
-    def __getitem__(self, name: str) -> Any:
-        if name not in self.known:
-            self.known |= self.steps.get(name, _written)(self)
-        return self.known[name]
+    def knows(self, part: str) -> bool:
+        return part in vars(self)
 
     @property
-    def is_written(self) -> bool:
-        return "rhythm" in self.known
+    def has_notes(self) -> bool:
+        return self.knows("performed") or self.melody.notes is not None
+
+    @property
+    def has_lines(self) -> bool:
+        return self.knows("contours") or self.melody.contours is not None
+
+    def hear(self, needs: Needs) -> None:
+        """The recording's melody. What a score needs of the sound besides is found meanwhile."""
+        assert self.recording
+        self.recording.sound()
+        ahead = ("percussion", "harmony", "lasting_partials") if needs >= Needs.SCORE else ()
+        with ThreadPoolExecutor(1) as beside:
+            steps = [beside.submit(getattr, self, part) for part in ahead]
+            self.melody = self.recording.melody(all_lines=needs is Needs.ALL)
+        for step in steps:
+            step.result()
+
+    @cached_property
+    def performed(self) -> tuple[Notes, Aims | None]:
+        if self.melody.notes is not None:
+            return self.melody.notes, self.melody.aims
+        from melograph.hearing.track import notes_of_track
+
+        return notes_of_track(self.melody.contour, self.settings)
+
+    @cached_property
+    def contours(self) -> tuple[Contour, ...]:
+        if self.melody.contours is not None or not self.recording:
+            return self.melody.contours or ()
+        from melograph.hearing.pitch.contour_tracking import track_contours
+
+        return track_contours(self.recording.sound(), self.settings.fmin_hz, self.settings.fmax_hz)
+
+    @cached_property
+    def percussion(self) -> tuple[tuple[float, float], ...]:
+        if not self.recording:
+            return ()
+        from melograph.hearing.background.percussion import percussion_solos
+
+        return percussion_solos(self.recording.sound())
+
+    @cached_property
+    def harmony(self) -> tuple[Floats | None, Floats | None]:
+        """The `pitch_classes` and the `attacks` of `Heard`."""
+        if not self.recording:
+            return None, None
+        from melograph.hearing.pitch.pitch_classes import pitch_classes
+
+        return pitch_classes(self.recording.sound())
+
+    @cached_property
+    def lasting_partials(self) -> Floats | None:
+        if not self.recording:
+            return None
+        from melograph.hearing.background.drone import lasting_partials
+
+        return lasting_partials(self.recording.sound())
+
+    @cached_property
+    def pitch_histogram(self) -> Floats | None:
+        """None for a solo without a drone, whose contour says as much."""
+        if not self.recording:
+            return None
+        from melograph.hearing.background.drone import PLAIN_DB, drone_db, pitch_histogram
+
+        partials = self.lasting_partials
+        if self.melody.source == "solo" and partials is not None and drone_db(partials) < PLAIN_DB:
+            return None
+        return pitch_histogram(self.recording.sound(), self.melody.contour)
+
+    @cached_property
+    def written(self) -> Transcription:
+        """All but the candidate lines."""
+        from melograph.writing.write_down import write_down
+
+        return write_down(self.unwritten(), self.settings, self.performed[1])
+
+    def unwritten(self) -> Transcription:
+        melody = self.melody
+        return Transcription(
+            title="",
+            source=melody.source,
+            method=self.settings.method,
+            notes=self.performed[0],
+            contour=melody.contour,
+            warnings=melody.warnings,
+            lead=melody.lead,
+            chroma=melody.chroma,
+            percussion=self.percussion,
+            rhythm=Rhythm._empty(),
+            tuning_cents=0.0,
+            _heard=Heard(
+                voice=melody.voice,
+                pitch_classes=self.harmony[0],
+                attacks=self.harmony[1],
+                lasting_partials=self.lasting_partials,
+                pitch_histogram=self.pitch_histogram,
+            ),
+            _written=Written(key=Key()),
+        )
 
     def so_far(self) -> Transcription:
         """Written down, but perhaps without the candidate lines."""
-        return Transcription(
-            **{name: self[name] for name in FIELDS if name != "contours" or name in self.known}
-        )
-
-
-def unwritten(settings: Settings, **heard: Any) -> Transcription:
-    return Transcription(
-        title="",
-        method=settings.method,
-        rhythm=Rhythm._empty(),
-        tuning_cents=0.0,
-        _key=Key(),
-        **heard,
-    )
-
-
-def _written(parts: Parts) -> Known:
-    from melograph.writing.write_down import write_down
-
-    heard = unwritten(parts.settings, **{name: parts[name] for name in _HEARD})
-    music = write_down(heard, parts.settings, parts["aims"])
-    return {name: getattr(music, name) for name in FIELDS if name != "contours"}
+        return replace(self.written, contours=self.contours if self.has_lines else ())

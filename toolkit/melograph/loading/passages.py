@@ -61,5 +61,6 @@ def bars_of(music: Transcription, kept: Bools, bars: range) -> tuple[Transcripti
     if (among & others.in_melody).any() and not music.notes.in_melody.all():  # a lower staff alone
         notes = notes._with_top_line()
         line = Contour._of_notes(notes, part.contour.start_s, part.contour.end_s)
-        part = replace(part, notes=notes, contour=line, _corrected=line if part.corrected else None)
+        edits = replace(part._edits, contour=line if part.corrected else None)
+        part = replace(part, notes=notes, contour=line, _edits=edits)
     return part, source

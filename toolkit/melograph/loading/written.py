@@ -12,6 +12,7 @@ from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
+from melograph.model.written import Written
 from melograph.notation.perform import perform
 from melograph.notation.voices import clefs_for
 from melograph.readers.kinds import SCORE_KINDS, kind_of
@@ -46,8 +47,7 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
         tuning_cents=0.0,
         source="score",
         warnings=part.warnings + (_OWN_BARS,) * bool(settings.meter),
-        _key=settings.given_key or key,
-        _sheet=sheet,
+        _written=Written(key=settings.given_key or key, sheet=sheet),
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from melograph.model.errors import MelographError
 from melograph.model.shown import Shown
-from melograph.model.supplied import Supplied
 from melograph.model.transcription import Transcription
 
 if TYPE_CHECKING:
@@ -62,13 +61,12 @@ class Located(Shown):
                 "this result has been parted from its recording, as by pickling. "
                 "Use load(input, start_s=..., end_s=...).score."
             )
-        return SCORE_BETWEEN(self._music(), self.start_s, self.end_s)
+        from melograph.loading.passages import passage_of
+
+        return passage_of(self._music(), self.start_s, self.end_s).score
 
     def __copy__(self) -> Self:
         return self  # it cannot change, and a copy would lose its music
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
-
-
-SCORE_BETWEEN: Supplied[[Transcription, float, float], Score] = Supplied()

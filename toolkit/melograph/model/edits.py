@@ -8,6 +8,7 @@ from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from melograph.model.performance import Contour
 from melograph.model.units import Bools
 
 T = TypeVar("T")  # the transcription, which holds one of these
@@ -28,6 +29,7 @@ class Edits(Generic[T]):
 
     count: int = 0
     automatic: T | None = None  # before the first correction, without its sound
+    contour: Contour | None = None  # moved or silenced at corrected notes
     set_notes: tuple[bool, ...] = ()
     syllables: tuple[str, ...] = ()  # a written score holds its own
     spans: tuple[Span, ...] = ()

@@ -1,4 +1,8 @@
-"""The one thing that every input becomes and every analysis reads."""
+"""The one thing that every input becomes and every analysis reads.
+
+Its public properties call packages above `model`, and so import them where they are called. The
+import contract in pyproject.toml names each of these exceptions.
+"""
 
 from __future__ import annotations
 
@@ -10,23 +14,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from melograph.model.edits import UNEDITED, Edits, Span
-from melograph.model.key import Key
+from melograph.model.heard import UNHEARD, Heard
 from melograph.model.lead import Lead
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
-from melograph.model.sheet import Sheet
-from melograph.model.spelling import Spelling
-from melograph.model.supplied import Supplied
-from melograph.model.tonic import Tonic
 from melograph.model.units import Floats
+from melograph.model.written import Written
 
 if TYPE_CHECKING:
     from music21.stream import Score
 
 CHROMA_HOP_S = 0.02
 CLASS_BINS = 36
-# What a correction may change.
-READING = ("notes", "contour", "rhythm", "tuning_cents", "_key", "_sheet", "_spelling", "_tonic")
 
 
 class Section(NamedTuple):
@@ -65,56 +64,52 @@ class Transcription:
     contours: tuple[Contour, ...] = ()  # every candidate line in an accompanied recording
     chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, if unison or polyphonic
     percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone
-    _pitch_histogram: Floats | None = None  # of all that sounds in a recording, drone included
-    _lasting_partials: Floats | None = None  # of a recording: rows of Hz and prominence in dB
-    _pitch_classes: Floats | None = None  # of a recording: frames of 20 ms by `CLASS_BINS`
-    _attacks: Floats | None = None  # the force of each of those frames' onset
-    _voice: Floats | None = None  # in excerpts: the probabilities of a melody and of a voice
-    _key: Key
-    _sheet: Sheet | None = None  # where somebody has written the music down
-    _corrected: Contour | None = None
-    _spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
-    _detail: str = "usual"  # how much of what was heard the score shows
-    _tonic: Tonic | None = None  # the centre of its key, as performed
+    _heard: Heard = UNHEARD
+    _written: Written
     _edits: Edits[Transcription] = UNEDITED
 
     @property
     def _reference_cents(self) -> Floats:
         """The performer's tuning at each note."""
         fixed = np.full(len(self.notes), self.tuning_cents)
-        return self._spelling.reference_cents if self._spelling else fixed
-
-    @property
-    def _confidence(self) -> Floats:
-        return self._spelling.confidence if self._spelling else np.ones(len(self.notes))
+        return self._written.spelling.reference_cents if self._written.spelling else fixed
 
     @property
     def _plain(self) -> bool:
         """The automatic score had no scoops, rolls or fermatas, and an edit is to add none."""
-        return self._edits.automatic is not None and self._edits.automatic._spelling is None
+        return self._edits.automatic is not None and self._edits.automatic._written.spelling is None
 
     @property
     def corrected_contour(self) -> Contour:
         """The line that analyses read: `contour`, moved or silenced at corrected notes."""
-        return self.contour if self._corrected is None else self._corrected
+        return self.contour if self._edits.contour is None else self._edits.contour
 
     @property
     def corrected(self) -> bool:
         """Whether somebody has changed its notes, contour, beats or key."""
-        return self._edits.automatic is not None or self._corrected is not None
+        return self._edits.automatic is not None or self._edits.contour is not None
 
     @property
     def automatic(self) -> Transcription | None:
         """As it was before any correction; None if there has been none."""
         if (first := self._edits.automatic) is None:
             return None
-        reading = {name: getattr(first, name) for name in (*READING, "_corrected")}
-        return replace(self, **reading, _edits=UNEDITED)
+        return replace(
+            self,
+            notes=first.notes,
+            contour=first.contour,
+            rhythm=first.rhythm,
+            tuning_cents=first.tuning_cents,
+            _written=replace(first._written, detail=self._written.detail),
+            _edits=Edits(contour=first._edits.contour),
+        )
 
     @property
     def lyrics(self) -> list[str]:
         """The syllable under each of `notes`, or "". It ends in a hyphen if its word goes on."""
-        return LYRICS(self)
+        from melograph.notation.lyrics import syllables_of
+
+        return syllables_of(self)
 
     @property
     def spans(self) -> list[Span]:
@@ -124,7 +119,7 @@ class Transcription:
     @property
     def key(self) -> str:
         """Such as "E dorian"."""
-        return str(self._key)
+        return str(self._written.key)
 
     @property
     def meter(self) -> str:
@@ -139,27 +134,41 @@ class Transcription:
     @property
     def sections(self) -> list[Section]:
         """`meter`, `tempo_bpm` and `key` are those of the longest."""
-        return SECTIONS(self)
+        from melograph.notation.sections import sections_of
+
+        return [
+            Section(
+                part.start_s, part.end_s, str(part.meter or FREE), part.tempo_bpm, str(part.key)
+            )
+            for part in sections_of(self)
+        ]
 
     @property
     def beats(self) -> list[Beat]:
         """Those of every measured section."""
-        return BEATS(self)
+        from melograph.notation.sections import beats_of
+
+        return beats_of(self)
 
     @property
     def scale_cents(self) -> list[float]:
         """The degrees of the scale, above its centre."""
-        return SCALE_CENTS(self)
+        from melograph.notation.engrave import scale_cents
+
+        return scale_cents(self)
 
     @property
     def written_midi(self) -> Floats:
         """The pitch that each of `notes` is written at."""
-        return WRITTEN_MIDI(self)
+        from melograph.notation.engrave import written_midi
+
+        return written_midi(self)
 
     @property
     def confidence(self) -> Floats:
         """For each of `notes`, from 0 to 1."""
-        return self._confidence
+        spelling = self._written.spelling
+        return spelling.confidence if spelling else np.ones(len(self.notes))
 
     @cached_property
     def score(self) -> Score:
@@ -168,24 +177,20 @@ class Transcription:
         Each note's `editorial` has its performed `onset_s`, `offset_s` and `midi`, its `cents`
         from the written pitch, its `confidence`, and its stretch of `contour`.
         """
-        return SCORE(self)
+        from melograph.notation.to_stream import stream_of
+
+        return stream_of(self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write everything to one `.melograph` file, which `melograph.load` reopens."""
-        SAVE(self, path)
+        from melograph.model.saved.store import save
+
+        save(self, path)
 
     def _repr_html_(self) -> str:
-        return VIEW(self)
+        from melograph.commands.transcribe.view import transcription_view
+
+        return transcription_view(self)
 
     def __repr__(self) -> str:
         return f"<Transcription {self.title!r}: {len(self.notes)} notes, {self.key}, {self.meter}>"
-
-
-SECTIONS: Supplied[[Transcription], list[Section]] = Supplied()
-BEATS: Supplied[[Transcription], list[Beat]] = Supplied()
-LYRICS: Supplied[[Transcription], list[str]] = Supplied()
-SCALE_CENTS: Supplied[[Transcription], list[float]] = Supplied()
-WRITTEN_MIDI: Supplied[[Transcription], Floats] = Supplied()
-SCORE: Supplied[[Transcription], Score] = Supplied()
-SAVE: Supplied[[Transcription, str | PathLike[str]], None] = Supplied()
-VIEW: Supplied[[Transcription], str] = Supplied()

@@ -35,9 +35,9 @@ def caption_of(music: Transcription, bars: list[Bar]) -> str:
         return "No notes were found."
     keys = list(dict.fromkeys(str(bar.key) for bar in bars))
     tonality = ", ".join(keys[:4]) + " and other keys" * (len(keys) > 4)
-    if music._key.mode == MODAL and music._spelling:
-        step, alter = music._key.tonic
-        degrees = ", ".join(f"{cents:.0f}" for cents in music._spelling.scale_cents)
+    if music._written.key.mode == MODAL and music._written.spelling:
+        step, alter = music._written.key.tonic
+        degrees = ", ".join(f"{cents:.0f}" for cents in music._written.spelling.scale_cents)
         tonality = f"Centre {step}{accidental_text(alter)}, with degrees at {degrees} cents"
     events = [event for bar in bars for event in bar.events]
     return (
@@ -70,7 +70,12 @@ def add_directions(music: Transcription, bars: list[Bar]) -> None:
         if words and (notes or len(music.notes)):
             at_q = bar.events[0].offset_q if notes else Fraction(0)
             bar.marks.append(Mark(at_q, "text", " ".join(words)))
-    if music._spelling and music._detail != "outline" and len(music.notes) and not music._plain:
+    if (
+        music._written.spelling
+        and music._written.detail != "outline"
+        and len(music.notes)
+        and not music._plain
+    ):
         _mark_liberties(music, bars)
 
 

@@ -27,14 +27,14 @@ OUT_OF_KEY_SEMITONES = 0.15  # how much nearer a chromatic note must be, to be w
 
 def written_midi(transcription: Transcription, quarter_tones: bool = False) -> Floats:
     """The pitch that each note is written at."""
-    tuned, spelling = _tuned(transcription), transcription._spelling
-    if transcription._sheet is not None:
+    tuned, spelling = _tuned(transcription), transcription._written.spelling
+    if transcription._written.sheet is not None:
         written = spelling.written_midi.copy() if spelling else tuned
-        for head in transcription._sheet.heads():
+        for head in transcription._written.sheet.heads():
             written[head.performed] = head.midi
         return written
     near = np.floor(tuned)[:, None] + (0, 1)
-    foreign = ~np.isin(near % 12, list(transcription._key.scale))
+    foreign = ~np.isin(near % 12, list(transcription._written.key.scale))
     cost = abs(near - tuned[:, None]) + OUT_OF_KEY_SEMITONES * foreign
     written = spelling.written_midi if spelling else near[range(len(tuned)), cost.argmin(axis=1)]
     if quarter_tones:
@@ -57,9 +57,9 @@ def cents_off(transcription: Transcription, written: Floats) -> Floats:
 
 def scale_cents(transcription: Transcription) -> list[float]:
     """The degrees above the centre: as performed, or else those that are written."""
-    if transcription._spelling:
-        return list(transcription._spelling.scale_cents)
-    above = (written_midi(transcription) - transcription._key.tonic_class) % 12
+    if transcription._written.spelling:
+        return list(transcription._written.spelling.scale_cents)
+    above = (written_midi(transcription) - transcription._written.key.tonic_class) % 12
     return np.unique((100 * above).round(1)).tolist()
 
 
@@ -69,16 +69,16 @@ def spell(midi: float, key: Key) -> Head:
 
 def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Bools:
     """A degree that is always so far out is in the caption instead."""
-    spelling, usual = music._spelling, np.zeros(len(cents))
-    if spelling and music._key.mode == MODAL:
-        above = 100 * (written - music._key.tonic_class)
+    spelling, usual = music._written.spelling, np.zeros(len(cents))
+    if spelling and music._written.key.mode == MODAL:
+        above = 100 * (written - music._written.key.tonic_class)
         away = (np.array(spelling.scale_cents) - above[:, None] + 600) % 1200 - 600
         usual = away[range(len(away)), abs(away).argmin(axis=1)]
         usual *= abs(usual) < 50
     marked = (
         np.minimum(abs(cents), abs(cents - usual)) >= MARKED_CENTS
     ) & music.notes.in_melody.all()
-    marked &= music._detail != "outline"
+    marked &= music._written.detail != "outline"
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
@@ -95,12 +95,12 @@ def sheet_of(
     gestures: Gestures | None = None,
 ) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
-    if transcription._sheet is not None:
-        return transcription._sheet.copy()
+    if transcription._written.sheet is not None:
+        return transcription._written.sheet.copy()
     midi = written_midi(transcription, quarter_tones)
     cents, gestures = cents_off(transcription, midi), gestures or gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)
-    doubtful = (transcription._confidence < DOUBTFUL) & (transcription._detail != "outline")
+    doubtful = (transcription.confidence < DOUBTFUL) & (transcription._written.detail != "outline")
     shown = np.setdiff1d(np.arange(len(midi)), list(gestures.hidden))
     clefs = clefs or clefs_of(transcription)
     rhythm, measures = transcription.rhythm, measures_of(transcription)

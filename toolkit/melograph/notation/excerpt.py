@@ -20,14 +20,14 @@ CONTEXT = 2  # bars on either side, whose notes may be tied or slide into the ex
 
 def excerpt_of(music: Transcription, first_bar: int, last_bar: int) -> Sheet:
     """By bar numbers, both included. With its spans; its heads name the notes of the whole."""
-    if music._sheet is None:
+    if music._written.sheet is None:
         sheet = engraved(music, first_bar - CONTEXT, last_bar + CONTEXT, clefs_of(music))
     else:
-        sheet = music._sheet
+        sheet = music._written.sheet
     inside = [index for index, bar in enumerate(sheet.bars) if first_bar <= bar.number <= last_bar]
     first, last = (inside[0], inside[-1]) if inside else (0, 0)
     bars = sheet.bars[first : last + 1]
-    bars = bars if music._sheet is None else [bar.copy() for bar in bars]
+    bars = bars if music._written.sheet is None else [bar.copy() for bar in bars]
     tempi = [bar.quarters_per_minute for bar in sheet.bars[: first + 1] if bar.quarters_per_minute]
     if tempi and bars[0].meter:
         bars[0].quarters_per_minute = tempi[-1]
@@ -62,6 +62,7 @@ def engraved(
     opening = [passages[0], *(one for one in passages if one.bar <= bars[0].number)][-1]
     later = [one for one in passages if bars[0].number < one.bar <= bars[-1].number]
     closes = bars[-1] is every[-1]
+    spelling = music._written.spelling
     part = replace(
         music,
         notes=music.notes._taken(kept),
@@ -75,7 +76,7 @@ def engraved(
             _measures=tuple(bars),
             _passages=(opening._replace(bar=bars[0].number), *later),
         ),
-        _spelling=music._spelling and music._spelling.taken(kept),
+        _written=replace(music._written, spelling=spelling and spelling.taken(kept)),
         _edits=music._edits.of_notes(kept),
     )
     signs = None if hidden is None else Gestures(hidden=set(np.flatnonzero(hidden[kept]).tolist()))

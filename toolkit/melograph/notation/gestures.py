@@ -31,11 +31,11 @@ class Gestures:
 
 
 def gestures_of(music: Transcription) -> Gestures:
-    found, spelling, notes = Gestures(), music._spelling, music.notes
+    found, spelling, notes = Gestures(), music._written.spelling, music.notes
     valued = music.rhythm.duration_q > 0
-    if music._detail == "outline":
+    if music._written.detail == "outline":
         return Gestures(hidden=set(np.flatnonzero(~valued).tolist()))
-    if spelling is None or music._detail == "full" or music._plain:
+    if spelling is None or music._written.detail == "full" or music._plain:
         return found
     made = ~valued & music._edits.settled(len(notes))  # the user's ornaments stay grace notes
     line = np.flatnonzero((notes.in_melody | ~valued) & ~made)
@@ -63,9 +63,9 @@ def _parted(
     between, notes = run[opens : len(run) - closes], music.notes
     if not between or not opens or not closes:
         return (between, []) if opens else ([], between)
-    assert music._spelling
+    assert music._written.spelling
     gaps_s = notes.onset_s[run[1:]] - notes.offset_s[run[:-1]]
-    odds = music._spelling.start_odds[run[1:]] + 20 * (gaps_s > JOINED_S)
+    odds = music._written.spelling.start_odds[run[1:]] + 20 * (gaps_s > JOINED_S)
     cut = int(odds.argmax())
     while cut and (cut == len(between) or gaps_s[cut] <= JOINED_S):
         note, following = run[cut], run[cut + 1]

@@ -30,9 +30,9 @@ class Sung(NamedTuple):
 def syllables_of(music: Transcription) -> list[str]:
     """One for each note."""
     syllables = [""] * len(music.notes)
-    if music._sheet is None:
+    if music._written.sheet is None:
         return list(music._edits.syllables) or syllables
-    for bar in music._sheet.bars:
+    for bar in music._written.sheet.bars:
         for event in bar.events:
             for note in event.heads[-1].performed if event.lyric.strip("-") else ():
                 syllables[note] = joined(syllables[note], event.lyric.removeprefix("-"))

@@ -22,7 +22,7 @@ MIDDLE_SA = 60
 def sargam_sheet(transcription: Transcription, tonic_hz: float) -> Sheet:
     """The higher octaves are marked with apostrophes and the lower with commas."""
     shift = MIDDLE_SA - float(hz_to_midi(tonic_hz))
-    if transcription._sheet is None:
+    if transcription._written.sheet is None:
         sheet, shift = sheet_of(_moved(transcription, shift)), 0
     else:
         sheet = sheet_of(transcription)
@@ -43,17 +43,18 @@ def sargam_sheet(transcription: Transcription, tonic_hz: float) -> Sheet:
 
 def _moved(music: Transcription, semitones: float) -> Transcription:
     """Sa is one pitch throughout, so nothing drifts."""
-    notes, contour, spelling = music.notes, music.contour, music._spelling
+    notes, contour, spelling = music.notes, music.contour, music._written.spelling
     if spelling:
         written = np.rint(spelling.aim_midi + semitones)
-        spelling = replace(spelling, written_midi=written, reference_cents=0 * written)
+        spelling = replace(
+            spelling, written_midi=written, reference_cents=0 * written, keys=((0, _CHROMATIC),)
+        )
     return replace(
         music,
         notes=replace(notes, midi=notes.midi + semitones),
         contour=replace(contour, f0_hz=contour.f0_hz * 2 ** (semitones / 12)),
         tuning_cents=0.0,
-        _key=_CHROMATIC,
-        _spelling=spelling and replace(spelling, keys=((0, _CHROMATIC),)),
+        _written=replace(music._written, key=_CHROMATIC, spelling=spelling),
     )
 
 

@@ -28,10 +28,10 @@ class Section(NamedTuple):
 def measures_of(music: Transcription) -> list[Measure]:
     """In the order of playing."""
     rhythm = music.rhythm
-    if music._sheet is not None:
+    if music._written.sheet is not None:
         return [
             Measure(bar.number, float(at_q), float(bar.length_q), bar.meter, float(at_s))
-            for bars in [list(timeline(music._sheet))]
+            for bars in [list(timeline(music._written.sheet))]
             for (at_q, bar), at_s in zip(bars, _time_s(music, [at for at, _ in bars]), strict=True)
         ]
     if rhythm._measures:
@@ -75,7 +75,7 @@ def beats_of(music: Transcription) -> list[Beat]:
                 not before
                 or before.meter != meter
                 or before.length_q < meter.bar_q
-                or not music._sheet
+                or not music._written.sheet
             ):
                 into_q += missing_q  # an upbeat ends at the bar line
             bars, beat = divmod(round(into_q / float(meter.beat_q)), meter.beats)
@@ -93,7 +93,7 @@ def passages_of(music: Transcription) -> list[Passage]:
 
 def keys_of(music: Transcription, bars: list[int]) -> list[Key]:
     """The key in each of these bars."""
-    keys = music._spelling.keys if music._spelling else ((0, music._key),)
+    keys = music._written.spelling.keys if music._written.spelling else ((0, music._written.key),)
     firsts = [bar for bar, _ in keys]
     return [keys[max(bisect_right(firsts, bar) - 1, 0)][1] for bar in bars]
 
@@ -104,7 +104,7 @@ def sections_of(music: Transcription) -> list[Section]:
         return []
     end_s = float(np.r_[music.notes.offset_s, music.rhythm.beat_s[:-1]].max())
     starts: list[Section] = []
-    for section in written_bars(music) if music._sheet else _heard_bars(music):
+    for section in written_bars(music) if music._written.sheet else _heard_bars(music):
         if not starts or (starts[-1][2:] != section[2:] and section.start_s < end_s):
             starts = [*(one for one in starts if one.start_s < section.start_s), section]
     ends_s = [*(one.start_s for one in starts[1:]), end_s]
@@ -122,8 +122,8 @@ def _heard_bars(music: Transcription) -> list[Section]:
 
 
 def written_bars(music: Transcription) -> list[Section]:
-    assert music._sheet
-    sheet, rhythm, sections = music._sheet, music.rhythm, []
+    assert music._written.sheet
+    sheet, rhythm, sections = music._written.sheet, music.rhythm, []
     quarters = (
         rhythm.tempo_bpm * float(rhythm.meter.beat_q) if rhythm.meter and rhythm.tempo_bpm else None
     )
@@ -134,15 +134,19 @@ def written_bars(music: Transcription) -> list[Section]:
         bar = sheet.bars[index]
         tempo = tempi[id(bar)]
         tempo_bpm = tempo / float(bar.meter.beat_q) if bar.meter and tempo else None
-        key = music._key if one_key or (bar.key == opening and not music._spelling) else bar.key
+        key = (
+            music._written.key
+            if one_key or (bar.key == opening and not music._written.spelling)
+            else bar.key
+        )
         sections.append(Section(measure.start_s, 0, bar.meter, tempo_bpm, key))
     return sections
 
 
 def led_by_longest(music: Transcription) -> Transcription:
     """With the metre, tempo and key of its longest section."""
-    if len(sections := sections_of(music)) < (2 if music._sheet else 1):
+    if len(sections := sections_of(music)) < (2 if music._written.sheet else 1):
         return music
     section = max(sections, key=lambda one: one.end_s - one.start_s)
     rhythm = replace(music.rhythm, meter=section.meter, tempo_bpm=section.tempo_bpm)
-    return replace(music, rhythm=rhythm, _key=section.key)
+    return replace(music, rhythm=rhythm, _written=replace(music._written, key=section.key))

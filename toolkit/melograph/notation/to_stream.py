@@ -45,9 +45,9 @@ def stream_of_sheet(sheet: Sheet) -> stream.Score:
 def stream_of(transcription: Transcription) -> stream.Score:
     sheet, notes = sheet_of(transcription), transcription.notes
     score = stream_of_sheet(sheet)
-    reference_cents, confidence = transcription._reference_cents, transcription._confidence
+    reference_cents, confidence = transcription._reference_cents, transcription.confidence
     # A plain score has no performance to keep. The copy is without this stream.
-    performed = transcription.source != "score" or transcription._sheet is None
+    performed = transcription.source != "score" or transcription._written.sheet is None
     whole, reached_q = replace(transcription), dict[int, float]()
     for written, head, staff in _with_heads(score, sheet):
         if head.performed:

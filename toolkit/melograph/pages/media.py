@@ -102,7 +102,7 @@ def packed(contour: Contour) -> str:
 
 def plotted(music: Transcription) -> dict[str, Any]:
     """The notes, and the degrees that the pitch axis names."""
-    notes, key = music.notes, music._key
+    notes, key = music.notes, music._written.key
     degrees = ((midi, *key.spell(midi)) for midi in range(12, 128) if midi % 12 in key.scale)
     return {
         "start_s": music.contour.start_s,

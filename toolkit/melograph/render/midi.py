@@ -106,7 +106,7 @@ def _performed(transcription: Transcription, single: bool) -> _Music:
     if meter and rhythm.tempo_bpm:
         per_minute = rhythm.tempo_bpm * float(meter.beat_q)
     tempo = _tempo(per_minute)
-    signs = [tempo, _key(transcription._key), *([_time(meter)] if meter else [])]
+    signs = [tempo, _key(transcription._written.key), *([_time(meter)] if meter else [])]
     quarter_s, written = tempo.tempo / 1e6, written_midi(transcription)
     music = _Music(
         notes.onset_s / quarter_s,
@@ -138,7 +138,7 @@ def _bends(
 
 def _written(transcription: Transcription, single: bool) -> _Music:
     sheet, rhythm = sheet_of(transcription), transcription.rhythm
-    if transcription._sheet is None:
+    if transcription._written.sheet is None:
         played = play(sheet, graces=True)
         rows = [(float(note.onset_q), float(note.end_q), note.midi) for note in played]
         start_q, end_q, midi = np.array(rows).T

@@ -46,7 +46,7 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 def draw(axes: Axes, transcription: Transcription, start_s: float, length_s: float) -> None:
     """One row. The lines across it are the degrees of the key, at the performer's tuning."""
-    notes, key, end_s = transcription.notes, transcription._key, start_s + length_s
+    notes, key, end_s = transcription.notes, transcription._written.key, start_s + length_s
     shown = (notes.offset_s > start_s) & (notes.onset_s < end_s)
     edges = np.c_[notes.onset_s, notes.offset_s][shown][:, [0, 1, 1, 0]]
     boxes = np.dstack([edges, notes.midi[shown, None] + (-0.4, -0.4, 0.4, 0.4)])

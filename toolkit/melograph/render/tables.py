@@ -75,7 +75,7 @@ def note_names(transcription: Transcription) -> list[str]:
     pitches = (np.rint(2 * written_midi(transcription)) / 2).tolist()
     keys = keys_of(transcription, transcription.rhythm.bar.tolist())
     heads = list(map(cache(spell), pitches, keys))
-    for head in transcription._sheet.heads() if transcription._sheet else ():
+    for head in transcription._written.sheet.heads() if transcription._written.sheet else ():
         for note in head.performed:
             heads[note] = head
     return [f"{head.step}{accidental_text(head.alter)}{head.octave}" for head in heads]
@@ -93,7 +93,7 @@ def write_notes(transcription: Transcription, path: Path) -> None:
         "cents": np.rint(cents).astype(int).tolist(),
         "bar": rhythm.bar.tolist(),
         "quarters": rhythm.duration_q.round(4).tolist(),
-        "confidence": transcription._confidence.round(2).tolist(),
+        "confidence": transcription.confidence.round(2).tolist(),
         "reference_cents": np.rint(transcription._reference_cents).astype(int).tolist(),
     }
     if any(syllables := transcription.lyrics):

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.hearing.notes.aims import Aims
+from melograph.model.heard import Aims
 from melograph.model.rhythm import Rhythm
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -40,23 +40,30 @@ def write_down(
 
 def write_again(music: Transcription, settings: Settings) -> Transcription:
     """In the key, metre or tempo of these settings. What they leave open stays as it was."""
-    spelling, given = music._spelling, settings.given_key
-    paced = bool(settings.meter or settings.tempo_bpm) and music._sheet is None
-    if spelling and music._sheet is None:
-        if not given and music._tonic and music._tonic.basis == "given":
+    spelling, given = music._written.spelling, settings.given_key
+    paced = bool(settings.meter or settings.tempo_bpm) and music._written.sheet is None
+    if spelling and music._written.sheet is None:
+        if not given and music._written.tonic and music._written.tonic.basis == "given":
             settings = replace(settings, key=music.key)
         aims = Aims(spelling.aim_midi, spelling.aim_spread, spelling.start_odds)
-        music = replace(music, _spelling=None, _tonic=None)
+        music = replace(music, _written=replace(music._written, spelling=None, tonic=None))
         return write_down(music, settings, aims, None if paced else music.rhythm)
     if paced:
         paper = "paper" in (music.method, settings.method)
         method = "paper" if paper else "default"
         music = replace(music, rhythm=write_down(replace(music, method=method), settings).rhythm)
-    return with_tonic_of_key(replace(music, _key=given), music._key) if given else music
+    return (
+        with_tonic_of_key(
+            replace(music, _written=replace(music._written, key=given)), music._written.key
+        )
+        if given
+        else music
+    )
 
 
 def _plainly(music: Transcription, settings: Settings, rhythm: Rhythm) -> Transcription:
     """In one tuning and one key, against which each note is simply rounded."""
     tuning_cents = estimate_tuning(music.notes)
     key = settings.given_key or estimate_key(music.notes, tuning_cents)
-    return replace(music, rhythm=rhythm, tuning_cents=tuning_cents, _key=key)
+    written = replace(music._written, key=key)
+    return replace(music, rhythm=rhythm, tuning_cents=tuning_cents, _written=written)

@@ -35,7 +35,7 @@ class Version:
 def version_of(music: Transcription) -> Version:
     notes, rhythm, written = music.notes, music.rhythm, music.written_midi
     main = notes.in_melody & (rhythm.duration_q > 0)
-    for head in music._sheet.heads() if music._sheet else ():
+    for head in music._written.sheet.heads() if music._written.sheet else ():
         main[head.performed[1:]] = False
     above = float(np.median((written - notes.midi)[main])) if main.any() else 0.0
     onset_s, offset_s, line = notes.onset_s[main], notes.offset_s[main], music.corrected_contour
@@ -52,5 +52,5 @@ def version_of(music: Transcription) -> Version:
         (rhythm.onset_q[main] + 1e-6) // max(float(rhythm.meter.beat_q) if rhythm.meter else 2, 1),
         np.median(read.reshape(-1, SHAPE_POINTS, READINGS), axis=2),
         above,
-        music._key,
+        music._written.key,
     )

@@ -62,7 +62,7 @@ def _sheet(music: Transcription, plan: Plan, with_original: bool) -> Sheet:
                 max(start_q - BAR * index, Fraction(0)),
                 min(end_q - BAR * index, Fraction(BAR)),
             )
-            heads = [spell(original[note], music._key)] * with_original
+            heads = [spell(original[note], music._written.key)] * with_original
             for staff, head in enumerate([*heads, head_over(int(plan.midi[note]), chord, key)]):
                 head.tied, head.performed = (
                     end_q > BAR * (index + 1),

@@ -24,14 +24,14 @@ from melograph.notation.engrave import spell, written_midi
 def with_tempo(music: Transcription, method: RumbaMethod) -> stream.Part:
     heads = _heads(music)
     tempo_bpm, spans = in_beats(music, method.tempo_bpm, steady=False)
-    return _part(heads, spans, music._key, tempo_bpm)
+    return _part(heads, spans, music._written.key, tempo_bpm)
 
 
 def with_rhythm(music: Transcription, method: RumbaMethod) -> stream.Part:
     return _part(
         _heads(music),
         on_the_beats(in_quarters(music), method.paper),
-        music._key,
+        music._written.key,
         _quarters_per_minute(music),
     )
 
@@ -60,7 +60,7 @@ def _heads(music: Transcription) -> list[Head]:
     if not len(music.notes):
         raise InputError(music.title, NO_NOTES)
     return [
-        spell(midi, music._key)
+        spell(midi, music._written.key)
         for midi in (np.rint(2 * written_midi(music)[music.notes.in_melody]) / 2).tolist()
     ]
 

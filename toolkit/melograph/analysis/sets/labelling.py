@@ -69,7 +69,7 @@ def label_parts(transcription: Transcription, method: SetMethod) -> Labelled:
 
 def _with_corrections(evidence: Evidence, music: Transcription) -> Evidence:
     """Where the user has corrected a note, its pitch counts and not what sounds."""
-    if not music.corrected or music._sheet is not None:
+    if not music.corrected or music._written.sheet is not None:
         return evidence
     notes, chroma = music.notes, evidence.chroma.copy()
     for note in np.flatnonzero(
@@ -111,14 +111,15 @@ def _heard_meter(music: Transcription | None, reading: Reading) -> Meter | None:
 
 
 def _written_meter(transcription: Transcription) -> Meter | None:
-    sheet = transcription._sheet if transcription.source == "score" else None
+    sheet = transcription._written.sheet if transcription.source == "score" else None
     meters = {bar.meter for bar in sheet.bars} if sheet else set()
     return meters.pop() if len(meters) == 1 else None
 
 
 def _written_key(transcription: Transcription) -> Key | None:
-    sheet = transcription._sheet if transcription.source == "score" else None
-    return transcription._key if sheet and len({bar.key for bar in sheet.bars}) == 1 else None
+    sheet = transcription._written.sheet if transcription.source == "score" else None
+    in_one_key = sheet and len({bar.key for bar in sheet.bars}) == 1
+    return transcription._written.key if in_one_key else None
 
 
 def _heard_key(music: Transcription, playing: Playing) -> Key | None:

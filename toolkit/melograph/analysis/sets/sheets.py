@@ -107,7 +107,7 @@ def _with_endings(tune: HeardTune, letter: str) -> list[Bar]:
 
 def set_sheet(transcription: Transcription, tunes: list[HeardTune]) -> Sheet:
     """A score is marked as it stands. A performance is barred by each tune's own pulse."""
-    if transcription._sheet is not None or not tunes:
+    if transcription._written.sheet is not None or not tunes:
         return _marked(transcription, tunes)
     bars: list[Bar] = []
     for tune in tunes:

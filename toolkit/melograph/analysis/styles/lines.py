@@ -47,7 +47,7 @@ class Line:
         first, stop = np.repeat(spans, sizes, axis=0).T
         frames = np.arange(sizes.sum()) - np.repeat(ends - sizes + _PAD, sizes) + first
         places = np.c_[ends - sizes + _PAD, ends - _PAD]
-        return cls(contour, music._pitch_classes, spans, frames.clip(first, stop - 1), places)
+        return cls(contour, music._heard.pitch_classes, spans, frames.clip(first, stop - 1), places)
 
     @cached_property
     def own(self) -> Ints:

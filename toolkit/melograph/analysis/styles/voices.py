@@ -13,9 +13,9 @@ SPOKEN = 1.5  # between the most speech-like chant of our data and its most tune
 
 def voice_probability(music: Transcription) -> float:
     """1 where there was no sound to judge by, as for a pitch track."""
-    if music._voice is None:
+    if music._heard.voice is None:
         return 1.0
-    melody, voice = music._voice.astype(float).sum(axis=0)
+    melody, voice = music._heard.voice.astype(float).sum(axis=0)
     return min(voice / (melody + 1e-9), 1.0)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melograph.hearing.notes.aims import Aims
+from melograph.model.heard import Aims
 from melograph.model.performance import Notes
 from melograph.model.units import Floats
 

@@ -6,31 +6,16 @@ has learned such habits from singing whose score is known.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
+from melograph.model.heard import Aims
 from melograph.model.machine.networks import WEIGHTS, session
 from melograph.model.performance import Contour, Notes
 from melograph.model.units import HOP_S, Floats
 
 POINTS = 8  # at which a note's line is read
 FEATURES = 3 * (POINTS + 9) + 1
-
-
-class Aims(NamedTuple):
-    midi: Floats
-    spread: Floats  # of that pitch, in semitones
-    start_odds: Floats  # in logarithms, that a written note begins here
-
-    @classmethod
-    def plain(cls, notes: Notes) -> Aims:
-        """For notes without a line: each is what it seems, unless it is very short."""
-        following_s = np.diff(notes.onset_s, append=np.inf) if notes.in_melody.all() else 1
-        span_s = np.minimum(following_s, notes.duration_s + 0.05)
-        odds = np.interp(span_s, [0.05, 0.14], [-2, 3.5])
-        return cls(notes.midi, np.full(len(notes), 0.2), odds)
 
 
 def find_aims(notes: Notes, contour: Contour, onset: Floats, heard: bool) -> Aims:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.hearing.notes.aims import Aims, find_aims
+from melograph.hearing.notes.aims import find_aims
 from melograph.hearing.notes.note_features import mel_power, note_features
 from melograph.hearing.notes.slurs import pitch_changes
 from melograph.hearing.pitch.peaks import peaks_of
+from melograph.model.heard import Aims
 from melograph.model.machine.networks import WEIGHTS, in_blocks, session
 from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from melograph.model.sheet import Sheet
 from melograph.model.shown import Shown
-from melograph.model.supplied import SCORE_OF_SHEET
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -37,4 +36,6 @@ class Cover(Shown):
     @property
     def score(self) -> Score:
         """The lead sheet."""
-        return SCORE_OF_SHEET(self._sheet)
+        from melograph.notation.to_stream import stream_of_sheet
+
+        return stream_of_sheet(self._sheet)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from melograph.model.annotation import Located
 from melograph.model.sheet import Sheet
 from melograph.model.shown import Shown
-from melograph.model.supplied import SCORE_OF_SHEET
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -43,7 +42,9 @@ class Tune(Shown):
     @property
     def score(self) -> Score:
         """The consensus of all its passes, with repeat signs."""
-        return SCORE_OF_SHEET(self._consensus)
+        from melograph.notation.to_stream import stream_of_sheet
+
+        return stream_of_sheet(self._consensus)
 
 
 @dataclass(frozen=True)

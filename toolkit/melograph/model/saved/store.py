@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 
 from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.errors import InputError, OptionError
+from melograph.model.heard import Heard
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
 from melograph.model.machine import limits
@@ -24,18 +25,11 @@ from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.spelling import ARRAYS, Spelling
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
+from melograph.model.written import Written
 
 VERSION = 2
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
-_OPTIONAL = (
-    "chroma",
-    "_pitch_histogram",
-    "_lasting_partials",
-    "_pitch_classes",
-    "_attacks",
-    "_voice",
-)
 # What a file of version 1 lacks. Without them, its score is written as it always was.
 _SINCE_VERSION_1: dict[str, Any] = {
     "bars": [],
@@ -55,14 +49,18 @@ _ARRAYS = {
 
 def save(transcription: Transcription, path: str | PathLike[str], *, output: bool = False) -> None:
     """A command's `output` can be made again, so a later run may replace it."""
-    index, arrays = _packed(transcription)
+    index, arrays = packed(transcription)
     index |= {"output": True} if output and "edits" in index else {}
     with atomic(Path(path)) as partial:
         write_arrays(partial, index, arrays, INDEX)
 
 
-def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]]:
-    sheet, lines, spelling = transcription._sheet, transcription.contours, transcription._spelling
+def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]]:
+    sheet, lines, spelling = (
+        transcription._written.sheet,
+        transcription.contours,
+        transcription._written.spelling,
+    )
     index = {
         "format": "melograph transcription",
         "version": VERSION,
@@ -70,7 +68,7 @@ def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any
         "warnings": transcription.warnings,
         "percussion": transcription.percussion,
         "lead": transcription.lead and asdict(transcription.lead),
-        "key": asdict(transcription._key),
+        "key": asdict(transcription._written.key),
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
         "bars": [_plain(one) for one in transcription.rhythm._measures],
@@ -80,8 +78,8 @@ def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any
             "keys": [(bar, asdict(key)) for bar, key in spelling.keys],
             "scale_cents": spelling.scale_cents,
         },
-        "tonic": transcription._tonic and asdict(transcription._tonic),
-        "detail": transcription._detail,
+        "tonic": transcription._written.tonic and asdict(transcription._written.tonic),
+        "detail": transcription._written.detail,
         "start_s": transcription.contour.start_s,
         "sheet": sheet and {name: one for name, one in asdict(sheet).items() if name != "names"},
     }
@@ -96,21 +94,21 @@ def _packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any
         arrays["contours/frames"] = np.array([len(line) for line in lines])
         for name in _ARRAYS["contour"]:
             arrays[f"contours/{name}"] = np.concatenate([getattr(line, name) for line in lines])
-    if transcription._corrected is not None:
+    if transcription._edits.contour is not None:
         arrays |= {
-            f"corrected/{name}": getattr(transcription._corrected, name)
+            f"corrected/{name}": getattr(transcription._edits.contour, name)
             for name in _ARRAYS["contour"]
         }
-    for name in _OPTIONAL:
-        if (values := getattr(transcription, name)) is not None:
-            arrays[name.lstrip("_")] = values
+    optional = {"chroma": transcription.chroma} | vars(transcription._heard)
+    arrays |= {name: values for name, values in optional.items() if values is not None}
     if (edits := transcription._edits).count or edits.recording:
         index["edits"] = vars(edits) | {
             "set_notes": np.flatnonzero(edits.set_notes).tolist(),
             "spans": [one._asdict() for one in edits.spans],
         }
+        del index["edits"]["contour"]
         if edits.automatic:
-            index["edits"]["automatic"], first = _packed(edits.automatic)
+            index["edits"]["automatic"], first = packed(edits.automatic)
             arrays |= {_AUTOMATIC + name: values for name, values in first.items()}
     return index, arrays
 
@@ -138,14 +136,14 @@ def holds_edits(path: Path, *, outputs_too: bool = True) -> bool:
 
 def reopen(path: Path) -> Transcription:
     try:
-        return _transcription(*read_arrays(path, VERSION, INDEX))
+        return unpacked(*read_arrays(path, VERSION, INDEX))
     except (*DAMAGE, OptionError) as error:
         raise InputError(
             path, f"this saved transcription is damaged ({error}). Transcribe the recording again."
         ) from error
 
 
-def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
+def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
     def group(name: str) -> dict[str, Any]:
         return {field: arrays[f"{name}/{field}"] for field in _ARRAYS[name]}
 
@@ -175,7 +173,10 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         )
         lines = tuple(map(Contour, f0_hz, salience, arrays["contours/start_s"].tolist()))
     plain: dict[str, Any] = {name: index[name] for name in _FIELDS}
-    plain |= {name: arrays.get(name.lstrip("_")) for name in _OPTIONAL}
+    edits = _edits(index["edits"], arrays, len(notes)) if index["edits"] else UNEDITED
+    if "corrected/f0_hz" in arrays:
+        line = Contour(arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"])
+        edits = replace(edits, contour=line)
     return Transcription(
         **plain,
         warnings=tuple(index["warnings"]),
@@ -185,17 +186,16 @@ def _transcription(index: dict[str, Any], arrays: dict[str, Any]) -> Transcripti
         contours=lines,
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
         lead=_lead(index.get("lead")),
-        _key=_key(index["key"]),
-        _spelling=spelling,
-        _tonic=index["tonic"] and Tonic(**index["tonic"]),
-        _detail=index["detail"],
-        _corrected=Contour(
-            arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"]
-        )
-        if "corrected/f0_hz" in arrays
-        else None,
-        _sheet=index["sheet"] and _sheet(index["sheet"]),
-        _edits=_edits(index["edits"], arrays, len(notes)) if index["edits"] else UNEDITED,
+        chroma=arrays.get("chroma"),
+        _heard=Heard(**{field.name: arrays.get(field.name) for field in fields(Heard)}),
+        _written=Written(
+            key=_key(index["key"]),
+            tonic=index["tonic"] and Tonic(**index["tonic"]),
+            spelling=spelling,
+            sheet=index["sheet"] and _sheet(index["sheet"]),
+            detail=index["detail"],
+        ),
+        _edits=edits,
     )
 
 
@@ -211,7 +211,7 @@ def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[
         raise ValueError("its syllables and its notes disagree")
     return Edits(
         count=int(record["count"]),
-        automatic=record["automatic"] and _transcription(record["automatic"], first),
+        automatic=record["automatic"] and unpacked(record["automatic"], first),
         set_notes=tuple(settled.tolist()),
         syllables=tuple(map(str, record["syllables"])),
         spans=tuple(

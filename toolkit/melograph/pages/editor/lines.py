@@ -38,7 +38,7 @@ def lines_of(music: Transcription) -> list[Line]:
     room = Counter[int]()
     struck = zip(music.rhythm.bar.tolist(), music.rhythm.onset_q.tolist(), strict=True)
     bars = Counter(one.number for one in measures_of(music))
-    passes = bars if music._sheet else Counter(list(bars))
+    passes = bars if music._written.sheet else Counter(list(bars))
     for (bar, _), syllable in dict(zip(struck, syllables_of(music), strict=True)).items():
         room[bar] += max(round(len(syllable) / LETTERS_A_NOTE), 1)
     groups: list[list[int]] = []

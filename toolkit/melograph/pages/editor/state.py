@@ -45,7 +45,7 @@ def drawn_of(music: Transcription) -> dict[str, Any]:
 
 def _tonic_hz(music: Transcription, time_s: float) -> float | None:
     given = [hz for start_s, end_s, hz in music._edits.tonics if start_s <= time_s <= end_s]
-    return given[-1] if given else music._tonic.tonic_hz if music._tonic else None
+    return given[-1] if given else music._written.tonic.tonic_hz if music._written.tonic else None
 
 
 def _listed(which: Bools) -> list[int]:

@@ -105,7 +105,7 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
     long = sung_s > LONG_S and ((tuned.clearness < UNCLEAR and moving) or bool(tuned.own))
     if raga or long or (slow and not music.rhythm.meter):
         # Of a pitch track it is not known whether a drone sounded.
-        unknown = music._lasting_partials is None and not tuned.own
+        unknown = music._heard.lasting_partials is None and not tuned.own
         return dwelt_on(line, drone) if drone or raga or unknown else closed_on(line)
     if not drone:
         return None

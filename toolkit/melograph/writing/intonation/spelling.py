@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import expit
 
-from melograph.hearing.notes.aims import Aims
+from melograph.model.heard import Aims
 from melograph.model.key import Key
 from melograph.model.performance import Notes
 from melograph.model.spelling import Spelling
@@ -71,7 +71,8 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
         scale_cents=measuring.cents_above(degrees, key),
     )
     tuning_cents = 100 * float(np.average(reference, weights=weights))
-    return replace(music, tuning_cents=tuning_cents, _key=key, _tonic=tonic, _spelling=spelling)
+    reading = replace(music._written, key=key, tonic=tonic, spelling=spelling)
+    return replace(music, tuning_cents=tuning_cents, _written=reading)
 
 
 def _scale_of(key: Key, centre: Centre | None) -> tuple[Template, Floats]:

@@ -64,7 +64,7 @@ class Drone(NamedTuple):
 
 def drone_of(music: Transcription) -> Drone | None:
     """None unless one sounds throughout."""
-    histogram, partials = music._pitch_histogram, music._lasting_partials
+    histogram, partials = music._heard.pitch_histogram, music._heard.lasting_partials
     if histogram is None or music.source == "unison":
         return None
     level_db = HEARD_DB if partials is None else drone_db(partials)  # older files have none
@@ -75,13 +75,13 @@ def drone_of(music: Transcription) -> Drone | None:
 
 def estimate_tonic(transcription: Transcription) -> Tonic | None:
     """The centre of its key. None if there is no melody."""
-    if transcription._tonic:
-        return transcription._tonic
+    if transcription._written.tonic:
+        return transcription._written.tonic
     midi = melody_line(transcription)
     if not len(sung := midi[np.isfinite(midi)]):
         return None
     if transcription.source == "score":
-        return Tonic(in_range(transcription._key.tonic_class, sung), 1.0, "key")
+        return Tonic(in_range(transcription._written.key.tonic_class, sung), 1.0, "key")
     return dwelt_on(midi, drone_of(transcription))
 
 
@@ -152,7 +152,7 @@ def in_range(pitch_class: float, sung: Floats) -> float:
 
 def with_tonic_of_key(music: Transcription, before: Key) -> Transcription:
     """Where the user has changed the key's centre, the tonic follows."""
-    if music._key.tonic_class == before.tonic_class or not len(music.notes):
+    if music._written.key.tonic_class == before.tonic_class or not len(music.notes):
         return music
-    tonic_hz = in_range(music._key.tonic_class + music.tuning_cents / 100, music.notes.midi)
-    return replace(music, _tonic=Tonic(tonic_hz, 1.0, "given"))
+    tonic_hz = in_range(music._written.key.tonic_class + music.tuning_cents / 100, music.notes.midi)
+    return replace(music, _written=replace(music._written, tonic=Tonic(tonic_hz, 1.0, "given")))

@@ -41,8 +41,8 @@ class Material:
 
 def material_of(music: Transcription) -> Material:
     line, sound = music.notes.melody, None
-    if music._pitch_classes is not None and music._attacks is not None:
-        sound = Evidence(music.contour.start_s, music._pitch_classes, music._attacks)
+    if music._heard.pitch_classes is not None and music._heard.attacks is not None:
+        sound = Evidence(music.contour.start_s, music._heard.pitch_classes, music._heard.attacks)
     alone = sound is None or music.source == "solo"
     return Material(line.onset_s, line.offset_s, line.midi, sound, alone)
 

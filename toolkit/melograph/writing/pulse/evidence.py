@@ -58,9 +58,9 @@ def standard(curve: Floats) -> Floats:
 
 def evidence_of(transcription: Transcription) -> Evidence:
     """Notes that somebody has written or corrected count for more than the sound."""
-    chroma, attacks = transcription._pitch_classes, transcription._attacks
+    chroma, attacks = transcription._heard.pitch_classes, transcription._heard.attacks
     start_s, notes = transcription.contour.start_s, transcription.notes
-    if chroma is not None and attacks is not None and transcription._sheet is None:
+    if chroma is not None and attacks is not None and transcription._written.sheet is None:
         return Evidence(start_s, chroma.astype(np.float32), attacks.astype(np.float32))
     count = int((transcription.contour.end_s - start_s) / CHROMA_HOP_S) + 2
     chroma, attacks = np.zeros((count, CLASS_BINS), np.float32), np.zeros(count + 1, np.float32)

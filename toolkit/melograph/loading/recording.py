@@ -1,0 +1,65 @@
+"""A recording, decoded when first needed, and again if it is needed after being closed."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from melograph.model.errors import InputError
+from melograph.model.heard import Melody
+from melograph.model.performance import Contour
+from melograph.model.settings import Settings
+from melograph.model.sound import Sound
+from melograph.readers.audio import open_recording
+from melograph.readers.kinds import TABLE_KINDS, kind_of
+from melograph.readers.pitch_track import read_pitch_table
+
+
+class Recording:
+    def __init__(self, path: Path, settings: Settings) -> None:
+        self.path, self.settings, self.opened = path, settings, ExitStack()
+        self._sound: Sound | None = None
+
+    def close(self) -> None:
+        self.opened.close()
+        self._sound = None
+
+    def sound(self) -> Sound:
+        if self._sound is None:
+            # Our products are small, and BLAS's spinning threads would take the models' cores.
+            self.opened.enter_context(threadpool_limits(1, "blas"))
+            self._sound = self.opened.enter_context(open_recording(self.path, self.settings))
+        return self._sound
+
+    def melody(self, *, all_lines: bool) -> Melody:
+        from melograph.hearing.recording import hear_recording
+        from melograph.hearing.track import hear_with_track
+
+        sound, settings = self.sound(), self.settings
+        warnings = list(sound.warnings)
+        if settings.pitch_track:
+            track = _paired_track(Path(settings.pitch_track), sound, settings, warnings)
+            melody = hear_with_track(sound, track, settings)
+        else:
+            at_rate = partial(open_recording, self.path, settings)
+            melody = hear_recording(sound, settings, at_rate, all_lines=all_lines)
+        return replace(melody, warnings=(*melody.warnings, *warnings))
+
+
+def _paired_track(path: Path, sound: Sound, settings: Settings, warnings: list[str]) -> Contour:
+    kind = kind_of(path)
+    track = read_pitch_table(path, kind, settings, warnings) if kind in TABLE_KINDS else None
+    if not isinstance(track, Contour):
+        raise InputError(path, "--pitch-track needs a table of time and frequency.")
+    end_s = sound.start_s + sound.duration_s
+    if settings.end_s is None and track.end_s > 1.02 * end_s + 1:
+        raise InputError(
+            path,
+            f"it runs to {track.end_s:.0f} s and the recording to {end_s:.0f} s. "
+            "Check that they belong together, or give --end.",
+        )
+    return track
