@@ -43,10 +43,8 @@ def second_runs(scratch: Path) -> None:
             command,
             *["D4/8 E4 F4 G4/4 F4 E4"] * (command == "search"),
             data.DATA / folder,
-            "--to",
-            "none",
             "-o",
-            scratch,
+            scratch / f"{command}-out",
         )
         measured_run(*call, cache=scratch / "warm")  # so that no kernel is compiled in the time
         first, second = (measured_run(*call, cache=scratch / command)[0] for _ in range(2))

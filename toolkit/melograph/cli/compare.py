@@ -10,8 +10,8 @@ from melograph.commands.compare.request import CompareRequest
 from melograph.model.settings import Settings
 
 if TYPE_CHECKING:
+    from melograph.cli.terminal import Said
     from melograph.commands.compare.results import Related
-    from melograph.running.repeats import Said
 
 GROUP_HELP = (
     "Test the families against a corpus table's column. Repeatable. With --reference, the column "

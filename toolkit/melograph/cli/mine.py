@@ -19,8 +19,8 @@ from melograph.commands.mine.request import MineRequest
 from melograph.model.settings import Settings
 
 if TYPE_CHECKING:
+    from melograph.cli.terminal import Said
     from melograph.commands.mine.results import Collected, Entry
-    from melograph.running.repeats import Said
 
 SHOWN = 10
 

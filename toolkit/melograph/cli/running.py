@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from melograph.cli.folders import cache_folder, output_folder
 from melograph.cli.options import Running
-from melograph.cli.terminal import Terminal
+from melograph.cli.terminal import Said, Terminal
 from melograph.commands.analysis import Analysis, C, F, Q
 from melograph.commands.done import Done
 from melograph.commands.performing import perform
@@ -17,10 +15,8 @@ from melograph.commands.request import Request
 from melograph.loading.inputs import find_inputs
 from melograph.model.machine.compiling import OUTLOOK
 from melograph.model.settings import Settings
-from melograph.running import repeats
 from melograph.running.first_run import expect
 from melograph.running.progress import progress_bars, tell
-from melograph.running.repeats import Said
 from melograph.running.results import Result
 from melograph.running.runs import Run
 
@@ -57,9 +53,6 @@ def carry_out(
     run, terminal = run_of(request, inputs, running, settings), Terminal(running.as_json)
     analysis = kind(run, request)
     OUTLOOK.commands += tuple(one.name for one in analysis.others)
-    entry = _entry_of(analysis)
-    if entry and (earlier := repeats.earlier(entry)):
-        terminal.repeat(earlier)
 
     def show(results: list[Result[F]]) -> None:
         for one in results:
@@ -70,10 +63,7 @@ def carry_out(
 
     done = watch(analysis, terminal, show)
     terminal.say([*_own_files(done), *summarise(done.whole), *whole_files(done)])
-    document = done.document()
-    if entry:
-        repeats.keep(entry, replace(terminal.answer, document=analysis.when_repeated(document)))
-    terminal.finish(document)
+    terminal.finish(done.document())
 
 
 def watch(
@@ -84,17 +74,6 @@ def watch(
     analysis.run.warn = terminal.warn
     with progress_bars() as analysis.run.progress:
         return perform(analysis, show)
-
-
-def _entry_of(analysis: Analysis[Any, Any, Any]) -> Path | None:
-    """Where the cache keeps the answer, if the run exports nothing."""
-    run, settings = analysis.run, analysis.run.settings
-    if not run.cache or run.records or analysis.others or analysis.refused:
-        return None
-    named = [settings.pitch_track, settings.corrections, *analysis.read]
-    read = [*(Path(path) for path in named if path), *(one.source for one in run.inputs)]
-    call = run.command, analysis.request.options(), settings, run.folder, run.layout, run.inputs
-    return repeats.entry_for(run.cache, call, read)
 
 
 def _own_files(done: Done[F, C]) -> Iterator[str]:

@@ -21,8 +21,8 @@ from melograph.commands.search.request import SearchRequest
 from melograph.model.settings import Settings
 
 if TYPE_CHECKING:
+    from melograph.cli.terminal import Said
     from melograph.commands.search.results import Searched, Tallies
-    from melograph.running.repeats import Said
 
 PATTERN_HELP = (
     "A score or a folder of them, notes like 'Bb4/8 A4/4 C5/2', sargam like 'G r S', degrees like "

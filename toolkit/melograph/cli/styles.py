@@ -17,8 +17,8 @@ from melograph.commands.styles.request import StylesRequest
 from melograph.model.settings import Settings
 
 if TYPE_CHECKING:
+    from melograph.cli.terminal import Said
     from melograph.commands.styles.results import Mapped, Singer
-    from melograph.running.repeats import Said
 
 GROUP_HELP = "Test the clusters against a corpus table's column. Repeatable."
 

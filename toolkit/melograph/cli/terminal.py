@@ -11,19 +11,17 @@ import typer
 from melograph.notation.text import printable
 from melograph.running.made import Made
 from melograph.running.progress import tell
-from melograph.running.repeats import Answer, Said
 from melograph.running.results import Record
+
+Said = str | list[Record]  # a line, or a table
 
 
 class Terminal:
-    """It keeps its `answer`, to give again when the same is asked."""
-
     def __init__(self, as_json: bool) -> None:
-        self.as_json, self.answer = as_json, Answer()
+        self.as_json = as_json
 
     def say(self, parts: Iterable[Said]) -> None:
         for part in parts:
-            self.answer.said.append(part)
             if self.as_json:
                 continue
             if isinstance(part, str):
@@ -32,14 +30,7 @@ class Terminal:
                 _print_table(part)
 
     def warn(self, text: str) -> None:
-        self.answer.warnings.append(text)
         tell(text)
-
-    def repeat(self, earlier: Answer) -> None:
-        for warning in earlier.warnings:
-            self.warn(warning)
-        self.say(earlier.said)
-        self.finish(earlier.document)
 
     def finish(self, document: Record) -> None:
         for failure in document["failures"]:

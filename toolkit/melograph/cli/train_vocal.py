@@ -15,8 +15,8 @@ from melograph.commands.train_vocal.request import TrainVocalRequest
 from melograph.model.settings import Settings
 
 if TYPE_CHECKING:
+    from melograph.cli.terminal import Said
     from melograph.commands.train_vocal.results import Labelled, Trained
-    from melograph.running.repeats import Said
 
 
 @with_groups(running=Running, settings=reading)

@@ -14,7 +14,7 @@ from melograph.model.errors import InputError
 from melograph.pages.layers import Drawn
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
-from melograph.running.results import Conclusion, Finding, Record, Result
+from melograph.running.results import Conclusion, Finding, Result
 from melograph.running.runs import Run
 
 Q = TypeVar("Q", bound=Request)
@@ -56,10 +56,6 @@ class Analysis(ABC, Generic[Q, F, C]):
 
     def first_page(self) -> Outputs:
         return self.run.whole(self.run.command)
-
-    def when_repeated(self, document: Record) -> Record:
-        """The JSON of the same run, when it is answered from the cache."""
-        return document
 
 
 @dataclass(frozen=True)

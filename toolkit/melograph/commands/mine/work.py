@@ -31,7 +31,7 @@ from melograph.pages.layers import Drawn
 from melograph.running.batch import Work
 from melograph.running.citations import GULATI
 from melograph.running.outputs import Outputs
-from melograph.running.results import Record, Result
+from melograph.running.results import Result
 
 
 class Mine(Analysis[MineRequest, Entry, Collected]):
@@ -75,9 +75,6 @@ class Mine(Analysis[MineRequest, Entry, Collected]):
 
     def draw(self, found: Findings[Entry, Collected]) -> Drawn:
         return page.draw(found.numbered, found.whole)
-
-    def when_repeated(self, document: Record) -> Record:
-        return document | {"stats": document["stats"] | {"search_s": 0.0}}  # it searches nothing
 
 
 def _enter(
