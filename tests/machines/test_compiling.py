@@ -1,94 +1,95 @@
-"""A first run: each kernel is compiled once, and the user is told."""
+"""A first run compiles and says so. No later run finds other machine code than its own."""
 
 import os
 import subprocess
 import sys
-from importlib import import_module
-from inspect import signature
 
+import numpy as np
 import pytest
 
-import melograph
-from melograph.commands.demo.recordings import write_demo_recording
-from melograph.model.machine import locked_kernels as kernels
-from melograph.model.machine.compiling import OUTLOOK, USUAL, expected_kernels
 from melograph.model.machine.kernels import kernel
 
-KERNEL = """
-import os, sys
-from pathlib import Path
-from numba.core import event
+INNER = """
 from melograph.model.machine.kernels import kernel
-
-class Listener(event.Listener):
-    def on_start(self, _):
-        Path(f"compiled-by-{os.getpid()}").touch()
-    def on_end(self, _):
-        pass
-
-event.register("numba:compile", Listener())
 
 @kernel
-def doubled(number):
-    return 2 * number
+def scaled(number):
+    return {factor} * number
+"""
+OUTER = """
+from inner import scaled
+from melograph.model.machine.kernels import kernel
 
+@kernel
 def work(number):
-    return doubled(number), "scipy.linalg" in sys.modules
+    return scaled(number) + {offset}
 """
-RUN = """
-from slow import work
-from melograph.running.first_run import expect
-from melograph.running.workers import in_processes
+ALONE = """
+from melograph.model.machine.compiling import NOTICE
+from outer import work
 
-expect([], beside=False)
-found = [*in_processes(work, range(4), 2, None), work(4)]
-print([one for one, _ in found], any(loaded for _, loaded in found))
+compiled = []
+NOTICE.give = lambda: compiled.append(True)
+print(work(10), "compiled" if compiled else "loaded")
+"""
+# Numba's index fits within this, and its machine code does not.
+DISK_FILLS = "import outer, resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))"
+WORKERS = """
+from melograph.running.workers import announce_compiling, in_processes
+from outer import work
+
+announce_compiling()
+print([*in_processes(work, [1, 0.25, 2, 0.75], 2, None), work(1), work(0.25)])
 """
 
 
-def kernel_named(name):
-    module, _, function = f"melograph.{name}".rpartition(".")
-    return getattr(import_module(module), function)
+@pytest.fixture
+def run(tmp_path):
+    loud = {name: value for name, value in os.environ.items() if name != "MELOGRAPH_QUIET"}
+    loud["NUMBA_CACHE_DIR"] = str(tmp_path / "kernels")
+
+    def run(program, factor=2, offset=0):
+        for name, text in ("inner.py", INNER), ("outer.py", OUTER):
+            path, source = tmp_path / name, text.format(factor=factor, offset=offset)
+            if not path.exists() or path.read_text() != source:
+                path.write_text(source)
+        command = [sys.executable, "-c", program]
+        for path in tmp_path.glob("__pycache__/*.pyc"):  # an edit may keep the size and the second
+            path.unlink()
+        done = subprocess.run(command, cwd=tmp_path, env=loud, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done
+
+    return run
 
 
-def test_workers_compile_a_kernel_once_and_a_later_run_loads_no_compiler(tmp_path):
-    (tmp_path / "slow.py").write_text(KERNEL)
-    loud = {name: one for name, one in os.environ.items() if name != "MELOGRAPH_QUIET"}
-    first, later = (
-        subprocess.run(
-            [sys.executable, "-c", RUN], cwd=tmp_path, env=loud, capture_output=True, text=True
-        )
-        for _ in range(2)
-    )
-    assert first.stdout == "[0, 2, 4, 6, 8] True\n"
+def test_workers_compile_at_once_and_the_user_is_told_once(run, tmp_path):
+    first, later = run(WORKERS), run(WORKERS)
+    assert first.stdout == later.stdout == "[2, 0.5, 4, 1.5, 2, 0.5]\n"
     assert len(first.stderr.splitlines()) == first.stderr.count("only once") == 1
-    assert (later.stdout, later.stderr) == ("[0, 2, 4, 6, 8] False\n", "")
-    assert len(list(tmp_path.glob("compiled-by-*"))) == 1
+    assert later.stderr == ""
+    # Each signature has an index to itself, so that no two processes can mix theirs up.
+    assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.1.nbc"))) == 2
 
 
-@pytest.mark.parametrize(
-    "line", USUAL.read_text("ascii").splitlines(), ids=lambda one: one.split()[1]
-)
-def test_the_kernels_compiled_ahead_exist(line):
-    """If not, run `python -m benchmarks.waiting.kernels`."""
-    _, name, *words = line.split()
-    found = kernel_named(name)
-    assert isinstance(found, kernels.Kernel)
-    assert len(list(map(kernels._type_named, words))) == len(signature(found.py_func).parameters)
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a limit on the size of files")
+def test_old_machine_code_is_not_run_after_a_failed_write_or_a_change_elsewhere(run, tmp_path):
+    assert run(ALONE).stdout == "20 compiled\n"
+    assert run(DISK_FILLS + ALONE, offset=1).stdout == "21 compiled\n"
+    assert [path.suffix for path in tmp_path.rglob("*.nb?")] == [".nbi"]
+    assert run(ALONE, offset=1).stdout == "21 compiled\n"
+    assert run(ALONE, offset=1, factor=3).stdout == "31 compiled\n"
+    assert run(ALONE, offset=1, factor=3).stdout == "31 loaded\n"
+    assert len(list(tmp_path.rglob("*.nb?"))) == 2
 
 
-def test_a_transcription_calls_each_kernel_as_it_is_compiled_ahead(tmp_path, monkeypatch):
-    melograph.load(write_demo_recording(tmp_path), end_s=8)
-    monkeypatch.setattr(OUTLOOK, "commands", ("transcribe",))
-    assert len(expected_kernels()) > 5
-    for name, arguments in expected_kernels():
-        assert tuple(map(kernels._type_named, arguments.split())) in kernel_named(name).signatures
+def test_a_kernel_runs_where_no_folder_can_be_written(monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
 
+    @kernel
+    def last(values, back=1):
+        return values[-back]
 
-def test_a_numba_whose_insides_have_moved_still_compiles(monkeypatch):
-    def halved(number):
-        return number / 2
-
-    monkeypatch.setattr(kernels, "rtsys", None)
-    compiled = kernel(halved)
-    assert not isinstance(compiled, kernels.Kernel) and compiled(3) == 1.5
+    monkeypatch.setattr(os, "makedirs", refuse)
+    assert last(np.arange(4.0), back=2) == 2

@@ -13,17 +13,16 @@ from melograph.commands.done import Done
 from melograph.commands.performing import perform
 from melograph.commands.request import Request
 from melograph.loading.inputs import find_inputs
-from melograph.model.machine.compiling import OUTLOOK
 from melograph.model.settings import Settings
-from melograph.running.first_run import expect
 from melograph.running.progress import progress_bars, tell
 from melograph.running.results import Result
 from melograph.running.runs import Run
+from melograph.running.workers import announce_compiling
 
 
 def run_of(request: Request, inputs: list[str], running: Running, settings: Settings) -> Run:
     folder, cache = output_folder(running), cache_folder(running)
-    expect(["transcribe", request.command], beside=not running.scheduler)
+    announce_compiling()
     return Run(
         command=request.command,
         inputs=find_inputs(inputs, folder, cache),
@@ -52,7 +51,6 @@ def carry_out(
     """`describe` gives a line for a finding, and then details for when it is the only one."""
     run, terminal = run_of(request, inputs, running, settings), Terminal(running.as_json)
     analysis = kind(run, request)
-    OUTLOOK.commands += tuple(one.name for one in analysis.others)
 
     def show(results: list[Result[F]]) -> None:
         for one in results:

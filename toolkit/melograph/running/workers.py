@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from multiprocessing import get_context, parent_process
 from types import ModuleType
@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from melograph.loading.cache import code_version
 from melograph.model.errors import MelographError, OptionError
-from melograph.model.machine.compiling import OUTLOOK
+from melograph.model.machine.compiling import NOTICE
 from melograph.model.machine.cores import core_count
 from melograph.model.machine.files import leave_at_once
 from melograph.model.machine.garbage import collect_seldom
@@ -38,20 +38,23 @@ def _limit_threads(threads: int) -> None:
     threadpool_limits(threads)
 
 
-def say_that_it_compiles(untold: Any = None) -> None:
+def announce_compiling() -> None:
+    """From now on, say so once if this process or its workers have to compile."""
+    NOTICE.give = _say_that_it_compiles
+
+
+def _say_that_it_compiles(untold: Any = None) -> None:
     """Among workers, only the first to take the `untold` lock."""
-    told, OUTLOOK.told = OUTLOOK.told or os.environ.get("MELOGRAPH_QUIET"), True
+    told, NOTICE.given = NOTICE.given or os.environ.get("MELOGRAPH_QUIET"), True
     if not told and (untold is None or untold.acquire(False)):
         tell("Compiling for this machine, which takes some seconds. It happens only once.")
 
 
-def _start_worker(
-    task: Callable[[Any], Any], threads: int, commands: tuple[str, ...] = (), untold: Any = None
-) -> None:
+def _start_worker(task: Callable[[Any], Any], threads: int, untold: Any) -> None:
     global _task
     _task = task
     collect_seldom()
-    OUTLOOK.commands, OUTLOOK.begin = commands, untold and partial(say_that_it_compiles, untold)
+    NOTICE.give = untold and partial(_say_that_it_compiles, untold)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, leave_at_once)
     _limit_threads(threads)
@@ -91,30 +94,19 @@ def _without_script() -> Iterator[None]:
         sys.modules["__main__"] = script
 
 
-def in_background(task: Callable[[], None]) -> None:
-    """In a process that ends with this one. Nothing may depend on its being done."""
-    with suppress(OSError), _deaf_children(), _without_script():
-        get_context("spawn").Process(target=_do_alone, args=(task,), daemon=True).start()
-
-
-def _do_alone(task: Callable[[], None]) -> None:
-    _start_worker(lambda _: None, 1)
-    task()
-
-
 def in_processes(
     task: Callable[[T], R], items: Sequence[T], jobs: int, died: Callable[[T], R]
 ) -> Iterator[R]:
     jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     done, suspect, threads = 0, False, max(core_count() // jobs, 1)
-    untold = get_context("spawn").Lock() if items and OUTLOOK.begin and not OUTLOOK.told else None
+    untold = get_context("spawn").Lock() if items and NOTICE.give and not NOTICE.given else None
     while done < len(items):
         # After a worker has died, the next item runs alone to show whether it was the cause.
         pool = ProcessPoolExecutor(
             1 if suspect else jobs,
             get_context("spawn"),
             _start_worker,
-            (task, threads, OUTLOOK.commands, untold),
+            (task, threads, untold),
         )
         try:
             with _deaf_children(), _without_script():
@@ -139,7 +131,7 @@ def in_processes(
         finally:
             pool.shutdown(cancel_futures=True)
     if untold and not untold.acquire(False):
-        OUTLOOK.told = True
+        NOTICE.given = True
 
 
 def _check_start(pool: ProcessPoolExecutor) -> None:
