@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import os
 import pickle
 import typing
 import warnings
@@ -9,24 +10,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import typer.main
 from typer.testing import CliRunner
 
 import melograph
 from melograph.cli.app import app
-from melograph.commands.options import Reading
-from melograph.model import settings
+from melograph.model.options import options_of
+from melograph.model.settings import Reading, Settings
 from tests.analysis.test_styles import singer
 from tests.cli.test_search import FILES
 from tests.helpers import TUNE, rows, written
 from tests.release.declared import commands
 
-# What the terminal calls by another name, or has no use for in Python.
-NAMES = {
-    "fmin": "fmin_hz", "fmax": "fmax_hz", "shortest_note": "shortest_note_s", "tempo": "tempo_bpm",
-    "start": "start_s", "end": "end_s", "hop": "hop_s", "tonic": "tonic_hz", "o": "output",
-    "pattern_tonic": "pattern_tonic_hz",
-}  # fmt: skip
-TERMINAL_ONLY = {"json", "no_cache"}
+TERMINAL_ONLY = {"as_json", "no_cache"}
 
 
 @pytest.fixture
@@ -56,15 +52,16 @@ def files_in(folder):
 def test_a_function_has_every_option_of_its_command(command):
     types = typing.get_type_hints(getattr(melograph, command.replace("-", "_")))
     taken = {*types, *typing.get_args(types["options"])[0].__annotations__}
-    flags = {flag.lstrip("-").replace("-", "_") for flag in commands()[command]["options"]}
-    assert {NAMES.get(flag, flag) for flag in flags - TERMINAL_ONLY} <= taken
+    parameters = typer.main.get_command(app).commands[command].params
+    options = {one.name for one in parameters if one.param_type_name == "option"}
+    assert options - TERMINAL_ONLY <= taken
 
 
 def test_the_typed_options_are_the_settings():
     types = typing.get_type_hints(Reading)
-    assert set(types) == {one.name for one in dataclasses.fields(settings.Settings)}
-    for name, choices in {"source": settings.SOURCES, "lead": settings.LEADS}.items():
-        assert typing.get_args(types[name]) == choices
+    assert set(types) == {one.name for one in dataclasses.fields(Settings)}, "add it to Reading"
+    for name, stated in options_of(Settings).items():
+        assert types[name] in (stated.annotation, stated.annotation | os.PathLike[str]), name
     with pytest.raises(TypeError, match="sorce"):
         melograph.tonic("a.wav", sorce="solo")
 

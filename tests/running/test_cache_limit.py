@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import melograph
-from melograph.commands.cache.work import contents
+from melograph.commands.cache import contents
 from melograph.loading.cache_folder import prune
 from melograph.model.saved.arrays import write_arrays
 

@@ -1,1 +1,1 @@
-"""The command line: one thin module a command."""
+"""The terminal: options in, lines out."""

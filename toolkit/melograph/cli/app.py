@@ -9,20 +9,8 @@ from typing import Annotated
 import typer
 
 import melograph
-from melograph.cli.cache import cache
-from melograph.cli.compare import compare
-from melograph.cli.demo import demo
-from melograph.cli.edit import edit
+from melograph.cli.commands import COMMANDS
 from melograph.cli.help import Command, Program
-from melograph.cli.mine import mine
-from melograph.cli.report import report
-from melograph.cli.rumba import rumba
-from melograph.cli.search import search
-from melograph.cli.sets import sets
-from melograph.cli.styles import styles
-from melograph.cli.tonic import tonic
-from melograph.cli.train_vocal import train_vocal
-from melograph.cli.transcribe import transcribe
 from melograph.model.errors import MelographError, OptionError
 from melograph.model.machine.garbage import collect_seldom
 
@@ -30,21 +18,7 @@ INTERRUPTED = 130
 app = typer.Typer(
     cls=Program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
 )
-for command in (
-    transcribe,
-    edit,
-    search,
-    tonic,
-    mine,
-    sets,
-    styles,
-    compare,
-    train_vocal,
-    rumba,
-    report,
-    cache,
-    demo,
-):
+for command in COMMANDS:
     app.command(cls=Command)(command)
 
 

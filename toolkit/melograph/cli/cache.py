@@ -10,10 +10,10 @@ from typing import Annotated
 import typer
 
 from melograph.cli.folders import cache_folder
-from melograph.cli.options import Running, option
-from melograph.commands.cache.work import contents
+from melograph.commands.cache import contents
+from melograph.commands.options import Running
 from melograph.model.errors import OptionError
-from melograph.model.settings import check_choice
+from melograph.model.options import check_choice
 from melograph.notation.text import printable
 from melograph.running.formats import JSON_FORMAT
 
@@ -21,10 +21,10 @@ from melograph.running.formats import JSON_FORMAT
 def cache(
     action: Annotated[str, typer.Argument(metavar="[show|clear]", help="What to do.")] = "show",
     folder: Annotated[
-        Path | None, option("Running", "--cache", "DIR", "Another cache than the usual.")
+        Path | None, typer.Option("--cache", metavar="DIR", help="Another cache than the usual.")
     ] = None,
-    clear: Annotated[bool, option("Running", "--clear", None, "The same as clear.")] = False,
-    as_json: Annotated[bool, option("Output", "--json", None, "Print one JSON document.")] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="The same as clear.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Show what the cache holds, or clear it. Other files in its folder are left alone.
 

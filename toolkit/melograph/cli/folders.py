@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from melograph.cli.options import Running
+from melograph.commands.options import Running
 from melograph.model.errors import OptionError
 from melograph.model.machine.folders import can_write, temporary_cache, usual_cache
 from melograph.running.progress import tell

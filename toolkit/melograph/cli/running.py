@@ -6,27 +6,26 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from melograph.cli.folders import cache_folder, output_folder
-from melograph.cli.options import Running
+from melograph.cli.options import Call
 from melograph.cli.terminal import Said, Terminal
 from melograph.commands.analysis import Analysis, C, F, Q
 from melograph.commands.done import Done
 from melograph.commands.performing import perform
-from melograph.commands.request import Request
 from melograph.loading.inputs import find_inputs
-from melograph.model.settings import Settings
 from melograph.running.progress import progress_bars, tell
 from melograph.running.results import Result
 from melograph.running.runs import Run
 from melograph.running.workers import announce_compiling
 
 
-def run_of(request: Request, inputs: list[str], running: Running, settings: Settings) -> Run:
+def run_of(call: Call[Any]) -> Run:
+    request, running = call.request, call.running
     folder, cache = output_folder(running), cache_folder(running)
     announce_compiling()
     return Run(
         command=request.command,
-        inputs=find_inputs(inputs, folder, cache),
-        settings=settings,
+        inputs=find_inputs(call.inputs, folder, cache),
+        settings=call.settings,
         folder=folder,
         layout=running.layout,
         pages=request.pages,
@@ -41,16 +40,13 @@ def run_of(request: Request, inputs: list[str], running: Running, settings: Sett
 
 def carry_out(
     kind: type[Analysis[Q, F, C]],
-    request: Q,
-    inputs: list[str],
-    running: Running,
-    settings: Settings,
+    call: Call[Q],
     describe: Callable[[F], list[str]],
     summarise: Callable[[C], Iterable[Said]] = lambda whole: (),
 ) -> None:
     """`describe` gives a line for a finding, and then details for when it is the only one."""
-    run, terminal = run_of(request, inputs, running, settings), Terminal(running.as_json)
-    analysis = kind(run, request)
+    run, terminal = run_of(call), Terminal(call.running.as_json)
+    analysis = kind(run, call.request)
 
     def show(results: list[Result[F]]) -> None:
         for one in results:

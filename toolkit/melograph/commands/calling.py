@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -14,13 +14,14 @@ from typing import Any, Literal, TypeVar
 
 from melograph.commands.analysis import Analysis, C, F, Q
 from melograph.commands.done import Done, paths_in
-from melograph.commands.options import AnyPath, Inputs, Music, Running, Watching, path_of
+from melograph.commands.options import Inputs, Music, Watching
 from melograph.commands.performing import perform
 from melograph.loading.inputs import Input, find_inputs
 from melograph.loading.loader import load_each, load_one
 from melograph.model.errors import InputError, MelographError
 from melograph.model.found.match import Match
 from melograph.model.found.motif import Motif
+from melograph.model.options import AnyPath, filled, options_of
 from melograph.model.settings import Settings
 from melograph.model.shown import Results
 from melograph.running.outputs import safe_name
@@ -30,16 +31,9 @@ from melograph.running.runs import Run, ignore
 T = TypeVar("T")
 R = TypeVar("R", bound=Results[Any])
 KEPT = 4  # transcriptions that stay in memory for the scores of findings
+RUNNING = ("output", "layout", "cache", "jobs", "scheduler", "progress")
+Alone = Literal["never", "one tune", "one file"]  # when an input by itself is no corpus
 _PACKAGE = str(Path(__file__).parent.parent)
-
-
-def settings_of(options: Mapping[str, Any]) -> Settings:
-    """An unknown option is a TypeError."""
-    own: dict[str, Any] = {
-        name: os.fspath(value) if isinstance(value, os.PathLike) else value
-        for name, value in options.items()
-    }
-    return Settings(**own)
 
 
 def warn(text: str) -> None:
@@ -57,22 +51,14 @@ def watched(progress: Watching) -> AbstractContextManager[Progress]:
 
 
 def run_of(
-    command: str,
-    music: Sequence[Inputs],
-    output: AnyPath | None,
-    cache: Path | None,
-    options: Mapping[str, Any],
-    *,
-    alone: Literal["never", "one tune", "one file"] = "never",
+    command: str, music: Sequence[Inputs], options: Mapping[str, Any], alone: Alone = "never"
 ) -> Run:
-    """`alone` says when an input that is given by itself is not taken for a corpus."""
-    running = Running.__annotations__
-    settings = settings_of({name: one for name, one in options.items() if name not in running})
-    given = [one for own in music for one in _each(own)]
+    reading = {name: value for name, value in options.items() if name not in RUNNING}
+    settings = filled(Settings, reading)
+    output, cache = _path(options.get("output")), _path(options.get("cache"))
+    given = [piece for argument in music for piece in _each(argument)]
     inputs = find_inputs(
-        (_input(one, number, settings) for number, one in enumerate(given, 1)),
-        path_of(output),
-        cache,
+        (_input(piece, number, settings) for number, piece in enumerate(given, 1)), output, cache
     )
     by_itself = (
         alone != "never"
@@ -85,7 +71,7 @@ def run_of(
         command=command,
         inputs=[_by_itself(inputs[0], settings)] if by_itself else inputs,
         settings=settings,
-        folder=Path(output or ""),
+        folder=output or Path(),
         layout=options.get("layout", "flat"),
         writes=output is not None,
         cache=cache,
@@ -96,6 +82,10 @@ def run_of(
         keeps_music=by_itself,
         tell=warn,
     )
+
+
+def _path(given: AnyPath | None) -> Path | None:
+    return None if given is None else Path(given)
 
 
 def _each(given: Any) -> Iterable[Music]:
@@ -123,14 +113,28 @@ def _by_itself(one: Input, settings: Settings) -> Input:
 
 
 def call(
-    kind: type[Analysis[Q, F, C]], request: Q, run: Run, progress: Watching = False
+    kind: type[Analysis[Q, F, C]],
+    request_kind: Callable[..., Q],
+    music: Sequence[Inputs],
+    options: Mapping[str, Any],
+    *,
+    alone: Alone = "never",
+    keeps_music: bool = False,
+    keeps_going: bool = True,
 ) -> Done[F, C]:
+    """Share a function's keywords out between its request and the run, and do the analysis."""
+    asked = {name: options[name] for name in options_of(request_kind) if name in options}
+    shared = {name: value for name, value in options.items() if name not in asked}
+    request = filled(request_kind, asked)
+    run = run_of(request.command, music, shared, alone)
+    run.keeps_music |= keeps_music
+    run.keeps_going = keeps_going
     if run.writes:
         run.pages = "html" in request.named if run.alone else request.pages
         run.records = run.pages if run.alone else request.records
-    elif request.formats and request.to != vars(type(request)).get("to"):
+    elif request.formats and request.to != vars(request_kind)["to"]:
         warn("nothing is written without `output`, the folder to write to.")
-    return carried_out(kind(run, request), progress)
+    return carried_out(kind(run, request), options.get("progress", False))
 
 
 def carried_out(analysis: Analysis[Q, F, C], progress: Watching) -> Done[F, C]:
@@ -152,7 +156,7 @@ def carried_out(analysis: Analysis[Q, F, C], progress: Watching) -> Done[F, C]:
     return done
 
 
-def told_of(done: Done[F, C], results: R) -> R:
+def with_run_details(done: Done[F, C], results: R) -> R:
     """The same `results`, which now say how the run went."""
     results.inputs = [one.name for one in done.results]
     results.failures = [InputError(one.input, one.error) for one in done.failures]
@@ -176,4 +180,4 @@ def _tie_to_music(done: Done[F, C], found: Iterable[object]) -> None:
 def one_or_all(done: Done[F, C], each: Iterable[T]) -> T | Results[T]:
     """For a function that finds one thing in each input."""
     results = Results(each)
-    return results[0] if done.analysis.run.alone else told_of(done, results)
+    return results[0] if done.analysis.run.alone else with_run_details(done, results)

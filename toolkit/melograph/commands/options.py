@@ -1,14 +1,16 @@
-"""The types of what the public functions are given."""
+"""What all commands are given besides the `Settings`: the music, and how to work through it."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from melograph.model.machine.folders import house_libraries
+from melograph.model.options import AnyPath, option
+from melograph.model.settings import Reading
 from melograph.model.transcription import Transcription
+from melograph.running.formats import Names
 
 if TYPE_CHECKING:
     from music21.stream import Stream
@@ -18,65 +20,63 @@ else:  # music21 is slow to import, and `typing.get_type_hints` needs some class
         """Stands for `music21.stream.Stream`."""
 
 
-AnyPath: TypeAlias = str | os.PathLike[str]
 Music: TypeAlias = AnyPath | Stream[Any] | Transcription
 Inputs: TypeAlias = Music | Iterable[Music]
 Layout: TypeAlias = Literal["flat", "folders"]
 Watching: TypeAlias = bool | Callable[[str, int, int], None]
 
 
-class Hearing(TypedDict, total=False):
-    """How an input is read, but for its key and its tempo. `melograph.load` explains each."""
+@dataclass(frozen=True, kw_only=True)
+class Running:
+    """Where a run's files go, and who does its work. The defaults are the terminal's."""
 
-    source: Literal["auto", "solo", "accompanied", "unison", "polyphonic"]
-    lead: Literal["auto", "voice", "instrument", "any", "prominent"]
-    method: Literal["default", "paper"]
-    fmin_hz: float
-    fmax_hz: float
-    shortest_note_s: float | None
-    meter: str | None
-    detail: Literal["outline", "usual", "full"] | None
-    title: str | None
-    channel: int | None
-    start_s: float
-    end_s: float | None
-    part: str | None
-    tune: int | None
-    pitch_track: AnyPath | None
-    pitch_unit: Literal["hz", "midi"] | None
-    time_unit: Literal["s", "ms"] | None
-    hop_s: float | None
-    corrections: AnyPath | None
+    output: Path | None = option(
+        None,
+        "The folder to write to.",
+        python_help="The folder to write to.",
+        panel="Output",
+        flags="--output -o",
+        metavar="DIR",
+        unset="melograph-out",
+    )
+    layout: str = option(
+        "flat", "flat, or folders for a folder for each recording.", panel="Output"
+    )
+    as_json: bool = option(
+        False, "Print one JSON document and nothing else.", panel="Output", flags="--json"
+    )
+    jobs: int | None = option(
+        None,
+        "Inputs to work on at once.",
+        python_help="Inputs to work on at once; None for all cores.",
+        unset="all cores",
+        typer={"min": 1},
+    )
+    cache: Path | None = option(
+        None,
+        "Keep transcriptions here, and reuse them.",
+        python_help="A folder in which to keep transcriptions, and to look for them.",
+        metavar="DIR",
+        unset="your cache folder",
+    )
+    no_cache: bool = option(False, "Keep and reuse nothing.")
+    scheduler: str | None = option(
+        None, "Work on this Dask cluster, like tcp://node:8786.", metavar="ADDRESS"
+    )
 
 
-class Reading(Hearing, total=False):
-    key: str | None
-    tempo_bpm: float | None
+class Options(Reading, total=False):
+    """The keywords that every analysis takes, for type checkers."""
 
-
-class Running(TypedDict, total=False):
-    """How a corpus is worked through. `melograph.report` explains each."""
-
+    cache: AnyPath | None
     jobs: int | None
     scheduler: str | None
     layout: Layout
     progress: Watching
 
 
-class Options(Reading, Running, total=False):
-    """What every analysis takes."""
+class WritingOptions(Options, total=False):
+    """Those of an analysis that writes files only if it is asked to."""
 
-
-def path_of(given: AnyPath | None) -> Path | None:
-    return None if given is None else Path(given)
-
-
-def names_of(given: str | Iterable[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(given)
-
-
-def cache_of(given: AnyPath | None) -> Path | None:
-    """Call it before importing kernels: on a read-only machine they are kept there too."""
-    if given is not None:
-        house_libraries(Path(given))
-    return path_of(given)
+    output: AnyPath | None
+    to: Names

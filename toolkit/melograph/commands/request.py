@@ -4,14 +4,36 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from melograph.model.options import check_options, option
+from melograph.model.tonic import RANGE_HZ
 from melograph.running.formats import Names, chosen_formats, listed
+
+
+def formats_option(default: str, known: tuple[str, ...]) -> Any:
+    names = f"{', '.join(known)}, html; or all, or none."
+    python_help = f"The formats to write: any of {names}"
+    return option(
+        default, f"Any of {names}", python_help=python_help, panel="Output", metavar="LIST"
+    )
+
+
+def tonic_option(python_help: str) -> Any:
+    help = "The tonic, if you know it."
+    return option(None, help, python_help=python_help, panel="Hearing", within=RANGE_HZ)
+
+
+def count_by_option() -> Any:
+    return option(None, "Count by a corpus table's column.", panel="Output", metavar="COLUMN")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """A command's own options, with their defaults. An impossible one fails before any work."""
+    """A command's own options. An impossible value fails before any work.
+
+    An option that is stated in this class is offered by every command.
+    """
 
     command: ClassVar[str]
     known: ClassVar[tuple[str, ...]]  # the formats that it writes
@@ -19,6 +41,7 @@ class Request:
 
     def __post_init__(self) -> None:
         _ = self.formats
+        check_options(self)
 
     @cached_property
     def named(self) -> list[str]:

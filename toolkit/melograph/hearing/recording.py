@@ -39,7 +39,8 @@ AtRate = Callable[[int], AbstractContextManager[Sound]]  # opens the recording a
 
 
 def hear_recording(sound: Sound, settings: Settings, at_rate: AtRate, *, all_lines: bool) -> Melody:
-    excerpts, source = Excerpts(sound), settings.source
+    excerpts = Excerpts(sound)
+    source: str = settings.source
     if source == "auto":
         source = choose_source(excerpts)
         if source != "solo" and settings.lead != "auto":  # whoever names a lead wants one line

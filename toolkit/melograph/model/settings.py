@@ -2,74 +2,97 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, TypedDict, get_args
 
 from melograph.model.errors import OptionError
 from melograph.model.key import Key
+from melograph.model.options import AnyPath, check_options, check_range, option
 from melograph.model.rhythm import FREE, Meter
 
-SOURCES = ("auto", "solo", "accompanied", "unison", "polyphonic")
-LEADS = ("auto", "voice", "instrument", "any", "prominent")
-DETAILS = ("outline", "usual", "full")
-METHODS = ("default", "paper")
-PITCH_UNITS = ("hz", "midi")
-TIME_UNITS = ("s", "ms")
+Source: TypeAlias = Literal["auto", "solo", "accompanied", "unison", "polyphonic"]
+Leader: TypeAlias = Literal["auto", "voice", "instrument", "any", "prominent"]
+Method: TypeAlias = Literal["default", "paper"]
+Detail: TypeAlias = Literal["outline", "usual", "full"]
+METHODS = get_args(Method)
 RANGE_HZ = (46.0, 4500.0)  # under a bass's lowest note, and over a whistle's highest
-
-
-def check_choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:
-    if value is not None and value not in choices:
-        raise OptionError(f"{name} cannot be {value!r}. Choose from {', '.join(choices)}.")
-
-
-def check_range(name: str, value: float | None, low: float, high: float = math.inf) -> None:
-    if value is not None and not (low <= value <= high and math.isfinite(value)):
-        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        raise OptionError(f"{name} cannot be {value:g}. It must be {allowed}.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keyword options of `melograph.load`; docs/python.md explains each."""
+    """The options of `melograph.load`, and so of every command that reads music."""
 
-    source: str = "auto"
-    lead: str = "auto"
-    method: str = "default"
-    fmin_hz: float = RANGE_HZ[0]
-    fmax_hz: float = RANGE_HZ[1]
-    shortest_note_s: float | None = None
-    tempo_bpm: float | None = None
-    meter: str | None = None
-    key: str | None = None
-    title: str | None = None
-    channel: int | None = None
-    start_s: float = 0.0
-    end_s: float | None = None
-    part: str | None = None
-    tune: int | None = None
-    pitch_track: str | None = None
-    pitch_unit: str | None = None
-    time_unit: str | None = None
-    hop_s: float | None = None
-    corrections: str | None = None
-    detail: str | None = None
+    source: Source = option(
+        "auto",
+        "What a recording holds: auto, solo, accompanied, unison or polyphonic.",
+        panel="Hearing",
+        metavar="KIND",
+    )
+    lead: Leader = option(
+        "auto",
+        "Whose tune: auto, voice, instrument, any or prominent.",
+        panel="Hearing",
+        metavar="WHO",
+    )
+    method: Method = option(
+        "default", "default, or paper for the published method.", panel="Hearing"
+    )
+    fmin_hz: float = option(
+        RANGE_HZ[0], "The lowest pitch to look for.", panel="Hearing", within=(20, 4000)
+    )
+    fmax_hz: float = option(RANGE_HZ[1], "The highest pitch to look for.", panel="Hearing")
+    shortest_note_s: float | None = option(
+        None, "In a polyphonic recording.", panel="Hearing", within=(0.01, 2)
+    )
+    tempo_bpm: float | None = option(
+        None, "Beats a minute; dotted quarters in 6/8.", panel="Notation", within=(20, 400)
+    )
+    meter: str | None = option(
+        None, "Such as 3/4, 6/8, 2+2+3/8 or free.", panel="Notation", metavar="METER"
+    )
+    key: str | None = option(
+        None,
+        "Such as D, 'F# minor', Edor, 'E flamenco' or 'D modal'.",
+        panel="Notation",
+        metavar="KEY",
+    )
+    title: str | None = option(None, "The title of the score.", panel="Notation", metavar="TEXT")
+    channel: int | None = option(None, "Hear one channel only; 1 is the left.", within=(1,))
+    start_s: float = option(
+        0.0,
+        "Begin here. Times stay those of the whole file.",
+        within=(0,),
+        typer={"show_default": False},
+    )
+    end_s: float | None = option(None, "Stop here.")
+    part: str | None = option(
+        None, "A score's part, by name or number from 1. The default is the melody.", metavar="PART"
+    )
+    tune: int | None = option(None, "One tune of an ABC file, by its X: number.")
+    pitch_track: str | None = option(None, "Use this contour with the recording.", metavar="FILE")
+    pitch_unit: Literal["hz", "midi"] | None = option(
+        None, "A table's pitches are in hz or midi.", metavar="UNIT"
+    )
+    time_unit: Literal["s", "ms"] | None = option(
+        None, "A table's times are in s or ms.", metavar="UNIT"
+    )
+    hop_s: float | None = option(
+        None, "The time between rows of a pitch track that has no times.", within=(0.0001, 1)
+    )
+    corrections: str | None = option(
+        None, "The input's score, as you corrected it in an editor.", metavar="FILE"
+    )
+    detail: Detail | None = option(
+        None,
+        "outline; usual, with signs for ornaments; or full, with every heard note.",
+        panel="Notation",
+        metavar="LEVEL",
+    )
 
     def __post_init__(self) -> None:
-        check_choice("--source", self.source, SOURCES)
-        check_choice("--lead", self.lead, LEADS)
-        check_choice("--detail", self.detail, DETAILS)
-        check_choice("--method", self.method, METHODS)
-        check_choice("--pitch-unit", self.pitch_unit, PITCH_UNITS)
-        check_choice("--time-unit", self.time_unit, TIME_UNITS)
-        check_range("--fmin", self.fmin_hz, 20, 4000)
+        check_options(self)
         check_range("--fmax", self.fmax_hz, round(self.fmin_hz * 1.12), 8000)
-        check_range("--shortest-note", self.shortest_note_s, 0.01, 2)
-        check_range("--tempo", self.tempo_bpm, 20, 400)
-        check_range("--channel", self.channel, 1)
-        check_range("--start", self.start_s, 0)
         check_range("--end", self.end_s, self.start_s + 0.01)
-        check_range("--hop", self.hop_s, 0.0001, 1)
         if self.lead != "auto" and self.source in ("unison", "polyphonic"):
             raise OptionError(f"--source {self.source} has no lead. Leave out --lead or --source.")
         if self.lead != "auto" and self.method == "paper":
@@ -87,3 +110,29 @@ class Settings:
     @property
     def given_meter(self) -> Meter | None:
         return None if self.meter is None or self.meter == FREE else Meter.parse(self.meter)
+
+
+class Reading(TypedDict, total=False):
+    """`Settings` as keywords, for type checkers, which cannot derive them."""
+
+    source: Source
+    lead: Leader
+    method: Method
+    fmin_hz: float
+    fmax_hz: float
+    shortest_note_s: float | None
+    tempo_bpm: float | None
+    meter: str | None
+    key: str | None
+    title: str | None
+    channel: int | None
+    start_s: float
+    end_s: float | None
+    part: str | None
+    tune: int | None
+    pitch_track: AnyPath | None
+    pitch_unit: Literal["hz", "midi"] | None
+    time_unit: Literal["s", "ms"] | None
+    hop_s: float | None
+    corrections: AnyPath | None
+    detail: Detail | None

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from melograph.model.errors import OptionError
-from melograph.model.settings import check_choice
+from melograph.model.options import check_choice
 
 Names: TypeAlias = str | Iterable[str]  # such as "musicxml,csv", or a list
 JSON_FORMAT = 1  # the version of what --json prints

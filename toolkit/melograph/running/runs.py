@@ -12,7 +12,8 @@ from melograph.loading.inputs import WHOLE, Input
 from melograph.loading.loader import load_one
 from melograph.model.errors import OptionError
 from melograph.model.machine.files import FileId
-from melograph.model.settings import Settings, check_choice, check_range
+from melograph.model.options import check_choice, check_range
+from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.running.outputs import LAYOUTS, Outputs
 from melograph.running.progress import Progress

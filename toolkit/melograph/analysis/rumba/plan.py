@@ -13,8 +13,9 @@ from melograph.analysis.rumba.rhythm import BAR, SMALL, held_over, legato, quant
 from melograph.analysis.rumba.tempo import in_beats
 from melograph.model.chord import Chord
 from melograph.model.errors import MelographError
+from melograph.model.options import check_choice, check_range
 from melograph.model.performance import Notes
-from melograph.model.settings import METHODS, check_choice, check_range
+from melograph.model.settings import METHODS
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, Ints
 

@@ -1,10 +1,11 @@
-"""What `demo` is asked for."""
+"""The options of `demo`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from melograph.commands.transcribe.request import TranscribeRequest
+from melograph.model.options import option
 from melograph.running.formats import Names
 
 
@@ -12,6 +13,12 @@ from melograph.running.formats import Names
 class DemoRequest(TranscribeRequest):
     command = "demo"
 
-    to: Names = "musicxml,ly,svg,midi,csv,labels,wav,png,melograph,html"
+    to: Names = option(
+        "musicxml,ly,svg,midi,csv,labels,wav,png,melograph,html",
+        "Formats, as for transcribe.",
+        panel="Output",
+        metavar="LIST",
+        unset="all but pdf",
+    )
     beside: bool = True
     contour: bool = True

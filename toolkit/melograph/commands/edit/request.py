@@ -1,4 +1,4 @@
-"""What `edit` is asked for."""
+"""The options of `edit`."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from melograph.commands.request import Request
+from melograph.model.options import option
 from melograph.running.formats import Names
 
 
@@ -15,7 +16,11 @@ class EditRequest(Request):
     known = ()
 
     to: Names = "none"  # the page chooses what to export
-    recording: Path | None = None
+    recording: Path | None = option(
+        None, "The sound of a saved file or a pitch track.", panel="Editor"
+    )
     beside: bool = True  # save by each input, and not in the output folder
-    port: int = 0  # any that is free
-    browser: bool = True
+    port: int = option(
+        0, "Of its address.", panel="Editor", unset="any", typer={"min": 0, "max": 65535}
+    )
+    no_browser: bool = option(False, "Only print the address.", panel="Editor")

@@ -77,7 +77,7 @@ def serve(shelf: Shelf, asked: EditRequest, say: Callable[[str], None]) -> bool:
                 signal.signal(getattr(signal, name), signal.default_int_handler)
         say(server.guard.address)
         shelf.tell("Open that address in a browser, and keep it private. Ctrl-C saves and stops.")
-        if asked.browser:
+        if not asked.no_browser:
             address = server.guard.address_for_once()
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
         server.run()

@@ -1,12 +1,12 @@
-"""What `mine` is asked for."""
+"""The options of `mine`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from melograph.commands.request import Request
-from melograph.model.settings import check_range
-from melograph.model.tonic import RANGE_HZ
+from melograph.commands.options import WritingOptions
+from melograph.commands.request import Request, count_by_option, formats_option, tonic_option
+from melograph.model.options import option
 from melograph.running.formats import FINDING_FORMATS, Names
 
 
@@ -15,14 +15,17 @@ class MineRequest(Request):
     command = "mine"
     known = (*FINDING_FORMATS, "graphml")
 
-    to: Names = "csv,graphml"
-    tonic_hz: float | None = None
-    octaves: bool = False
-    cost: int = 2
-    group_by: str | None = None
-    sargam: bool = False
+    to: Names = formats_option("csv,graphml", known)
+    tonic_hz: float | None = tonic_option("Of all inputs, instead of a table's or an estimate.")
+    octaves: bool = option(False, "Match in any octave.", panel="Mining")
+    cost: int = option(2, "The paper's ranking cost, 1 to 4.", panel="Mining", within=(1, 4))
+    group_by: str | None = count_by_option()
+    sargam: bool = option(False, "Write Sa as C, with sargam.", panel="Notation")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("--tonic", self.tonic_hz, *RANGE_HZ)
-        check_range("--cost", self.cost, 1, 4)
+
+class MineOptions(WritingOptions, total=False):
+    tonic_hz: float | None
+    octaves: bool
+    cost: int
+    group_by: str | None
+    sargam: bool

@@ -1,4 +1,4 @@
-"""What `report` is asked for."""
+"""The options of `report`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from melograph.commands.options import Music
 from melograph.commands.transcribe.request import TranscribeRequest
 from melograph.model.errors import OptionError
 from melograph.model.found.match import THRESHOLD
-from melograph.model.settings import check_choice
+from melograph.model.options import AnyPath, check_choice, option
+from melograph.model.settings import Reading
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names, listed
 
 ANALYSES = ("tonic", "search", "mine", "sets", "styles", "compare", "rumba")
@@ -22,12 +23,21 @@ class ReportRequest(TranscribeRequest):
     known = (*SCORE_FORMATS, "csv", *SPAN_FORMATS)  # those that every analysis has
     pages = records = True
 
-    to: Names = "musicxml,csv"
-    analyses: Names = "mine,sets,styles"
-    pattern: Music | None = None
-    threshold: float = THRESHOLD
-    tunebook: str | None = None
-    group_by: Sequence[str] = ()
+    analyses: Names = option(
+        "mine,sets,styles", f"Any of {', '.join(ANALYSES)}; or none.", metavar="LIST"
+    )
+    pattern: Music | None = option(None, "Search for this too.", metavar="PATTERN")
+    threshold: float = option(THRESHOLD, "The search's least similarity.")
+    tunebook: str | None = option(None, "Name the tunes of sets from ABC.", metavar="FILE")
+    group_by: Sequence[str] = option(
+        (), "Count and test by a corpus table's column.", metavar="COLUMN"
+    )
+    to: Names = option(
+        "musicxml,csv",
+        f"Exports to link: any of {', '.join(known)}; or all, or none.",
+        panel="Output",
+        metavar="LIST",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,3 +56,12 @@ class ReportRequest(TranscribeRequest):
     def options(self) -> dict[str, object]:
         """The record has each analysis's options under its own name."""
         return TranscribeRequest().options()
+
+
+class ReportOptions(Reading, total=False):
+    analyses: Names
+    pattern: Music | None
+    threshold: float
+    tunebook: AnyPath | None
+    group_by: str | Sequence[str]
+    to: Names

@@ -1,4 +1,4 @@
-"""What `rumba` is asked for."""
+"""The options of `rumba`."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from melograph.commands.request import Request
-from melograph.model.settings import check_range
+from melograph.commands.options import WritingOptions
+from melograph.commands.request import Request, formats_option
+from melograph.model.options import AnyPath, option
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names
 
 
@@ -16,17 +17,32 @@ class RumbaRequest(Request):
     command = "rumba"
     known = (*SCORE_FORMATS, "wav", "midi", "csv", *SPAN_FORMATS)
 
-    to: Names = "wav,musicxml,ly,midi"
-    tempo_bpm: float | None = None  # of the cover, as is the key
-    key: str | None = None
-    progression: str | Sequence[str] | None = None
-    shifter: str = "sinusoidal"
-    palmas: bool = False
-    accompaniment: Path | None = None
-    loop_bars: int | None = None
-    with_original: bool = False
+    to: Names = formats_option("wav,musicxml,ly,midi", known)
+    tempo_bpm: float | None = option(None, "Of the cover, from 40 to 240.", unset="near 100 to 120")
+    key: str | None = option(
+        None,
+        "Of the cover: Dm or 'A flamenco' for Dm C Bb A; auto for the least shifting.",
+        metavar="KEY",
+    )
+    progression: str | Sequence[str] | None = option(
+        None, "A chord for each bar.", metavar="CHORDS", unset="Am G F E"
+    )
+    shifter: str = option("sinusoidal", "Of the voice: sinusoidal or rubberband.")
+    palmas: bool = option(False, "Add hand claps.")
+    accompaniment: Path | None = option(
+        None, "Your own recording of the chords, in whole bars.", metavar="LOOP"
+    )
+    loop_bars: int | None = option(None, "How many bars that holds.", within=(1, 128))
+    with_original: bool = option(False, "Write the sung pitches on a staff above.", panel="Output")
     whole: bool = False  # has the sound and the score written, whatever the formats
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("--loop-bars", self.loop_bars, 1, 128)
+
+class RumbaOptions(WritingOptions, total=False):
+    """`key` and `tempo_bpm` are the cover's, so neither can be given for the input."""
+
+    progression: str | Sequence[str] | None
+    shifter: str
+    palmas: bool
+    accompaniment: AnyPath | None
+    loop_bars: int | None
+    with_original: bool

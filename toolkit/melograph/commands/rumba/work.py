@@ -15,7 +15,8 @@ from melograph.commands.rumba.sound import mixing, rubber_band
 from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError, OptionError
-from melograph.model.settings import Settings, check_choice
+from melograph.model.options import check_choice
+from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.pages.layers import Drawn, Layer

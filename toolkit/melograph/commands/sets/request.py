@@ -1,12 +1,13 @@
-"""What `sets` is asked for."""
+"""The options of `sets`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from melograph.commands.request import Request
-from melograph.model.settings import check_range
+from melograph.commands.options import WritingOptions
+from melograph.commands.request import Request, formats_option
+from melograph.model.options import AnyPath, option
 from melograph.running.formats import FINDING_FORMATS, Names
 
 
@@ -15,11 +16,23 @@ class SetsRequest(Request):
     command = "sets"
     known = (*FINDING_FORMATS, "abc", "txt")
 
-    to: Names = "musicxml,abc,csv,labels"
-    forms: str | Sequence[str] | None = None
-    tunebook: str | None = None
-    speed: float = 1.0  # of the loops
+    to: Names = formats_option("musicxml,abc,csv,labels", known)
+    forms: str | Sequence[str] | None = option(
+        None, "The forms to choose from, like AABB,AAB.", metavar="LIST"
+    )
+    tunebook: str | None = option(
+        None, "Name the tunes from ABC: a file or folder.", metavar="FILE"
+    )
+    speed: float = option(
+        1.0,
+        "Of the loops: 0.75 is slower, at the same pitch.",
+        panel="Output",
+        metavar="SHARE",
+        within=(0.25, 2),
+    )
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("--speed", self.speed, 0.25, 2)
+
+class SetsOptions(WritingOptions, total=False):
+    forms: str | Sequence[str] | None
+    tunebook: AnyPath | None
+    speed: float

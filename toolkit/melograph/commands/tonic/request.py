@@ -1,12 +1,12 @@
-"""What `tonic` is asked for."""
+"""The options of `tonic`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from melograph.commands.request import Request
-from melograph.model.settings import check_range
-from melograph.model.tonic import RANGE_HZ
+from melograph.commands.options import WritingOptions
+from melograph.commands.request import Request, tonic_option
+from melograph.model.options import option
 from melograph.running.formats import SCORE_FORMATS, Names
 
 
@@ -15,9 +15,14 @@ class TonicRequest(Request):
     command = "tonic"
     known = (*SCORE_FORMATS, "csv")  # the scores have sargam, and the table is the run's summary
 
-    to: Names = "csv"
-    tonic_hz: float | None = None
+    to: Names = option(
+        "csv",
+        "Any of csv, html, and musicxml, ly, pdf, svg for a score with sargam; or none.",
+        panel="Output",
+        metavar="LIST",
+    )
+    tonic_hz: float | None = tonic_option("The tonic, if you want only the score with sargam.")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("--tonic", self.tonic_hz, *RANGE_HZ)
+
+class TonicOptions(WritingOptions, total=False):
+    tonic_hz: float | None

@@ -1,25 +1,41 @@
-"""The work of `tonic`, and its layer of the page."""
+"""The work of `tonic`, its layer of the page, and its view in a notebook."""
 
 from __future__ import annotations
 
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.tonic.choice import note_doubt, tonic_of
 from melograph.commands.tonic.request import TonicRequest
-from melograph.commands.tonic.results import Centred
 from melograph.loading.inputs import Input
 from melograph.model.errors import MelographError
-from melograph.model.tonic import NO_TONIC
+from melograph.model.tonic import NO_TONIC, Tonic
 from melograph.model.transcription import Transcription
 from melograph.notation.sargam import sargam_sheet
 from melograph.pages.layers import Drawn, Layer
+from melograph.pages.notebook import score, words
 from melograph.running.batch import Work
 from melograph.running.citations import GULATI
 from melograph.running.formats import SCORE_FORMATS
 from melograph.running.outputs import Outputs
-from melograph.running.results import Conclusion, Result
+from melograph.running.results import Conclusion, Finding, Record, Result
+from melograph.running.runs import Run
 from melograph.running.score_files import write_scores
+
+
+@dataclass(frozen=True)
+class Centred(Finding):
+    tonic: Tonic
+
+    def fields(self) -> Record:
+        return asdict(self.tonic) | {"doubtful": self.tonic.doubtful}
+
+    def cells(self, leading: bool) -> Record:
+        return {
+            name if leading or name == "tonic_hz" else f"tonic_{name}": cell
+            for name, cell in self.fields().items()
+        }
 
 
 class FindTonic(Analysis[TonicRequest, Centred, Conclusion]):
@@ -52,3 +68,18 @@ def _find(
     if set(formats) & set(SCORE_FORMATS):
         write_scores(sargam_sheet(music, tonic.tonic_hz), formats, outputs, ".sargam")
     return Centred(tonic)
+
+
+def shown_tonic(run: Run, result: Result[Centred]) -> Tonic:
+    return replace(result.found.tonic)._seen_as(partial(_view, run, result))
+
+
+def _view(run: Run, result: Result[Centred]) -> str:
+    from melograph.commands.transcribe.view import opening_plot
+
+    music, tonic = run.music_of(result), result.found.tonic
+    facts = (
+        f"Tonic {tonic.tonic_hz:.1f} Hz, from the {tonic.basis}; confidence "
+        f"{tonic.confidence:.2f}{', doubtful' * tonic.doubtful}."
+    )
+    return words(facts) + score(sargam_sheet(music, tonic.tonic_hz)) + opening_plot(music)

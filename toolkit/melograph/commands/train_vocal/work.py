@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,21 +19,47 @@ from melograph.analysis.styles.vocal import (
 from melograph.commands.analysis import Analysis
 from melograph.commands.styles.work import hearing_all_contours
 from melograph.commands.train_vocal.request import TrainVocalRequest
-from melograph.commands.train_vocal.results import Labelled, Trained
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError, MelographError
 from melograph.model.found.style import VocalJudge
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
+from melograph.model.units import Bools, Floats
 from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
 from melograph.running.batch import Work
 from melograph.running.citations import PANTELI
 from melograph.running.outputs import Outputs
-from melograph.running.results import Result
+from melograph.running.results import Conclusion, Finding, Record, Result
 
 FEWEST, FOLDS = 20, 4  # contours of each class; parts of the recordings, each held out in turn
+
+
+@dataclass(frozen=True)
+class Labelled(Finding):
+    features: Floats  # a row for each contour
+    vocal: Bools
+
+    def fields(self) -> Record:
+        return {"contours": len(self.vocal), "vocal_contours": int(self.vocal.sum())}
+
+    def cells(self, leading: bool) -> Record:
+        return self.fields()
+
+
+@dataclass(frozen=True)
+class Trained(Conclusion):
+    judge: VocalJudge | None  # None if every input failed
+
+    def fields(self) -> Record:
+        if not self.judge:
+            return {}
+        return {
+            "accuracy": self.judge.accuracy,
+            "shipped_accuracy": self.judge.shipped_accuracy,
+            "files": {"classifier": self.judge.classifier},
+        }
 
 
 class TrainVocal(Analysis[TrainVocalRequest, Labelled, Trained]):

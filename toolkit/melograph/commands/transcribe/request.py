@@ -1,12 +1,13 @@
-"""What `transcribe` is asked for."""
+"""The options of `transcribe`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
-from melograph.commands.request import Request
-from melograph.model.settings import check_choice
+from melograph.commands.options import WritingOptions
+from melograph.commands.request import Request, formats_option
+from melograph.model.options import option
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS, Names
 
 
@@ -23,14 +24,23 @@ class TranscribeRequest(Request):
         "melograph",
     )
 
-    to: Names = "musicxml,csv,melograph"
-    quarter_tones: bool = False
-    midi: str = "performed"
-    wav: str = "contour"
-    beside: bool = False
+    to: Names = formats_option("musicxml,csv,melograph", known)
+    quarter_tones: bool = option(False, "Write quarter-tone accidentals.", panel="Notation")
+    midi: Literal["performed", "written"] = option(
+        "performed",
+        "MIDI as performed, with pitch bends, or as written.",
+        panel="Output",
+        metavar="AS",
+    )
+    wav: Literal["contour", "notes"] = option(
+        "contour", "Resynthesise the contour or the notes.", panel="Output", metavar="FROM"
+    )
+    beside: bool = option(False, "Put the original in the WAV's left channel.", panel="Output")
     contour: bool = False  # has that file written, whatever the formats
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("--midi", self.midi, ("performed", "written"))
-        check_choice("--wav", self.wav, ("contour", "notes"))
+
+class TranscribeOptions(WritingOptions, total=False):
+    quarter_tones: bool
+    midi: str
+    wav: str
+    beside: bool

@@ -109,7 +109,8 @@ class Columns:
         return self._settings.time_unit or (None if not own else "ms" if own[1] else "s")
 
     def _time(self) -> Floats:
-        hop_s, unit = self._settings.hop_s, self._settings.time_unit
+        hop_s = self._settings.hop_s
+        unit: str | None = self._settings.time_unit
         rising = self._rising()
         if layout := self._note_layout(rising):
             self._roles[layout.start] = "time"

@@ -1,1 +1,0 @@
-"""`cache`: what the cache holds, and clearing it."""
