@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from melograph.editing import (
+from melograph.editing.draft.draft import Draft
+from melograph.editing.draft.finishing import finish
+from melograph.editing.operations import (
     bar_edits,
     beat_edits,
     contour_edits,
@@ -20,8 +22,6 @@ from melograph.editing import (
     note_edits,
     words,
 )
-from melograph.editing.draft import Draft
-from melograph.editing.finishing import finish
 from melograph.model.errors import EditError, OptionError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from melograph.loading.adjusting import adjusted, cropped
+from melograph.editing.excerpts.cropping import cropped
+from melograph.loading.adjusting import adjusted
 from melograph.loading.deferred import changed, has_notes_cut, is_written, whole
 from melograph.loading.parts import Needs
 from melograph.loading.performed import from_performance
@@ -104,7 +105,7 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
             written = replace(transcription._written, detail=settings.detail)
             transcription = changed(transcription, _written=written)
         if settings.corrections:
-            from melograph.editing.corrections import apply_corrections
+            from melograph.editing.scores.corrections import apply_corrections
 
             edited = corrected_part(Path(settings.corrections), transcription)
             transcription = _warned(apply_corrections(transcription, edited.sheet), edited.warnings)
@@ -130,7 +131,7 @@ def _has_notes(music: Transcription) -> bool:
 
 
 def _read_stream(music: Any, settings: Settings) -> Transcription:
-    from melograph.loading.streamed import from_stream
+    from melograph.editing.scores.streams import from_stream
     from melograph.readers.scores.performed_streams import read_performed
 
     parts = None

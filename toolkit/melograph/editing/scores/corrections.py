@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.editing.carrying import (
+from melograph.editing.draft.finishing import counted
+from melograph.editing.draft.line import as_performed, heard_pitch
+from melograph.editing.operations.words import with_syllables_of
+from melograph.editing.scores.carrying import (
     carried_spelling,
     reference_at,
     with_beats_of,
     with_unwritten,
 )
-from melograph.editing.finishing import counted
-from melograph.editing.line import as_performed, heard_pitch
-from melograph.editing.words import with_syllables_of
 from melograph.model.errors import MelographError
 from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes

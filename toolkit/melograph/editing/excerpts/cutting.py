@@ -7,14 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.editing.draft import NEAR_Q, Draft
-from melograph.editing.finishing import finish
-from melograph.editing.note_edits import SHORTEST_S
+from melograph.editing.draft.draft import NEAR_Q, Draft
+from melograph.editing.draft.finishing import finish
+from melograph.editing.excerpts.cropping import cropped
+from melograph.editing.operations.note_edits import SHORTEST_S
 from melograph.model.key import MODAL, Key
 from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
-from melograph.model.units import Bools, Floats, Ints
+from melograph.model.units import HOP_S, Bools, Floats, Ints
 from melograph.model.written import Written
+from melograph.notation.sections import measures_of
+from melograph.writing.pulse.passages import TOGETHER_S
 
 
 def hosts_of(music: Transcription, shown: Bools) -> Ints:
@@ -113,3 +116,28 @@ def _transposed_reading(written: Written, semitones: int) -> Written:
         tonic = replace(tonic, tonic_hz=tonic.tonic_hz * 2 ** (semitones / 12))
     key = transposed_key(written.key, semitones)
     return replace(written, key=key, sheet=sheet, spelling=spelling, tonic=tonic)
+
+
+def bars_of(music: Transcription, kept: Bools, bars: range) -> tuple[Transcription, Ints]:
+    """Some bars, with only some of their notes, and the index of each of those in the whole."""
+    measures = measures_of(music)
+    if kept.all() and len(bars) == len(measures):
+        return music, np.arange(len(kept))
+    part, source = cut(music, kept, bars)
+    notes, others = part.notes, music.notes._taken(~kept)
+    start_s = measures[bars.start].start_s if bars.start else music.contour.start_s
+    end_s = measures[bars.stop].start_s if bars.stop < len(measures) else music.contour.end_s
+    if len(notes):  # the line begins after the note before, and ends before the next
+        first_s, last_s = notes.onset_s[0], notes.offset_s.max()
+        start_s = min(others.offset_s[others.onset_s < first_s].max(initial=start_s), first_s)
+        end_s = max(others.onset_s[others.offset_s > last_s].min(initial=end_s), last_s)
+    part = replace(
+        cropped(part, start_s, max(end_s, start_s + HOP_S)), notes=notes, rhythm=part.rhythm
+    )
+    among = (others.onset_s >= start_s) & (others.onset_s < end_s - TOGETHER_S)
+    if (among & others.in_melody).any() and not music.notes.in_melody.all():  # a lower staff alone
+        notes = notes._with_top_line()
+        line = Contour._of_notes(notes, part.contour.start_s, part.contour.end_s)
+        edits = replace(part._edits, contour=line if part.corrected else None)
+        part = replace(part, notes=notes, contour=line, _edits=edits)
+    return part, source

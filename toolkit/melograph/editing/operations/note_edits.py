@@ -6,9 +6,9 @@ from functools import reduce
 
 import numpy as np
 
-from melograph.editing.draft import NEAR_Q, NEW, Draft, notes_of
-from melograph.editing.line import as_performed, heard_pitch
-from melograph.editing.placing import NO_BEATS, give_value, neighbours, place, stretch
+from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, notes_of
+from melograph.editing.draft.line import as_performed, heard_pitch
+from melograph.editing.draft.placing import NO_BEATS, give_value, neighbours, place, stretch
 from melograph.model.errors import EditError
 from melograph.model.performance import Notes
 from melograph.model.units import Ints

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.editing.bar_edits import (
+from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, DraftBar, notes_of
+from melograph.editing.draft.placing import NO_BEATS, clock, place
+from melograph.editing.operations.bar_edits import (
     mark_timed,
     nearest_beat,
     old_downbeats_q,
     rebar,
     runs_in,
 )
-from melograph.editing.draft import NEAR_Q, NEW, Draft, DraftBar, notes_of
-from melograph.editing.placing import NO_BEATS, clock, place
 from melograph.model.errors import EditError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter, Passage

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from melograph.editing.draft import NEAR_Q, NEW, Draft
+from melograph.editing.draft.draft import NEAR_Q, NEW, Draft
 from melograph.model.sheet import Bar, Event
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Ints

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from melograph.editing.line import Line
+from melograph.editing.draft.line import Line
 from melograph.model.errors import EditError
 from melograph.model.heard import Aims
 from melograph.model.key import Key

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.editing.draft import Draft, Rows
-from melograph.editing.line import heard_pitch
-from melograph.editing.note_edits import SHORTEST_S, check_pitch, remove
-from melograph.editing.placing import give_value, place
+from melograph.editing.draft.draft import Draft, Rows
+from melograph.editing.draft.line import heard_pitch
+from melograph.editing.draft.placing import give_value, place
+from melograph.editing.operations.note_edits import SHORTEST_S, check_pitch, remove
 from melograph.editing.retracking import track_again
 from melograph.hearing.notes.finding import find_notes
 from melograph.model.errors import EditError

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from melograph.editing.beat_edits import count_again
-from melograph.editing.draft import Draft
-from melograph.editing.finishing import finish
-from melograph.editing.key_edits import set_key
+from melograph.editing.draft.draft import Draft
+from melograph.editing.draft.finishing import finish
+from melograph.editing.operations.beat_edits import count_again
+from melograph.editing.operations.key_edits import set_key
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import runs

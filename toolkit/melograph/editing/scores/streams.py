@@ -13,12 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.editing import note_edits, words
-from melograph.editing.corrections import written_over
-from melograph.editing.cutting import hosts_of, transposed, transposed_key
-from melograph.editing.draft import NEAR_Q, Draft
-from melograph.editing.finishing import finish
-from melograph.loading.passages import bars_of
+from melograph.editing.draft.draft import NEAR_Q, Draft
+from melograph.editing.draft.finishing import finish
+from melograph.editing.excerpts.cutting import bars_of, hosts_of, transposed, transposed_key
+from melograph.editing.operations import note_edits, words
+from melograph.editing.scores.corrections import written_over
 from melograph.model.key import MODAL
 from melograph.model.sheet import Event, Sheet
 from melograph.model.transcription import Transcription

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from melograph.editing.draft import NEAR_Q, NEW, Draft, DraftBar, notes_of
+from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, DraftBar, notes_of
 from melograph.model.errors import EditError
 from melograph.model.rhythm import Meter, Passage
 from melograph.model.units import Floats

@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from melograph.editing.draft import NEAR_Q, NEW, Draft, DraftBar
-from melograph.editing.placing import clock
+from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, DraftBar
+from melograph.editing.draft.placing import clock
 from melograph.model.errors import EditError
 from melograph.model.rhythm import Meter, Passage
 from melograph.model.units import Floats

@@ -1,0 +1,1 @@
+"""A transcription taken apart for an edit, and put together again."""
