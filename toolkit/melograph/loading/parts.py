@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
+from importlib import import_module
 
 from melograph.loading.recording import Recording
 from melograph.model.heard import Aims, Heard, Melody
@@ -53,6 +54,7 @@ class Parts:
         """The recording's melody. What a score needs of the sound besides is found meanwhile."""
         assert self.recording
         self.recording.sound()
+        import_module("melograph.hearing.recording")  # SciPy fails if two threads import it at once
         ahead = ("percussion", "harmony", "lasting_partials") if needs >= Needs.SCORE else ()
         with ThreadPoolExecutor(1) as beside:
             steps = [beside.submit(getattr, self, part) for part in ahead]
