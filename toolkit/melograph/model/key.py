@@ -39,6 +39,11 @@ def accidental_text(alter: float) -> str:
     return sign + ("" if alter == whole else "+" if alter > 0 else "d")
 
 
+def note_name(step: str, alter: float, octave: int) -> str:
+    """Such as F#4."""
+    return f"{step}{accidental_text(alter)}{octave}"
+
+
 @dataclass(frozen=True)
 class Key:
     """A signature and a mode: `Key(2, "dorian")` is E dorian.
@@ -154,9 +159,7 @@ class Key:
         )
 
     def name_of(self, midi: float) -> str:
-        """Such as F#4."""
-        step, alter, octave = self.spell(midi)
-        return f"{step}{accidental_text(alter)}{octave}"
+        return note_name(*self.spell(midi))
 
     def _spell_semitone(self, midi: int) -> tuple[str, int, int]:
         flattest = self.sharps - (2 if MODES.get(self.mode, 0) <= -3 else 3)

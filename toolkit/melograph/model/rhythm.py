@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple
+from operator import attrgetter
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from melograph.model.errors import OptionError
 from melograph.model.units import Floats, Ints
 
 FREE = "free"
+Stretch = TypeVar("Stretch")  # a `Passage` of one pulse, or a section of one pulse and key
 
 
 @dataclass(frozen=True)
@@ -115,9 +117,10 @@ class Rhythm:
         )
 
 
-def longest(passages: Sequence[Passage], end_s: float) -> Passage:
-    ends_s = [*(one.start_s for one in passages[1:]), end_s]
-    return max(zip(passages, ends_s, strict=True), key=lambda one: one[1] - one[0].start_s)[0]
+def longest(sections: Sequence[Stretch], end_s: float) -> Stretch:
+    """Each has a `start_s`, and lasts until the next. The first wins a tie."""
+    lengths_s = np.diff([*map(attrgetter("start_s"), sections), end_s])
+    return sections[int(lengths_s.argmax())]
 
 
 def exact(quarters: float | Fraction) -> Fraction:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melograph.model.key import Key
-from melograph.model.rhythm import Measure, Meter, Passage, exact
+from melograph.model.rhythm import Measure, Meter, Passage, exact, longest
 from melograph.model.transcription import Beat, Transcription
 from melograph.model.units import Floats
 from melograph.notation.perform import timeline
@@ -147,6 +147,6 @@ def led_by_longest(music: Transcription) -> Transcription:
     """With the metre, tempo and key of its longest section."""
     if len(sections := sections_of(music)) < (2 if music._written.sheet else 1):
         return music
-    section = max(sections, key=lambda one: one.end_s - one.start_s)
+    section = longest(sections, sections[-1].end_s)
     rhythm = replace(music.rhythm, meter=section.meter, tempo_bpm=section.tempo_bpm)
     return replace(music, rhythm=rhythm, _written=replace(music._written, key=section.key))

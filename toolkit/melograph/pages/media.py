@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from melograph.loading.inputs import Input
-from melograph.model.key import accidental_text
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.sheet import Head
@@ -103,7 +102,7 @@ def packed(contour: Contour) -> str:
 def plotted(music: Transcription) -> dict[str, Any]:
     """The notes, and the degrees that the pitch axis names."""
     notes, key = music.notes, music._written.key
-    degrees = ((midi, *key.spell(midi)) for midi in range(12, 128) if midi % 12 in key.scale)
+    degrees = (midi for midi in range(12, 128) if midi % 12 in key.scale)
     return {
         "start_s": music.contour.start_s,
         "onset_s": notes.onset_s.round(3).tolist(),
@@ -111,10 +110,7 @@ def plotted(music: Transcription) -> dict[str, Any]:
         "midi": notes.midi.round(2).tolist(),
         "names": note_names(music),
         "bars": music.rhythm.bar.tolist(),
-        "degrees": [
-            (midi + music.tuning_cents / 100, f"{step}{accidental_text(alter)}{octave}")
-            for midi, step, alter, octave in degrees
-        ],
+        "degrees": [(midi + music.tuning_cents / 100, key.name_of(midi)) for midi in degrees],
     }
 
 

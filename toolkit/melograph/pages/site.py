@@ -54,8 +54,8 @@ def write_site(
         "recordings": [
             {
                 "title": one.media.title,
-                "page": _url(page, here),
-                "sound": _url(next(iter(one.media.sounds.values())), here),
+                "page": url_of(page, here),
+                "sound": url_of(next(iter(one.media.sounds.values())), here),
                 "first_s": one.media.first_s,
             }
             for one, page in zip(recordings, pages, strict=True)
@@ -65,15 +65,15 @@ def write_site(
         "cite": records.cite,
         "made": records.made,
     }
-    text = page_of(corpus, _url(style, here), [_url(script, here)])
+    text = page_of(corpus, url_of(style, here), [url_of(script, here)])
     index = first.write_text("html", ".html", text)
     for number, (one, page) in enumerate(zip(recordings, pages, strict=True)):
         beside = {"Previous": number - 1, "Next": number + 1}
         nav = {"All recordings": index} | {
             name: pages[other] for name, other in beside.items() if 0 <= other < len(pages)
         }
-        scripts = [_url(one.media.script, page), _url(script, page)]
-        text = page_of(_recording_data(one, page, nav), _url(style, page), scripts)
+        scripts = [url_of(one.media.script, page), url_of(script, page)]
+        text = page_of(_recording_data(one, page, nav), url_of(style, page), scripts)
         one.result.outputs.write_text("html", f".{run.command}.html", text)
     return str(index)
 
@@ -85,7 +85,7 @@ def _recording_data(one: Recording, page: Path, nav: dict[str, Path]) -> Record:
         "kind": "recording",
         "title": one.media.title,
         "input": printable(one.result.input.given),
-        "nav": [(name, _url(path, page)) for name, path in nav.items()],
+        "nav": [(name, url_of(path, page)) for name, path in nav.items()],
         "facts": [
             *one.media.facts,
             *([("Tonic", f"{tonic_hz:.1f} Hz")] if tonic_hz else []),
@@ -93,7 +93,7 @@ def _recording_data(one: Recording, page: Path, nav: dict[str, Path]) -> Record:
             *(pair for pair in one.result.input.row.items() if pair[1] and pair[0] != "file"),
         ],
         "warnings": one.result.outputs.warnings,
-        "sounds": {name: _url(path, page) for name, path in one.media.sounds.items()},
+        "sounds": {name: url_of(path, page) for name, path in one.media.sounds.items()},
         "tonic_midi": tonic_hz and round(float(hz_to_midi(tonic_hz)), 2),
         "layers": [
             {"name": name, "items": [*map(asdict, sorted(spans, key=lambda span: span.start_s))]}
@@ -101,7 +101,7 @@ def _recording_data(one: Recording, page: Path, nav: dict[str, Path]) -> Record:
             for name, spans in own.spans.items()
             if spans
         ],
-        "rumba": cover and {name: _url(path, page) for name, path in cover.items()},
+        "rumba": cover and {name: url_of(path, page) for name, path in cover.items()},
         "files": _links(one.paths, page),
     }
 
@@ -113,9 +113,9 @@ def _title(run: Run) -> str:
     return (one_disk and Path(os.path.commonpath(folders)).name) or "Recordings"
 
 
-def _url(path: str | Path, page: Path) -> str:
+def url_of(path: str | Path, page: Path) -> str:
     return quote(os.fsencode(os.path.relpath(path, page.parent).replace(os.sep, "/")))
 
 
 def _links(paths: Iterable[str], page: Path) -> list[tuple[str, str]]:
-    return [(printable(Path(path).name), _url(path, page)) for path in paths]
+    return [(printable(Path(path).name), url_of(path, page)) for path in paths]

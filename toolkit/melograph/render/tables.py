@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.key import accidental_text
+from melograph.model.key import note_name
 from melograph.model.performance import Contour
 from melograph.model.sound import blocks
 from melograph.model.transcription import Transcription
@@ -78,7 +78,7 @@ def note_names(transcription: Transcription) -> list[str]:
     for head in transcription._written.sheet.heads() if transcription._written.sheet else ():
         for note in head.performed:
             heads[note] = head
-    return [f"{head.step}{accidental_text(head.alter)}{head.octave}" for head in heads]
+    return [note_name(head.step, head.alter, head.octave) for head in heads]
 
 
 def write_notes(transcription: Transcription, path: Path) -> None:

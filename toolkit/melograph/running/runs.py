@@ -76,6 +76,10 @@ class Run:
         return Outputs(folder / f"{WHOLE}.{kind}", self.protected)
 
     def music_of(self, result: Result[object]) -> Transcription:
-        """Its transcription, read again if it was not kept."""
-        own = self.settings if result.tune is None else replace(self.settings, tune=result.tune)
-        return result.music or result.input.music or load_one(result.input.source, own, self.cache)
+        return music_of(result, self.settings, self.cache)
+
+
+def music_of(result: Result[object], settings: Settings, cache: Path | None) -> Transcription:
+    """Its transcription, read again if it was not kept."""
+    chosen = settings if result.tune is None else replace(settings, tune=result.tune)
+    return result.music or result.input.music or load_one(result.input.source, chosen, cache)

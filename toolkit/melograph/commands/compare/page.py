@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
-from urllib.parse import quote
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from melograph.model.units import Floats
 from melograph.notation.synoptic import synoptic_musicxml
 from melograph.pages.layers import Drawn, Layer
 from melograph.pages.media import ENGRAVING
+from melograph.pages.site import url_of
 from melograph.render.pages import svg_pages
 from melograph.running.results import Record, Result
 from melograph.running.runs import Run
@@ -49,7 +48,7 @@ def _family(group: Group, rows: dict[int, int], run: Run) -> Record:
         outputs = run.whole(f"compare.family{group.number}", aside=True)
         text = f"(window.FAMILIES ??= [])[{group.number - 1}] = {data};\n"
         path = outputs.write_text("script", ".js", text)
-        script = quote(os.path.relpath(path, run.folder).replace(os.sep, "/"))
+        script = url_of(path, run.folder / "index.html")
     stability = "" if kin.stability is None else f", stability {kin.stability:.2f}"
     return {
         "heading": f"{group.title}: {len(kin.members)} versions of {group.labels[0]}{stability}",

@@ -93,8 +93,11 @@ class Related(Conclusion):
     melodies: Melodies  # the inputs, and then the reference's
     compared: Compared | None  # None for too few
     groups: list[Group]
-    note: str
     files: dict[str, str]
+
+    @property
+    def note(self) -> str:
+        return self.compared.note if self.compared else "Too few melodies to compare."
 
     def fields(self) -> Record:
         return {

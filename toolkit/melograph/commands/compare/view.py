@@ -11,11 +11,11 @@ from melograph.analysis.compare.comparison import Compared
 from melograph.analysis.compare.synopsis import CAPTION, staves_of
 from melograph.analysis.compare.versions import version_of
 from melograph.commands.compare.results import Group, Related, name_of
-from melograph.loading.loader import load_one
 from melograph.model.errors import MelographError
 from melograph.model.found.family import ComparedMelody, Comparison, Family
 from melograph.notation.synoptic import synoptic_musicxml
 from melograph.pages.notebook import plot, table, words
+from melograph.running.runs import music_of
 
 if TYPE_CHECKING:
     from music21.stream import Score
@@ -55,12 +55,9 @@ def shown_comparison(found: Related, compared: Compared, cache: Path | None) -> 
 def _score(group: Group, cache: Path | None) -> Score:
     from melograph.notation.music21_import import score_of_musicxml
 
-    for one in group.members:
-        if one.found.version is None:
-            own = one.found.settings
-            chosen = own if one.tune is None else replace(own, tune=one.tune)
-            music = one.input.music or load_one(one.input.source, chosen, cache)
-            one.found.version = version_of(music)
+    for member in group.members:
+        if member.found.version is None:
+            member.found.version = version_of(music_of(member, member.found.settings, cache))
     if not (alignment := replace(group).alignment):
         raise MelographError(f"{group.title} has a version without notes, so no score.")
     staves = staves_of(alignment, group.labels)

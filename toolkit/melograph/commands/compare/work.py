@@ -60,7 +60,7 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
         if len(results) < (1 if self.reference else 2):
             if results and self.run.command == self.name:
                 self.refused.append(InputError(results[0].name, ALONE))
-            return Related(results, None, [], "Too few melodies to compare.", {})
+            return Related(results, None, [], {})
         if self.reference:
             known = self.reference.read(self.run, self.needs)
             melodies, names = results + known, self.reference.names(known)
@@ -82,7 +82,7 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
                 one.found.family = groups[-1].id
         for place, one in enumerate(results):
             one.found.neighbours = _neighbours(place, compared, melodies)
-        related = Related(melodies, compared, groups, compared.note, {})
+        related = Related(melodies, compared, groups, {})
         write_comparison(related, compared, self.formats, self.run)
         return related
 
