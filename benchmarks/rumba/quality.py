@@ -21,8 +21,6 @@ from benchmarks import data
 from benchmarks.tables import method_name, print_rows
 from melograph.analysis.rumba.harmony import accented, bars_of
 from melograph.analysis.rumba.plan import Plan, plan_rumba, rumba_method
-from melograph.commands.rumba.sound.mixing import SHIFTERS
-from melograph.commands.rumba.sound.placing import RATE_HZ, Singing, placements
 from melograph.hearing.notes.finding import find_notes
 from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.settings import RANGE_HZ, Settings
@@ -30,6 +28,8 @@ from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ as HEARD_HZ
 from melograph.model.units import Floats, midi_to_hz
 from melograph.readers.audio import open_recording
+from melograph.render.cover.mixing import SHIFTERS
+from melograph.render.cover.placing import RATE_HZ, Singing, placements
 
 SHIFTS = -4, -2, 2, 4  # semitones
 

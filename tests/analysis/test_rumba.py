@@ -10,7 +10,7 @@ import melograph
 from melograph.analysis.rumba.plan import on_the_beats
 from melograph.analysis.rumba.progression import parse_progression
 from melograph.analysis.rumba.rhythm import reorganised
-from melograph.commands.rumba.sound.placing import RATE_HZ
+from melograph.render.cover.placing import RATE_HZ
 from melograph.render.pages import write_pdf
 from tests.helpers import (
     TUNE,

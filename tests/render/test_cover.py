@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter, welch
 
-from melograph.commands.rumba.sound import guitar, partials, rubber_band, sinusoidal
-from melograph.commands.rumba.sound.partials import HOP
-from melograph.commands.rumba.sound.placing import RATE_HZ, Placement, Singing
 from melograph.model.chord import KINDS, Chord
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound
+from melograph.render.cover import guitar, partials, rubber_band, sinusoidal
+from melograph.render.cover.partials import HOP
+from melograph.render.cover.placing import RATE_HZ, Placement, Singing
 from tests.helpers import needs
 
 

@@ -8,9 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from melograph.analysis.rumba.plan import Plan
-from melograph.commands.rumba.sound import mixing
-from melograph.commands.rumba.sound.placing import RATE_HZ, Singing, placements
-from melograph.commands.rumba.sound.stand_in import stand_in
 from melograph.model.errors import MelographError
 from melograph.model.found.cover import Cover, CoverNote
 from melograph.model.machine import limits
@@ -18,6 +15,9 @@ from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.readers.audio import open_recording
+from melograph.render.cover import mixing
+from melograph.render.cover.placing import RATE_HZ, Singing, placements
+from melograph.render.cover.synthetic_voice import stand_in
 from melograph.render.resynthesis import write_wav
 from melograph.render.tables import write_records
 from melograph.running.outputs import Outputs
@@ -50,7 +50,7 @@ def write_cover(
     if "wav" in formats:
         _write_sound(music, plan, arranged, outputs, recording, settings)
     if "midi" in formats:
-        from melograph.commands.rumba.sound.midi import write_cover_midi
+        from melograph.render.cover.midi import write_cover_midi
 
         outputs.write("midi", f"{KIND}.mid", partial(write_cover_midi, plan, arranged.palmas))
     if "csv" in formats:

@@ -11,8 +11,6 @@ from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.rumba.files import Arrangement, write_cover
 from melograph.commands.rumba.request import RumbaRequest
 from melograph.commands.rumba.results import Covered
-from melograph.commands.rumba.sound import mixing, rubber_band
-from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.loading.inputs import Input
 from melograph.model.errors import InputError, OptionError
 from melograph.model.options import check_choice
@@ -22,6 +20,8 @@ from melograph.model.units import Floats
 from melograph.pages.layers import Drawn, Layer
 from melograph.readers.audio import open_recording
 from melograph.readers.kinds import kind_of
+from melograph.render.cover import mixing, rubber_band
+from melograph.render.cover.placing import RATE_HZ
 from melograph.running.batch import Work
 from melograph.running.citations import ROIG
 from melograph.running.outputs import Outputs

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d
 
-from melograph.commands.rumba.sound.partials import HOP, TOP_HZ, Phasors, analysed, synthesised
-from melograph.commands.rumba.sound.placing import RATE_HZ, Placement, Singing, add_faded, phrases
 from melograph.model.machine.cores import on_all_cores
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import HOP_S, Floats, hz_to_midi, midi_to_hz
+from melograph.render.cover.partials import HOP, TOP_HZ, Phasors, analysed, synthesised
+from melograph.render.cover.placing import RATE_HZ, Placement, Singing, add_faded, phrases
 
 FRAME_S = HOP / RATE_HZ
 GLIDE_S = 0.008  # the deviation of the curve by which one note's shift becomes the next's

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from melograph.analysis.rumba.plan import STRUMS, Plan
-from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.model.chord import Chord
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, midi_to_hz
+from melograph.render.cover.placing import RATE_HZ
 from melograph.render.filters import butterworth, convolved, filtered
 
 OPEN_MIDI = (40, 45, 50, 55, 59, 64)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from melograph.commands.rumba.sound.placing import RATE_HZ
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats
+from melograph.render.cover.placing import RATE_HZ
 
 Phasors = NDArray[np.complex64]
 HOP = 256

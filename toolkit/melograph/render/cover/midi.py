@@ -7,7 +7,7 @@ from pathlib import Path
 from pretty_midi import Instrument, Note, PrettyMIDI, TimeSignature
 
 from melograph.analysis.rumba.plan import Plan
-from melograph.commands.rumba.sound.guitar import claps_of, plucks_of
+from melograph.render.cover.guitar import claps_of, plucks_of
 
 VOICE, NYLON_GUITAR, HAND_CLAP = 53, 24, 39
 

@@ -7,10 +7,10 @@ import subprocess
 
 import numpy as np
 
-from melograph.commands.rumba.sound.placing import FADE_S, RATE_HZ, Placement, Singing, add_faded
 from melograph.model.errors import MelographError, OptionError
 from melograph.model.machine.cores import on_all_cores
 from melograph.model.units import Floats
+from melograph.render.cover.placing import FADE_S, RATE_HZ, Placement, Singing, add_faded
 
 CONTEXT = round(0.12 * RATE_HZ)  # to each side, to be cut off again
 SHORT = RATE_HZ // 50  # samples by which a result may miss its length

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from melograph.analysis.rumba.plan import LEAD_IN, Plan
-from melograph.commands.rumba.sound.guitar import guitar, palmas
-from melograph.commands.rumba.sound.placing import RATE_HZ, Placement, Singing
-from melograph.commands.rumba.sound.rubber_band import shift_rubber_band
-from melograph.commands.rumba.sound.sinusoidal import shift_sinusoids
 from melograph.model.units import Floats
+from melograph.render.cover.guitar import guitar, palmas
+from melograph.render.cover.placing import RATE_HZ, Placement, Singing
+from melograph.render.cover.rubber_band import shift_rubber_band
+from melograph.render.cover.sinusoidal import shift_sinusoids
 from melograph.render.stretch import stretched
 
 Shifter = Callable[[Singing, list[Placement], int], Floats]

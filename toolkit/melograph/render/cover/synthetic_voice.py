@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from melograph.commands.rumba.sound.placing import RATE_HZ, Singing
 from melograph.model.performance import Contour
 from melograph.model.sound import Sound, blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, midi_to_hz
+from melograph.render.cover.placing import RATE_HZ, Singing
 from melograph.render.oscillator import harmonic_tone
 from melograph.render.vowels import vowel_gains
 
