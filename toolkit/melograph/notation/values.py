@@ -47,10 +47,14 @@ def split(start_q: Fraction, end_q: Fraction, meter: Meter | None, *, rest: bool
         if whole and {start_q, end_q} <= {*meter.group_starts_q, meter.bar_q} and whole[1] < 2:
             return [end_q - start_q]
         return [piece for low, high in pairwise(cuts_q) for piece in longest_first(high - low)]
-    if _stands_whole(start_q, end_q, meter, rest):
-        return [end_q - start_q]
-    cut_q = _strongest_between(start_q, end_q, meter)
-    return split(start_q, cut_q, meter, rest=rest) + split(cut_q, end_q, meter, rest=rest)
+    lengths_q, ends_q = [], [end_q]  # a loop, since an overfull bar may hold thousands
+    while ends_q:
+        if _stands_whole(start_q, ends_q[-1], meter, rest):
+            lengths_q.append(ends_q[-1] - start_q)
+            start_q = ends_q.pop()
+        else:
+            ends_q.append(_strongest_between(start_q, ends_q[-1], meter))
+    return lengths_q
 
 
 def _stands_whole(start_q: Fraction, end_q: Fraction, meter: Meter, rest: bool) -> bool:

@@ -44,12 +44,25 @@ def read_pitch_table(
     if len(rows) > 1 and np.isnan(rows[-1, 1]):
         warnings.append("its last note has no end, and is left out.")
         rows = rows[:-1]
-    wrong = ~((rows[:, 0] >= 0) & (rows[:, 1] > rows[:, 0]))
+    wrong = ~((rows[:, 0] >= 0) & (rows[:, 1] >= rows[:, 0]))
     if wrong.any():
-        onset_s = rows[wrong.argmax(), 0]
-        fault = f", at {onset_s:g} s, has no length" if onset_s >= 0 else " has no start"
+        onset_s, offset_s = rows[wrong.argmax(), :2]
+        ending = "has no end" if np.isnan(offset_s) else "ends before it starts"
+        fault = f", at {onset_s:g} s, {ending}" if onset_s >= 0 else " has no start"
         raise InputError(path, f"note {wrong.argmax() + 1}{fault}. Correct or delete it.")
-    return Notes._of(rows)._with_top_line()
+    return Notes._of(_with_length(path, rows, warnings))._with_top_line()
+
+
+def _with_length(path: Path, rows: Floats, warnings: list[str]) -> Floats:
+    """Of rows of onset, offset and pitch, those that last."""
+    empty = rows[:, 1] == rows[:, 0]
+    if not empty.any():
+        return rows
+    if empty.all():
+        raise InputError(path, "none of its notes has a length. Give each an end or a duration.")
+    more = f" and {empty.sum() - 1} more" * bool(empty.sum() > 1)
+    warnings.append(f"a note without length is left out (at {rows[empty][0, 0]:g} s{more}).")
+    return rows[~empty]
 
 
 def _numbers(path: Path, kind: str, settings: Settings, warnings: list[str]) -> NumberTable:

@@ -17,7 +17,7 @@ from melograph.readers.programs.elan import read_eaf
 from melograph.readers.programs.praat import read_textgrid
 from melograph.readers.programs.sonic_visualiser import read_sv_tiers
 from melograph.readers.programs.tiers import Tier
-from melograph.readers.tables.cells import number, split_rows, spreadsheet_sheets
+from melograph.readers.tables.cells import lines_of, number, split_rows, spreadsheet_sheets
 from melograph.readers.tables.headers import is_remark, is_units
 from melograph.readers.tables.span_times import TIMECODE, span_times
 from melograph.readers.text import decode, read_bytes
@@ -169,7 +169,7 @@ def _rows(path: Path) -> dict[int, list[str]]:
     if kind_of(path) == "spreadsheet":
         readings = list(spreadsheet_sheets(path))
     else:
-        lines = decode(read_bytes(path, limits.SCORE_BYTES)).split("\n")
+        lines = lines_of(decode(read_bytes(path, limits.SCORE_BYTES)))
         readings = [list(split_rows(lines, delimiter)) for delimiter in "\t;, "]
     counts = [sum(map(_timed, rows)) for rows in readings]
     rows = next(

@@ -19,7 +19,7 @@ from melograph.readers.xml import parse_xml
 @dataclass
 class _Layer:
     name: str
-    kind: str  # notes, curve, or other: regions, instants and text
+    kind: str  # notes, regions of a pitch, curve, or other: plain regions, instants and text
     unit: str
     rows: Floats  # start_s, end_s, value
     labels: list[str]
@@ -55,10 +55,12 @@ def _layers(path: Path) -> list[_Layer]:
             ) from error
         rows[:, :2] = rows[:, :2].cumsum(axis=1) * per_sample_s
         subtype, unit = model.get("subtype", ""), model.get("units", "").lower()
-        pitched = unit in ("hz", "") or "midi" in unit
+        pitched = unit in ("hz", "hertz", "") or "midi" in unit
         kind = "other"
         if subtype.endswith("note") or (model.get("dimensions") == "3" and not subtype):
             kind = "notes"
+        elif subtype == "region" and pitched and unit and (rows[:, 2] > 0).any():
+            kind = "regions"  # without a unit, their values only number them
         elif pitched and not subtype and np.isfinite(rows[:, 2]).any():
             kind = "curve"
         name = names.get(model.get("id")) or model.get("name", "")
@@ -74,6 +76,7 @@ def read_sv_pitch(path: Path, *, curve_first: bool) -> NumberTable:
         key=lambda layer: (
             not len(layer.rows),
             (layer.kind == "curve") != curve_first,
+            layer.kind == "regions",
             not layer.unit,
         ),
     )

@@ -23,7 +23,9 @@ def notes_of(path: Path, tiers: list[Tier]) -> NumberTable:
     """The first tier that is labelled with note names, and those that continue it."""
     rows: dict[str, list[tuple[float, float, float]]] = {}
     for tier in tiers:
-        spans = [span for span in tier.spans if span[2].strip() and span[1] > span[0]]
+        spans = [span for span in tier.spans if span[2].strip()]
+        if not any(end_s > start_s for start_s, end_s, _ in spans):
+            continue  # a tier of points
         if (midi := named_pitches([label for *_, label in spans])) is not None:
             own = rows.setdefault(tier.name.rstrip("0123456789 "), [])  # "notes 2" holds chords
             own += [(*span[:2], pitch) for span, pitch in zip(spans, midi.tolist(), strict=True)]

@@ -12,7 +12,8 @@ from melograph.notation.transpose import transposed
 from melograph.readers.scores.abc_fields import SIGN, AbcError, Context, alter_of, plain_text
 from melograph.readers.scores.bars import Doubts, set_tempo
 
-_LENGTH = r"\d{0,4}(?:/+\d{0,4})?"
+_LENGTH = r"\d*(?:/+\d*)?"
+LENGTH_DIGITS, REST_BARS_DIGITS = 5, 3  # at most, so that a few letters cannot fill the memory
 _NOTE = re.compile(
     rf"(?P<sign>{SIGN})?(?P<step>[A-Ga-g])(?P<octave>[,']*)"
     rf"(?P<length>{_LENGTH})(?P<tie>\s?-)?"
@@ -29,7 +30,7 @@ TOKEN = re.compile(
     |\[(?P<chord>[^\]\[|]*)\](?P<stretch>{_LENGTH})
     |(?P<note>{re.sub(r"[?]P<[a-z]+>", "?:", _NOTE.pattern)})
     |(?P<rest>[zx])(?P<silence>{_LENGTH})
-    |[ZX](?P<bars>\d{{0,3}})
+    |[ZX](?P<bars>\d*)
     |(?P<broken>>{{1,3}}|<{{1,3}})
     |(?P<tie>-)
     |(?P<overlay>&)
@@ -46,6 +47,8 @@ _JUMPS = {"S": "segno", "O": "coda"}
 
 def _length(text: str) -> Fraction:
     above, slashes, below = re.findall(r"(\d*)(/*)(\d*)", text)[0]
+    if max(len(above), len(below)) > LENGTH_DIGITS:
+        raise AbcError(f"the note length {text[:20]} has over {LENGTH_DIGITS} digits")
     if int(above or 1) == 0 or int(below or 1) == 0 or len(slashes) > 6:
         raise AbcError(f"{text} is not a note length")
     return Fraction(int(above or 1), int(below) if below else 2 ** len(slashes))
@@ -140,6 +143,8 @@ class AbcVoice:
             self.bar.length_q = max(self.bar.length_q, self._at_q)
             self._at_q, self._layer, self._last = Fraction(0), min(self._layer + 1, 3), None
         elif token["bars"] is not None:
+            if len(token["bars"]) > REST_BARS_DIGITS:
+                raise AbcError(f"the rest {token[0][:20]} is too long. Write it as several")
             for count in range(int(token["bars"] or 1)):
                 if count:
                     self.bar_line("|")

@@ -142,14 +142,25 @@ def level_lengths(staves: list[Staff]) -> None:
 def _cut_at_repeats(bar: Bar) -> list[Bar]:
     signs = [mark for mark in bar.marks if mark.kind == REPEAT]
     bar.marks = [mark for mark in bar.marks if mark.kind != REPEAT]
-    cuts_q, rest = {mark.offset_q for mark in signs}, []
+    cuts_q = {mark.offset_q for mark in signs}
     if bar.length_q > LONGEST_BAR_Q and not cuts_q:  # unbarred music must still break into lines
         cuts_q = set({event.offset_q // 16: event.offset_q for event in bar.events[::-1]}.values())
-    for at_q in sorted((at_q for at_q in cuts_q if 0 < at_q < bar.length_q), reverse=True):
-        rest.append(split_bar(bar, at_q))
+    inside_q = sorted(at_q for at_q in cuts_q if 0 < at_q < bar.length_q)
+    pieces = _cut(bar, inside_q)
+    for at_q, (before, after) in zip(inside_q, pairwise(pieces), strict=True):
         here = {mark.text for mark in signs if mark.offset_q == at_q}
-        bar.plays, rest[-1].opens_repeat = 2 * ("backward" in here), "forward" in here
-    return [bar, *rest[::-1]]
+        before.plays, after.opens_repeat = 2 * ("backward" in here), "forward" in here
+    return pieces
+
+
+def _cut(bar: Bar, cuts_q: list[Fraction]) -> list[Bar]:
+    """By halves, since each cut goes through all the notes, and there may be thousands."""
+    if not cuts_q:
+        return [bar]
+    middle = len(cuts_q) // 2
+    rest = split_bar(bar, cuts_q[middle])
+    later_q = [at_q - cuts_q[middle] for at_q in cuts_q[middle + 1 :]]
+    return _cut(bar, cuts_q[:middle]) + _cut(rest, later_q)
 
 
 def carry_tempi(bars: list[Bar]) -> None:

@@ -21,6 +21,7 @@ _NO_VALUE = frozenset(
 _ERROR = re.compile(
     r"#[¡¿]?[^\Wa-z\d][^\sa-z]{1,12}[!?]|#N/?[ADV]|#\u041d/\u0414|(?:Err|Fehler): ?5\d\d"
 )
+_QUOTED = re.compile(r'(?<![^\n\t;,| ])"(?:[^"]++|"")*+"(?![^\n\t;,| ])')  # a whole cell
 _TRUTH = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[+-]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
@@ -49,6 +50,33 @@ def spreadsheet_sheets(path: Path) -> Iterator[list[list[str]]]:
             raise InputError(
                 path, f"this spreadsheet cannot be read ({error}). Save it as CSV."
             ) from error
+
+
+def lines_of(text: str) -> list[str]:
+    """A row a line. A line break in a quoted cell becomes a space, and an empty line follows the
+    row in its place, so that the lines keep their numbers."""
+    lines = text.split("\n")
+    line, counted_to, joins = 0, 0, []
+    for cell in _QUOTED.finditer(text) if '"' in text else ():
+        if breaks := cell[0].count("\n"):
+            line, counted_to = line + text.count("\n", counted_to, cell.start()), cell.start()
+            if not _are_rows(lines[line : line + breaks + 1]):
+                joins.append((line, line + breaks + 1))
+    for first, stop in reversed(joins):  # a row may have several such cells
+        lines[first:stop] = [" ".join(lines[first:stop])] + [""] * (stop - first - 1)
+    return lines
+
+
+def _are_rows(lines: list[str]) -> bool:
+    """Whether each stands by itself, as between two ditto marks or two quotes left by mistake."""
+    first, *others = map(_outline, lines)
+    return first.count("0") > 1 and first in others
+
+
+def _outline(line: str) -> str:
+    """Its delimiters, with a 0 for each number."""
+    wordless = re.sub(r"[^\W\d]\w*", "", line)
+    return re.sub(r"[^0\t;,|]", "", re.sub(r"\d[\d.]*", "0", wordless))
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:

@@ -61,7 +61,8 @@ def _readings(time_s: Floats, other_s: Floats) -> Iterator[tuple[float, bool]]:
     frames = followed.sum() > 8 and room_s.min() >= 1 and np.ptp(room_s[followed]) < 0.2
     for is_duration in (False, True) if known.any() else ():
         length_s = other_s if is_duration else other_s - time_s
-        if np.mean(length_s > 0) < 0.95 or np.median(length_s) >= LONGEST_S:
+        # Some notes may have no length, as a slip of the mouse leaves them.
+        if np.mean(length_s >= 0) < 0.95 or not 0 < np.median(length_s) < LONGEST_S:
             continue
         if is_duration and frames and length_s.max() <= 1 and np.ptp(length_s):
             continue

@@ -21,6 +21,7 @@ from melograph.readers.tables.cells import (
     DELIMITERS,
     decimal_mark,
     is_error,
+    lines_of,
     number,
     split_rows,
     spreadsheet_sheets,
@@ -56,7 +57,7 @@ def read_numbers(path: Path, kind: str, *, one_column: bool = False) -> NumberTa
                 return _parse(path, rows[:start], rows[start:], _sample(rows[start:]), one_column)
         raise UnrelatedFileError(path, "no sheet of it has columns of time and frequency.")
     text = decode(read_bytes(path, limits.DOCUMENT_BYTES))
-    lines = text.split("\n")
+    lines = lines_of(text)
     delimiter = _delimiter(_sample(lines), one_column)
     top = list(split_rows(lines[:_TOP], delimiter))
     if (start := first_data_row(top)) is None:
@@ -100,7 +101,21 @@ def _table(above: list[list[str]], values: Floats, named_midi: Floats | None = N
         for value in alone
         if value is not None and math.isfinite(value) and value not in values[:1]
     ]
-    return NumberTable(header(above, values.shape[1]), values, warnings[:1], named_midi)
+    warnings = warnings[:1] + _rows_passed_over(above, values)[:1]
+    return NumberTable(header(above, values.shape[1]), values, warnings, named_midi)
+
+
+def _rows_passed_over(above: list[list[str]], values: Floats) -> list[str]:
+    """Words among a table's first rows are taken for its header, and so cut those rows off."""
+    columns = np.flatnonzero(np.isfinite(values[:1]).any(axis=0))
+    return [
+        f"line {line} looks like a row of the table, but words follow it, so it is not read."
+        for line, row in enumerate(above, 1)
+        if is_data(row)
+        and len(columns) > 1
+        and len(row) > columns[-1]
+        and all(count_numbers([row[column]]) for column in columns)
+    ]
 
 
 def _sample(rows: list[T]) -> list[T]:
