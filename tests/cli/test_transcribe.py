@@ -27,7 +27,7 @@ def test_the_json_contract_with_a_bad_input_among_good_ones(tmp_path):
 def test_to_none_writes_only_the_contour(tmp_path):
     take = record(tmp_path / "a.wav", np.zeros(9000))
     result = run_json("transcribe", take, "-o", tmp_path / "out", "--to", "none")["results"][0]
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["a.contour.csv"]
+    assert [path.name for path in tmp_path.glob("out/[!.]*")] == ["a.contour.csv"]
     assert result["notes"] == []
     assert "no notes" in result["warnings"][0]
 
@@ -71,7 +71,7 @@ def test_demo(tmp_path):
     assert "2 matches" in done.stdout
     assert "all-inputs.motifs.csv" in done.stdout
     assert "Family 1" in done.stdout and "all-inputs.compare.family1.musicxml" in done.stdout
-    top = [path.name for path in (tmp_path / "melograph-demo").iterdir()]
+    top = [path.name for path in tmp_path.glob("melograph-demo/[!.]*")]
     assert "index.html" in top and len(top) <= 15
     result = run_json("transcribe", *tmp_path.glob("*/*/*synthetic.melograph"), "-o", tmp_path)
     sung = result["results"][0]

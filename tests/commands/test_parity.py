@@ -39,7 +39,7 @@ def terminal(*arguments):
 
 def files_in(folder):
     """Without the record, which has the time of day."""
-    paths = (path for path in Path(folder).rglob("*") if path.is_file())
+    paths = (path for path in Path(folder).rglob("[!.]*") if path.is_file())
     return {
         path.relative_to(folder).as_posix(): path.name.endswith(".run.json") or path.read_bytes()
         for path in paths

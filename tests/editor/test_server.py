@@ -21,6 +21,7 @@ from melograph.commands.edit.server import Server
 from melograph.commands.edit.work import shelf_of
 from melograph.loading.inputs import find_inputs
 from melograph.model.errors import MelographError
+from melograph.model.saved import journal
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.pages.editor import spectrogram
@@ -190,7 +191,7 @@ def test_a_killed_process_loses_no_edit_and_a_second_is_kept_out(here):
 
 
 def test_any_step_of_a_long_history_survives_a_crash(here, monkeypatch):
-    monkeypatch.setattr(history, "REPLAYED", 4)
+    monkeypatch.setattr(journal, "RECOVERED", 4)
     monkeypatch.setattr(history, "STEPS", 7)
     desk, midi = shelf("song.melograph").desk(0), 62
     for edits, undone, redone in ((9, 0, 0), (9, 7, 0), (9, 7, 6), (2, 1, 0)):

@@ -150,7 +150,7 @@ def fields(value):
 def _files(folder):
     """Each with its columns or fields, if it has any."""
     found = {}
-    for path in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
+    for path in sorted(path for path in Path(folder).rglob("[!.]*") if path.is_file()):
         inside = []
         if path.suffix == ".csv":
             with path.open(encoding="utf-8-sig") as file:

@@ -34,7 +34,7 @@ def test_they_are_one_input(folder, names):
 def test_a_recording_by_itself_is_told_of_its_corrections(folder):
     (one,) = find_inputs([str(folder / "song.wav")])
     assert one.source == folder / "song.wav"
-    assert "song.melograph" in one.warning
+    assert "song.melograph" in one.warnings[0]
 
 
 def test_the_records_say_so_and_no_run_replaces_the_corrections(folder, tmp_path):
@@ -45,7 +45,8 @@ def test_the_records_say_so_and_no_run_replaces_the_corrections(folder, tmp_path
     made = json.loads(next(tmp_path.glob("out/*.run.json")).read_text())
     assert [one["corrected"] for one in made["inputs"]] == [True]
     assert str(folder / "song.melograph") in [one["input"] for one in made["also_read"]]
-    melograph.transcribe(song(), title="song", output=folder, to="melograph")
+    with pytest.warns(UserWarning, match="song.new.melograph is written beside it"):
+        melograph.transcribe(song(), title="song", output=folder, to="melograph")
     assert melograph.load(folder / "song.melograph").corrected
     assert (folder / "song.new.melograph").exists()
     assert len(find_inputs([str(folder)])) == 1

@@ -24,7 +24,7 @@ def run_of(call: Call[Any]) -> Run:
     announce_compiling()
     return Run(
         command=request.command,
-        inputs=find_inputs(call.inputs, folder, cache),
+        inputs=find_inputs(call.inputs, folder, cache, call.settings),
         settings=call.settings,
         folder=folder,
         layout=running.layout,

@@ -58,7 +58,10 @@ def run_of(
     output, cache = _path(options.get("output")), _path(options.get("cache"))
     given = [piece for argument in music for piece in _each(argument)]
     inputs = find_inputs(
-        (_input(piece, number, settings) for number, piece in enumerate(given, 1)), output, cache
+        (_input(piece, number, settings) for number, piece in enumerate(given, 1)),
+        output,
+        cache,
+        settings,
     )
     by_itself = (
         alone != "never"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic
@@ -20,10 +21,10 @@ from melograph.pages.media import Media, write_media
 from melograph.pages.site import Recording, write_site
 from melograph.running.batch import Outcome, Work
 from melograph.running.gathering import gather
-from melograph.running.outputs import Outputs
+from melograph.running.outputs import BESIDE, Outputs
 from melograph.running.records import Method, RunRecords, write_run_records
 from melograph.running.results import Conclusion, Failure, Finding, Record, Result
-from melograph.running.runs import ignore
+from melograph.running.runs import Run, ignore
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,32 @@ def perform(
         records = write_run_records(run, methods, rows, failures, gathered.hashes)
         done = replace(done, records=records)
         if media := [one.found.media for one in gathered.results if one.found.media]:
-            done = replace(done, index=_write_pages(done, media, records))
+            with _late_warnings(run, done.results, done.warnings):
+                done = replace(done, index=_write_pages(done, media, records))
+    _tell_of_kept_work(done)
     return done
+
+
+def _tell_of_kept_work(done: Done[F, C]) -> None:
+    run = done.analysis.run
+    while run.kept_files:
+        done.warnings.append(f"warning: {run.kept_files.pop(0)}")
+        run.warn(done.warnings[-1])
+    if run.alone:  # a program gets the bare result, which has no place for these
+        for warning in done.warnings:
+            if warning.endswith((BESIDE, *run.inputs[0].warnings)):
+                run.tell(warning.replace("warning: ", "", 1))
+
+
+@contextmanager
+def _late_warnings(run: Run, results: list[Result[F]], warnings: list[str]) -> Iterator[None]:
+    """What the block adds to a result's warnings is told, and added to `warnings`."""
+    known = [len(one.outputs.warnings) for one in results]
+    yield
+    for one, count in zip(results, known, strict=True):
+        for warning in one.outputs.warnings[count:]:
+            warnings.append(f"{one.name}: warning: {warning}")
+            run.warn(warnings[-1])
 
 
 def _together(
@@ -108,15 +133,10 @@ def _conclude(
 ) -> Findings[F, C]:
     """What it has to warn of is told, and added to `warnings`."""
     run, results = analysis.run, list(numbered.values())
-    known = [len(one.outputs.warnings) for one in results]
     for one in results:
         one.outputs.protected = run.protected
-    whole = analysis.conclude(results)
-    for one, count in zip(results, known, strict=True):
-        for warning in one.outputs.warnings[count:]:
-            warnings.append(f"{one.name}: warning: {warning}")
-            run.warn(warnings[-1])
-    return Findings(analysis, numbered, whole)
+    with _late_warnings(run, results, warnings):
+        return Findings(analysis, numbered, analysis.conclude(results))
 
 
 def _cells(done: Done[F, C], number: int) -> Record:

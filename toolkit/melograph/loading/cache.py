@@ -57,7 +57,9 @@ def _key(path: Path, settings: Settings, *more: object) -> str:
     paired, corrected = (
         one and digest(Path(one)) for one in (settings.pitch_track, settings.corrections)
     )
-    deciding = replace(settings, title=None, corrections=corrected, pitch_track=paired)
+    deciding = replace(
+        settings, title=None, same_take=False, corrections=corrected, pitch_track=paired
+    )
     return hashlib.sha256(f"{digest(path)}{deciding}{more}".encode()).hexdigest()[:40]
 
 

@@ -10,9 +10,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from melograph.loading.pairing import SAVED, corrections_beside, recording_beside
+from melograph.loading.pairing import Pairing, is_sound, stem_of
+from melograph.loading.unpaired import word_on_journal, words_on_input, words_on_saved
 from melograph.model.errors import InputError, OptionError
 from melograph.model.machine.files import FileId, file_id, file_ids
+from melograph.model.saved.glance import SAVED, holds_work, saved_at, unsaved_at
+from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS, kind_of
@@ -39,7 +42,7 @@ class Input:
     error: str = ""
     music: Transcription | None = None  # from a program, in place of a file
     corrected: Path | None = None  # the saved file that is read in place of `path`
-    warning: str = ""
+    warnings: tuple[str, ...] = ()  # about its corrections
 
     @property
     def source(self) -> Path:
@@ -58,8 +61,13 @@ class Input:
         }
 
 
-def find_inputs(arguments: Iterable[str | Input], *ours: Path | None) -> list[Input]:
-    """`ours` are the folders of the output and the cache, which a walk passes over."""
+def find_inputs(
+    arguments: Iterable[str | Input],
+    output: Path | None = None,
+    cache: Path | None = None,
+    settings: Settings | None = None,
+) -> list[Input]:
+    """A walk passes over the folders of the output and the cache."""
     found: list[Input] = []
     for given in arguments:
         if isinstance(given, Input):
@@ -68,7 +76,7 @@ def find_inputs(arguments: Iterable[str | Input], *ours: Path | None) -> list[In
         path = Path(given)
         try:
             if os.path.isdir(given):
-                inside = list(_walk(given, file_ids(ours)))
+                inside = list(_walk(given, file_ids([output, cache])))
                 found += inside or [
                     Input(
                         given,
@@ -83,57 +91,90 @@ def find_inputs(arguments: Iterable[str | Input], *ours: Path | None) -> list[In
                 found.append(Input(given, path, _stem(Path(path.name))))
         except InputError as error:
             found.append(Input(given, path, path, error=error.cause))
-    return _kept_apart(_paired(found))
+    return _kept_apart(_paired(found, output, settings or Settings()))
 
 
-def _paired(inputs: list[Input]) -> list[Input]:
-    """A recording that is named by itself is transcribed as it is, with a word about it."""
-    named = {file_id(one.path) for one in inputs if one.path.suffix == SAVED}
-    paired = []
-    for one in inputs:
-        if one.error or one.music is not None or one.corrected:
-            paired.append(one)
-        elif recording := recording_beside(one.path):
-            paired.append(replace(one, path=recording, corrected=one.path))
-        elif not (saved := corrections_beside(one.path)):
-            paired.append(one)
-        elif one.walked or one.table or file_id(saved) in named:
-            paired.append(replace(one, corrected=saved))
-        else:
-            unused = f"its corrections are not used. For those, give {saved.name} or the folder."
-            paired.append(replace(one, warning=unused * _is_performed(one.path)))
-    pairs: dict[FileId | None, list[Input]] = {
-        file_id(one.source): [] for one in paired if one.corrected
+def _paired(inputs: list[Input], output: Path | None, settings: Settings) -> list[Input]:
+    """A recording and the file that corrects it become one input."""
+    files = [one for one in inputs if not (one.error or one.corrected or one.music is not None)]
+    pairing = Pairing([one.path for one in files], settings)
+    named = {file_id(one.path) for one in files if not one.walked}
+    given = {file_id(one.path): one for one in files}
+    paired: dict[int, Input] = {}
+    absorbed: set[FileId | None] = set()
+    for one in (one for one in files if one.path.suffix != SAVED):
+        works = pairing.works_on(one.path)
+        whole = [work for work in works if not (work.in_journal or pairing.excerpt(work, one.path))]
+        asked = [work for work in whole if file_id(work.path) in named]
+        # A recording that is named by itself is transcribed as it is, with a word about it.
+        found = whole if one.walked or one.table else [w for w in whole if file_id(w.path) in given]
+        used = next(iter(asked or found), None)
+        apart = [work for work in works if not work.in_journal and file_id(work.path) in named]
+        unused = [work for work in works if work is not used and work not in apart]
+        unused += pairing.works_in(output, one.stem, one.path) if output else []
+        absorbed |= {file_id(work.path) for work in (used, *unused) if work and not work.in_journal}
+        warnings = tuple(words_on_input(pairing, one.path, used, unused))
+        paired[id(one)] = replace(one, corrected=used.path if used else None, warnings=warnings)
+        if used and not one.table and (listed := given.get(file_id(used.path))) and listed.table:
+            paired[id(one)] = replace(paired[id(one)], row=listed.row, table=listed.table)
+    for one in (one for one in files if one.path.suffix == SAVED):
+        if file_id(one.path) not in absorbed:
+            paired[id(one)] = _with_sound(one, pairing)
+    ids = set(map(id, files))
+    return _without_repeats(
+        [paired.get(id(one), one) for one in inputs if id(one) in paired or id(one) not in ids]
+    )
+
+
+def _with_sound(one: Input, pairing: Pairing) -> Input:
+    """A saved file whose recording is no input, or has other corrections."""
+    saved, left = saved_at(one.path), unsaved_at(one.path)
+    warnings: tuple[str, ...] = (word_on_journal(left),) if left else ()
+    if not (saved and saved.has_work):
+        return replace(one, warnings=warnings)
+    recording = pairing.owner(saved, sound=True)
+    warnings += tuple(words_on_saved(pairing, saved, recording))
+    if not recording:
+        return replace(one, warnings=warnings)
+    return replace(one, path=recording, corrected=one.path, warnings=warnings)
+
+
+def _without_repeats(inputs: list[Input]) -> list[Input]:
+    """Corrections count once: with their sound if any input has it, and not again as exports."""
+    pairs: dict[FileId | None, list[Input]] = {}
+    for one in (one for one in inputs if one.corrected):
+        pairs.setdefault(file_id(one.source), []).append(one)
+    bases = {
+        path.with_name(stem_of(path))
+        for group in pairs.values()
+        for one in group
+        for path in (one.path, one.source)
     }
-    for one in paired:
-        pairs.get(file_id(one.source) if pairs and not one.error else None, []).append(one)
-    whole = {key: _as_one(group) for key, group in pairs.items()}
-    bases = {one.source.with_suffix("") for one in whole.values()}
     kept = []
-    for one in paired:
-        base = re.sub(r"\.new\d*$", "", _OUR_ENDINGS.sub("", one.path.name))
-        made = one.walked and one.path.parent / base in bases
-        if pairs and not one.error and (key := file_id(one.source)) in pairs:
-            kept += [whole.pop(key)] if key in whole else []
-        elif not made:
+    for one in inputs:
+        if one.corrected:
+            kept += [_as_one(group)] if (group := pairs.pop(file_id(one.source), None)) else []
+        elif not (one.walked and _is_made_from(one, bases)):
             kept.append(one)
     return kept
 
 
-def _is_performed(path: Path) -> bool:
-    return path.suffix.lower() in RECORDING_ENDINGS | TABLE_ENDINGS
+def _is_made_from(one: Input, bases: set[Path]) -> bool:
+    base = _base_of(one.path.name)
+    if base == one.path.name or one.path.parent / base not in bases:
+        return False
+    return not holds_work(one.path)
+
+
+def _base_of(name: str) -> str:
+    """The name of the input from which a command would make a file of this name."""
+    base = _OUR_ENDINGS.sub("", name)
+    return name if base == name else re.sub(r"\.new\d*$", "", base)
 
 
 def _as_one(group: list[Input]) -> Input:
     """With the sound, if any of them has it, and with the row of whichever a table lists."""
-    first = max(
-        (one for one in group if one.corrected),
-        key=lambda one: (
-            one.path.suffix.lower() in RECORDING_ENDINGS,
-            bool(one.table),
-            not one.given.endswith(SAVED),
-        ),
-    )
+    first = max(group, key=lambda one: (is_sound(one.path), bool(one.table)))
     listed = next((one for one in (first, *group) if one.table), first)
     return replace(first, row=listed.row, table=listed.table, walked=listed.walked)
 
@@ -204,7 +245,7 @@ def _walk(top: str, ours: frozenset[FileId]) -> Iterator[Input]:
         for name in names:
             path, ending = Path(folder, name), Path(name).suffix.lower()
             entry = listed.pop(file_id(path), None)
-            base = _OUR_ENDINGS.sub("", name)
+            base = _base_of(name)
             made = (
                 base != name
                 and base in transcribed

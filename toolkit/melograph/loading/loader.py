@@ -14,6 +14,7 @@ import numpy as np
 
 from melograph.editing.excerpts.cropping import cropped
 from melograph.loading.adjusting import adjusted
+from melograph.loading.cache import digest
 from melograph.loading.deferred import changed, has_notes_cut, is_written, whole
 from melograph.loading.parts import Needs
 from melograph.loading.performed import from_performance
@@ -21,6 +22,7 @@ from melograph.loading.written import corrected_part, from_midi, from_parts
 from melograph.model.errors import InputError, MelographError, OptionError
 from melograph.model.machine import limits
 from melograph.model.saved import store
+from melograph.model.saved.origin import Origin
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.kinds import TABLE_KINDS, kind_of
@@ -161,7 +163,9 @@ def _read(
     if kind == "midi":
         return from_midi(path, settings)
     if kind == "recording" or kind in TABLE_KINDS:
-        return from_performance(path, kind, settings, cache, needs)
+        music = from_performance(path, kind, settings, cache, needs)
+        origin = Origin().with_file(path, digest(path))
+        return changed(music, _edits=replace(music._edits, recording=str(origin)))
     transcription = from_parts(path, read_score(path, kind), settings)
     if (saved := path.with_suffix(".melograph")).is_file():
         hint = (

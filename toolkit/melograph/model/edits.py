@@ -37,7 +37,7 @@ class Edits(Generic[T]):
     downbeats_s: tuple[float, ...] = ()
     keyed_s: tuple[tuple[float, float], ...] = ()
     tonics: tuple[tuple[float, float, float], ...] = ()  # start_s, end_s and Hz; the latest last
-    recording: str = ""  # that it was corrected against, from the folder of the saved file
+    recording: str = ""  # what it was made from; see saved/origin.py
 
     def settled(self, count: int) -> Bools:
         """Which of so many notes keep their pitch, their times and their being an ornament."""

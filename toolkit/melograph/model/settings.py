@@ -82,6 +82,9 @@ class Settings:
     corrections: str | None = option(
         None, "The input's score, as you corrected it in an editor.", metavar="FILE"
     )
+    same_take: bool = option(
+        False, "Use corrections that were made on another encoding of this recording."
+    )
     detail: Detail | None = option(
         None,
         "outline; usual, with signs for ornaments; or full, with every heard note.",
@@ -135,4 +138,5 @@ class Reading(TypedDict, total=False):
     time_unit: Literal["s", "ms"] | None
     hop_s: float | None
     corrections: AnyPath | None
+    same_take: bool
     detail: Detail | None

@@ -29,8 +29,7 @@ class Recording:
     paths: list[str]  # of its files
 
     def page(self, run: Run) -> Path:
-        stem = self.result.outputs.stem
-        return stem.with_name(f"{stem.name}.{run.command}.html")
+        return self.result.outputs.path_for(f".{run.command}.html")
 
 
 def write_site(

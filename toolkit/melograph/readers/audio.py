@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 from typing import IO
@@ -57,6 +57,19 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
 def sample_rate_hz(path: Path) -> int:
     with path.open("rb") as file:
         return decode(path, file, []).rate_hz
+
+
+def sounds_after(path: Path, time_s: float) -> bool:
+    """Whether it lasts longer than that. A header can claim too much, so the samples decide."""
+    with path.open("rb") as file:
+        decoded, count = decode(path, file, []), 0
+        if 0 < decoded.declared_s <= time_s:
+            return False
+        with suppress(CutShortError):
+            for block in decoded.blocks:
+                if (count := count + len(block)) > time_s * decoded.rate_hz:
+                    return True
+    return False
 
 
 def _check_duration(path: Path, duration_s: float) -> None:

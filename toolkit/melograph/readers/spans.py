@@ -11,7 +11,8 @@ import numpy as np
 
 from melograph.model.errors import InputError
 from melograph.model.machine import limits
-from melograph.model.saved.store import holds_edits, reopen
+from melograph.model.saved.glance import holds_work
+from melograph.model.saved.store import reopen
 from melograph.readers.kinds import RECORDING_ENDINGS, kind_of
 from melograph.readers.programs.elan import read_eaf
 from melograph.readers.programs.praat import read_textgrid
@@ -45,7 +46,7 @@ def span_files(path: Path) -> list[Path]:
     Where a folder holds transcriptions that were worked on in the editor, they are the files."""
     if not path.is_dir():
         return [path]
-    if saved := sorted(filter(holds_edits, path.rglob("[!.]*.melograph"))):
+    if saved := sorted(filter(holds_work, path.rglob("[!.]*.melograph"))):
         return saved
     return sorted(
         file

@@ -14,8 +14,6 @@ from melograph.notation.text import printable
 Span = tuple[float, float, str]  # start_s, end_s, label
 Tiers = dict[str, list[Span]]
 _COMMENT = "<!-- Written by Melograph -->"
-# What each program loses when it saves the file: a comment, or a line that ends without a space.
-UNEDITED = {".eaf": _COMMENT, ".svl": _COMMENT, ".TextGrid": "tiers? <exists>\n"}
 
 
 def _without_overlaps(tiers: Tiers) -> dict[str, list[tuple[int, int, str]]]:

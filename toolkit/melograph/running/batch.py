@@ -171,7 +171,9 @@ class Batch:
         music = piece.load()
         stem = stem_in(self.folder, f"{one.stem}{piece.label}", self.layout)
         outputs = Outputs(stem, self.protected, warnings=list(music.warnings), base=self.base)
-        outputs.warnings += [one.warning] * bool(one.warning)
+        outputs.warnings += one.warnings
+        if self.settings.corrections or one.music is None:
+            outputs.kept_in = Path(self.settings.corrections or one.source)
         try:
             found = work(one, music, outputs)
             kept = whole(music) if self.keeps_music else None

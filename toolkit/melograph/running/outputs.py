@@ -1,21 +1,30 @@
-"""Where one input's files go. None is ever written over an input, or over a user's edits."""
+"""Where one input's files go.
+
+A file is replaced only if the folder's ledger shows that a command wrote exactly its bytes, and no
+corrections would be lost with it. Otherwise the new one goes beside it, with `.new` in its name.
+"""
 
 from __future__ import annotations
 
+import hashlib
+import json
+import os
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
-from melograph.model.machine.files import FileId, atomic, file_id
-from melograph.model.saved.store import holds_edits
-from melograph.notation.musicxml import SOFTWARE
-from melograph.render.annotation_files import UNEDITED
+from melograph.model.machine.files import FileId, file_id, partial_of, put_in_place
+from melograph.model.saved import store
+from melograph.model.saved.origin import Origin
+from melograph.model.transcription import Transcription
+from melograph.running.ledger import Corrections, Ledger, checksum, ledger_of
 
 LAYOUTS = ("flat", "folders")
 ANY_DISK = -1
-_OUR_MARKS = {".musicxml": SOFTWARE, **UNEDITED}  # gone once an editor has saved the file
+BESIDE = "is written beside it."
 
 
 @dataclass
@@ -26,27 +35,47 @@ class Outputs:
     warnings: list[str] = field(default_factory=list)
     base: Path = Path()  # what `stem` is relative to, in a worker
     quiet: set[str] = field(default_factory=set)  # warnings for the record, but not the terminal
+    kept_in: Path | None = None  # the file in which the user keeps this input's corrections
+    corrections: Corrections = field(default_factory=Corrections)  # that these files hold
+    about_run: list[str] | None = None  # takes the word on a kept file, if that is of no one input
+
+    def holding(self, music: Transcription) -> Outputs:
+        """The same outputs, for the files that are the transcription itself in some format."""
+        if not (music.corrected or music._edits.count):
+            return self
+        home = ""
+        if self.kept_in:
+            with suppress(ValueError):  # on another drive
+                home = os.path.relpath(self.base / self.kept_in, (self.base / self.stem).parent)
+            recording = Origin.parse(music._edits.recording).checksums[:1]
+            home = _short_checksum(ascii((home or self.kept_in.name, recording)).encode())
+        return replace(self, corrections=Corrections(_state_of(music), home))
 
     def write(self, name: str, ending: str, writer: Callable[[Path], object]) -> Path:
         """Have `writer` fill a file, and list it in `files` under `name`."""
-        wanted = self.stem.with_name(self.stem.name + ending)
-        others = (
-            self.stem.with_name(f"{self.stem.name}.new{number if number > 1 else ''}{ending}")
-            for number in count(1)
-        )
-        path = (
-            next(other for other in others if not self._is_kept(other))
-            if self._is_kept(wanted)
-            else wanted
-        )
-        if path != wanted:
-            self.warnings.append(
-                f"{wanted} is an input or has been edited, so {path.name} is written beside it."
-            )
-        with atomic(self.base / path) as partial:
+        wanted = next(self._names(ending))
+        with partial_of(self.base / wanted) as partial:
             writer(partial)
+            sha256 = checksum(partial)
+            with ledger_of(partial.parent) as ledger:
+                path, old_sha256 = self._place(ending, ledger, sha256)
+                held = self.corrections
+                if ledger.held_by(path, sha256) == Corrections():  # they do not show in this format
+                    held = Corrections()
+                ledger.expect(path, old_sha256, sha256, held)
+                put_in_place(partial, self.base / path, durable=bool(held.state))
+                if path != wanted:
+                    told = self.warnings if self.about_run is None else self.about_run
+                    told.append(
+                        f"{wanted} {self._why_kept(wanted, ledger)}, so {path.name} {BESIDE}"
+                    )
         self.files[name] = str(path)
         return path
+
+    def path_for(self, ending: str) -> Path:
+        """Where a file that is yet to be written will go."""
+        with ledger_of((self.base / self.stem).parent, start_one=False) as ledger:
+            return self._place(ending, ledger, None)[0]
 
     def write_text(self, name: str, ending: str, text: str) -> Path:
         return self.write(name, ending, lambda path: path.write_text(text, "utf-8"))
@@ -59,16 +88,51 @@ class Outputs:
         """From a worker. The run knows what is protected, so that need not travel back."""
         return Outputs(self.stem, files=self.files, warnings=self.warnings, quiet=self.quiet)
 
-    def _is_kept(self, path: Path) -> bool:
-        path = self.base / path
-        if (found := file_id(path)) and {found, (ANY_DISK, found[1])} & self.protected:
-            return True
-        if path.suffix == ".melograph":
-            return holds_edits(path, outputs_too=False)
-        if path.suffix not in _OUR_MARKS or not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return _OUR_MARKS[path.suffix].encode() not in file.read(2**16).replace(b"\r", b"")
+    def _names(self, ending: str) -> Iterator[Path]:
+        return names_beside(self.stem, ending)
+
+    def _place(self, ending: str, ledger: Ledger, sha256: str | None) -> tuple[Path, str]:
+        """The first name that is free or ours to replace, and the checksum of what is there."""
+        for path in self._names(ending):
+            if not os.path.lexists(self.base / path):
+                return path, ""
+            if self._is_input(path):
+                continue
+            held = ledger.held_by(path, found := checksum(self.base / path))
+            if found == sha256 or (held is not None and held.give_way_to(self.corrections)):
+                return path, found
+        raise AssertionError("the names have no end")
+
+    def _is_input(self, path: Path) -> bool:
+        found = file_id(self.base / path)
+        return bool(found and {found, (ANY_DISK, found[1])} & self.protected)
+
+    def _why_kept(self, path: Path, ledger: Ledger) -> str:
+        if self._is_input(path):
+            return "is an input"
+        if ledger.held_by(path, checksum(self.base / path)) is not None:
+            return "holds corrections"
+        return "may have been edited"
+
+
+def names_beside(stem: Path, ending: str) -> Iterator[Path]:
+    """song.csv, song.new.csv, song.new2.csv and so on."""
+    yield stem.with_name(stem.name + ending)
+    for number in count(1):
+        yield stem.with_name(f"{stem.name}.new{number if number > 1 else ''}{ending}")
+
+
+def _state_of(music: Transcription) -> str:
+    index, arrays = store.packed(music)
+    edits = (index.get("edits") or {}) | {"automatic": None, "recording": None, "count": None}
+    written = [edits, *(index[name] for name in ("key", "bars", "spelling", "tonic", "sheet"))]
+    groups = ("notes/", "rhythm/", "spelling/", "contour/", "corrected/")
+    values = (own.tobytes() for name, own in arrays.items() if name.startswith(groups))
+    return _short_checksum(json.dumps(written, default=str).encode() + b"".join(values))
+
+
+def _short_checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
 def safe_name(text: str) -> str:

@@ -47,6 +47,7 @@ class Run:
     warn: Callable[[str], None] = ignore  # about one input
     progress: Progress = ignore
     protected: frozenset[FileId] = frozenset()
+    kept_files: list[str] = field(default_factory=list)  # words on those about all the inputs
     closing: ExitStack = field(default_factory=ExitStack)
 
     def __post_init__(self) -> None:
@@ -73,7 +74,11 @@ class Run:
     def whole(self, kind: str, *, aside: bool = False) -> Outputs:
         """For the files that are about all the inputs. Among folders, those `aside` have one."""
         folder = self.folder / WHOLE if aside and self.layout == "folders" else self.folder
-        return Outputs(folder / f"{WHOLE}.{kind}", self.protected)
+        return self.outputs(folder / f"{WHOLE}.{kind}")
+
+    def outputs(self, stem: Path) -> Outputs:
+        """For files that belong to no one input."""
+        return Outputs(stem, self.protected, about_run=self.kept_files)
 
     def music_of(self, result: Result[object]) -> Transcription:
         return music_of(result, self.settings, self.cache)

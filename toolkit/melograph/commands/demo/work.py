@@ -54,7 +54,7 @@ class Song(Transcribe[DemoRequest]):
         ]
 
     def first_page(self) -> Outputs:
-        index = Outputs(self.run.folder / "index", self.run.protected)
+        index = self.run.outputs(self.run.folder / "index")
         return index if self.run.layout == "folders" else super().first_page()
 
 

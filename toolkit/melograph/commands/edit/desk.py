@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import hashlib
+import json
+import os
 import secrets
 import zlib
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from threading import RLock
 from typing import Any
 
-from melograph.commands.edit.history import History, Step
-from melograph.commands.edit.journal import Edit, Journal
-from melograph.commands.edit.places import Place, holds_work
-from melograph.commands.edit.recordings import is_other, note_on
+from melograph.commands.edit.history import History, replayed
+from melograph.commands.edit.places import Place
 from melograph.editing.edits import apply_edit, needs_sound
+from melograph.loading.cache import digest
+from melograph.loading.pairing import is_sound
 from melograph.model.errors import InputError, MelographError
+from melograph.model.saved.glance import SAVED
+from melograph.model.saved.journal import Edit, Journal, journal_path
+from melograph.model.saved.origin import Origin
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.transcription import Transcription
@@ -26,6 +29,8 @@ from melograph.pages.editor.state import drawn_of
 from melograph.pages.editor.tape import Tape
 from melograph.pages.media import ORIGINAL_HZ, packed
 from melograph.readers.audio import open_recording
+from melograph.running.ledger import Corrections, checksum, ledger_of
+from melograph.running.outputs import Outputs, names_beside
 
 MARGIN_S = 1.0  # heard to either side of a stretch that is tracked again
 NO_SOUND = "There is no recording, so the notes are played. Name one with --recording."
@@ -37,35 +42,57 @@ class Desk:
     def __init__(self, place: Place, settings: Settings, cache: Path | None) -> None:
         self.place, self.saved, self.lock = place, place.saved, RLock()
         self.channel, self.closing, self.warnings = settings.channel, ExitStack(), list[str]()
-        journal = Journal(place.saved)
+        self.warnings += place.warnings
+        journal, left = Journal(place.saved), True
         try:
-            recovered = History.recovered(journal)
+            steps, stamp = self._recovered(journal)
+            if not (left := bool(steps)):
+                stamp = checksum(place.saved) if place.source == place.saved else ""
+                steps = [place.load(settings, cache, self.warnings)]
+            sound = self._sound(steps[-1])
+            known = _origin_of(steps[-1])
+            origin = self._origin_with(sound, steps[-1])
+            # To name a copy of the recording is worth saving, even without an edit.
+            named = place.source == place.saved and origin.checksums != known.checksums
+            named &= bool(place.named_recording) or settings.same_take
+            steps = [_made_from(step, origin) for step in steps]
+            self.history = History(journal, stamp, steps, unsaved=left or named)
         except BaseException:
-            journal.close(remove=False)
-            raise
-        try:
-            if not (history := recovered):
-                stamp, music = _stamp(place.saved), place.load(settings, cache, self.warnings)
-                history = History(journal, stamp, [Step({}, music)], unsaved=False)
-            self.history = history
-            sound = self._sound()
-        except BaseException:
-            journal.close(remove=not recovered)
+            journal.close(remove=not left)
+            self.closing.close()
             raise
         self.tape = Tape(sound, max(self.music.contour.end_s, 1))
         self.warnings += self.music.warnings
-        if recovered:
+        if left:
             self.warnings.append("Your unsaved edits from last time are back.")
         self._changed()
+
+    def _recovered(self, journal: Journal) -> tuple[list[Transcription], str]:
+        """The steps that a crash left unsaved, if they are this input's, and their stamp."""
+        if not (left := journal.unsaved()):
+            return [], ""
+        later, failed = replayed(left.steps[-1], left.edits)
+        steps, stem = left.steps + later, self.saved.with_suffix("")
+        if failed:
+            text = json.dumps(failed, indent=1)
+            listed = Outputs(stem).write_text("edits", ".edits.json", text)
+            self.warnings.append(
+                f"{len(failed)} of your unsaved edits cannot be made again. They are in {listed}."
+            )
+        if not _origin_of(steps[-1]).differs_from(self.place.origin):
+            return steps, left.stamp
+        steps[-1].save(aside := _free_name(self.saved))
+        self.warnings.append(f"Unsaved edits of another recording were here. They are in {aside}.")
+        return [], ""
 
     @property
     def music(self) -> Transcription:
         return self.history.music
 
-    def _sound(self) -> Sound | None:
-        line, path = self.music.contour, self.place.recording
+    def _sound(self, music: Transcription) -> Sound | None:
+        line, path = music.contour, self.place.recording
         if not path:
-            self.warnings += [NO_SOUND] * (self.music.source not in ("score", "notes"))
+            self.warnings += [NO_SOUND] * (music.source not in ("score", "notes"))
             return None
         stretch = Settings(channel=self.channel, start_s=line.start_s, end_s=line.end_s + 2)
         try:
@@ -73,13 +100,26 @@ class Desk:
         except (InputError, OSError) as error:
             self.warnings.append(f"{error} The notes are played instead.")
             return None
-        short = sound.start_s + sound.duration_s < line.end_s - 1
-        if short or is_other(path, self.music._edits.recording):
-            self.warnings.append(
-                f"{path.name} is not the very recording that {self.saved.name} was made from. "
-                "Check that they belong together."
-            )
         return sound
+
+    def _origin_with(self, sound: Sound | None, music: Transcription) -> Origin:
+        """The recording that is heard here is from now on one that the corrections belong to."""
+        origin, path = _origin_of(music), self.place.recording
+        if not (sound and path):
+            return origin
+        if digest(path) not in origin.checksums:
+            if sound.start_s + sound.duration_s < music.contour.end_s - 1:
+                self.warnings.append(
+                    f"{path.name} is shorter than the transcription. "
+                    "Check that they belong together."
+                )
+                return origin
+            if origin.path and is_sound(origin.path):
+                self.warnings.append(
+                    f"{path.name} is not the very file that was transcribed. "
+                    "Once saved, it counts as the same take."
+                )
+        return origin.with_file(path, digest(path))
 
     def _changed(self) -> None:
         self.revision = secrets.token_hex(8)
@@ -92,7 +132,7 @@ class Desk:
                 sound = hearing.enter_context(
                     open_recording(self.place.recording, self._around(edit))
                 )
-            self.history.add(edit, apply_edit(self.music, edit, sound))
+            self.history.add(apply_edit(self.music, edit, sound))
         self._changed()
 
     def _around(self, edit: Edit) -> Settings:
@@ -108,18 +148,16 @@ class Desk:
         self._changed()
 
     def save(self) -> str:
-        """What to tell the user. Work that another program has put in the file is left alone."""
+        """What to tell the user. It replaces only what it opened, or a command could replace."""
         told = ""
-        if _stamp(self.saved) != self.history.stamp and holds_work(self.saved):
-            told, stem = f" {self.saved.name} was changed by another program.", self.saved.stem
-            others = (self.saved.with_stem(f"{stem}.new{n if n > 1 else ''}") for n in count(1))
-            self.saved = next(path for path in others if not path.exists())
-        music = self.music
-        if recording := self.place.recording:
-            noted = replace(music._edits, recording=note_on(recording, self.saved))
-            music = replace(music, _edits=noted)
-        music.save(self.saved)
-        self.history.mark_saved(_stamp(self.saved))
+        with ledger_of(self.saved.parent, start_one=False) as ledger:
+            opened = self.history.stamp and checksum(self.saved) == self.history.stamp
+            gone = not os.path.lexists(self.saved)
+            if not (opened or gone or ledger.may_replace(self.saved, Corrections())):
+                told = f" {self.saved.name} was changed by another program."
+                self.saved = _free_name(self.place.saved)
+            self.music.save(self.saved)
+            self.history.mark_saved(checksum(self.saved))
         return f"Saved {self.saved}.{told}"
 
     def state(self, known_contour: object = None) -> dict[str, Any]:
@@ -148,5 +186,18 @@ class Desk:
                 self.history.journal.close(remove=not self.history.unsaved)
 
 
-def _stamp(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+def _origin_of(music: Transcription) -> Origin:
+    return Origin.parse(music._edits.recording)
+
+
+def _made_from(music: Transcription, origin: Origin) -> Transcription:
+    return replace(music, _edits=replace(music._edits, recording=str(origin)))
+
+
+def _free_name(saved: Path) -> Path:
+    """The first of song.new.melograph, song.new2.melograph and so on that nobody uses."""
+    return next(
+        path
+        for path in names_beside(saved.with_suffix(""), SAVED)
+        if path != saved and not os.path.lexists(path) and not journal_path(path).exists()
+    )

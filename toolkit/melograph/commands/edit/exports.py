@@ -32,7 +32,7 @@ def export(desk: Desk, formats: object, protected: frozenset[FileId]) -> str:
     chosen = tuple(name for name in FORMATS if isinstance(formats, list) and name in formats)
     if not chosen:
         raise OptionError("Choose a format to export.")
-    asked, outputs = TranscribeRequest(), Outputs(desk.place.stem, protected)
+    asked, outputs = TranscribeRequest(), Outputs(desk.place.stem, protected, kept_in=desk.saved)
     how = Export(chosen, asked.quarter_tones, asked.midi, asked.wav, asked.beside, asked.contour)
     write_transcription(desk.music, how, outputs, desk.place.recording, Settings())
     written = [f"Wrote {', '.join(outputs.files.values())}."] * bool(outputs.files)

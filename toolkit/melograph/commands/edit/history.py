@@ -2,42 +2,29 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from melograph.commands.edit.journal import Edit, Journal
-from melograph.editing.edits import apply_edit, needs_sound
+from melograph.editing.edits import apply_edit
+from melograph.model.errors import EditError
+from melograph.model.saved.journal import Edit, Journal
 from melograph.model.transcription import Transcription
 
 STEPS = 300  # that can be undone
-REPLAYED = 60  # at most, after a crash
-
-
-class Step(NamedTuple):
-    edit: Edit
-    music: Transcription  # after it
+# An edit names a note by its number, and these change the numbers.
+_RENUMBERING = ("add", "delete", "merge", "resize", "silence", "split")
 
 
 class History:
-    def __init__(self, journal: Journal, stamp: str, steps: list[Step], *, unsaved: bool) -> None:
-        """`unsaved` steps are the journal's own. `stamp` is that of the saved file."""
+    def __init__(
+        self, journal: Journal, stamp: str, steps: list[Transcription], *, unsaved: bool
+    ) -> None:
+        """`stamp` is the checksum of the saved file, if these steps began from it."""
         self.journal, self.stamp, self.steps, self.at = journal, stamp, steps, len(steps) - 1
-        self.start = 0  # the step that the journal holds whole
+        self.forgotten = 0  # steps of the journal that come before the first of ours
         self.saved = None if unsaved else self.music
-        if not unsaved:
-            journal.keep(self.music, [], stamp, False)
-
-    @classmethod
-    def recovered(cls, journal: Journal) -> History | None:
-        if not (left := journal.unsaved()):
-            return None
-        steps = [Step({}, left.start)]
-        for edit in left.edits:
-            steps.append(Step(edit, apply_edit(steps[-1].music, edit)))
-        return cls(journal, left.stamp, steps, unsaved=True)
+        journal.begin(steps, stamp, unsaved=unsaved)
 
     @property
     def music(self) -> Transcription:
-        return self.steps[self.at].music
+        return self.steps[self.at]
 
     @property
     def unsaved(self) -> bool:
@@ -47,29 +34,39 @@ class History:
         return 0 <= self.at + by < len(self.steps)
 
     def move(self, by: int) -> None:
+        """One step back or on."""
         if self.can_move(by):
             self._go(self.steps, self.at + by)
 
-    def add(self, edit: Edit, music: Transcription) -> None:
-        self._go([*self.steps[: self.at + 1], Step(edit, music)], self.at + 1)
+    def add(self, music: Transcription) -> None:
+        self._go([*self.steps[: self.at + 1], music], self.at + 1)
         if len(self.steps) > STEPS + 1:
             del self.steps[0]
-            self.at, self.start = self.at - 1, self.start - 1
+            self.at, self.forgotten = self.at - 1, self.forgotten + 1
 
     def mark_saved(self, stamp: str) -> None:
         self.stamp, self.saved = stamp, self.music
         self._go(self.steps, self.at)
 
-    def _go(self, steps: list[Step], at: int) -> None:
-        # An edit that hears the recording is never replayed: the recording may have gone.
-        heard = max((step for step in range(1, at + 1) if needs_sound(steps[step].edit)), default=0)
-        start = self.start
-        if not max(heard, at - REPLAYED) <= start <= at:
-            start = max(heard, at - REPLAYED // 4)
-        self.journal.keep(
-            None if start == self.start else steps[start].music,
-            [step.edit for step in steps[start + 1 : at + 1]],
-            self.stamp,
-            steps[at].music is not self.saved,
-        )
-        self.steps, self.at, self.start = steps, at, start
+    def _go(self, steps: list[Transcription], at: int) -> None:
+        step = (self.music, steps[at]) if at > self.at else None
+        unsaved = steps[at] is not self.saved
+        self.journal.go_to(self.forgotten + at, step, self.stamp, unsaved=unsaved)
+        self.steps, self.at = steps, at
+
+
+def replayed(start: Transcription, edits: list[Edit]) -> tuple[list[Transcription], list[Edit]]:
+    """The step after each edit of a journal of release 2b35930, and the edits that fail now.
+
+    They are made on the journal's own notes, never on a new hearing. Beats that a model lays may
+    differ today, so that an edit of one fails; no edit after it may land on another note.
+    """
+    steps, failed = [start], list[Edit]()
+    for number, edit in enumerate(edits):
+        try:
+            steps.append(apply_edit(steps[-1], edit))
+        except EditError:
+            if edit.get("op") in _RENUMBERING:
+                return steps[1:], failed + edits[number:]
+            failed.append(edit)
+    return steps[1:], failed

@@ -3,48 +3,28 @@
 from __future__ import annotations
 
 import json
-import os
 from contextlib import suppress
 from pathlib import Path
 
-from melograph.loading.cache import digest
 from melograph.loading.inputs import WHOLE
-from melograph.readers.kinds import RECORDING_ENDINGS
+from melograph.loading.pairing import Pairing, has_checksum, is_sound
+from melograph.model.saved.glance import saved_at
+from melograph.model.settings import Settings
+from melograph.running.ledger import checksum
 
 
-def note_on(recording: Path, saved: Path) -> str:
-    """For the saved file: the recording's hash, and the way to it."""
-    with suppress(OSError, ValueError):  # gone, or on another drive
-        way = os.path.relpath(recording, saved.parent).replace(os.sep, "/")
-        return f"{digest(recording)} {way}"
-    return ""
-
-
-def _is_it(path: Path, sha256: str) -> bool:
-    with suppress(OSError):
-        return (
-            path.suffix.lower() in RECORDING_ENDINGS and path.is_file() and digest(path) == sha256
-        )
-    return False
-
-
-def is_other(recording: Path, note: str) -> bool:
-    return bool(note) and digest(recording) != note.partition(" ")[0]
-
-
-def recording_of(saved: Path, note: str) -> Path | None:
-    """The one that its `note` names, or else the one of its name: beside it, or among the inputs
-    of the run that wrote it."""
-    sha256, _, relative = note.partition(" ")
-    if _is_it(saved.parent / relative, sha256):
-        return saved.parent / relative
-    endings = [ending for low in sorted(RECORDING_ENDINGS) for ending in (low, low.upper())]
-    if beside := next(filter(Path.is_file, map(saved.with_suffix, endings)), None):
-        return beside
-    for folder in saved.absolute().parents[:3]:  # an output folder has its inputs' subfolders
+def recording_of(path: Path) -> Path | None:
+    """By the rule of `Pairing`. For an output of release 2b35930, which holds no checksum, the
+    record of the run that wrote it has one."""
+    if not (saved := saved_at(path)):
+        return None
+    found = Pairing([], Settings()).owner(saved, sound=True)
+    if found or has_checksum(saved, sound=True):
+        return found
+    for folder in path.absolute().parents[:3]:  # an output folder has its inputs' subfolders
         for record in sorted(folder.glob(f"{WHOLE}.*.run.json")):
             with suppress(OSError, ValueError, LookupError, TypeError):
-                if found := _listed_in(record, saved.stem):
+                if found := _listed_in(record, path.stem):
                     return found
     return None
 
@@ -56,4 +36,6 @@ def _listed_in(record: Path, name: str) -> Path | None:
     if len(named) != 1:
         return None
     paths = (folder / named[0]["input"] for folder in (Path(), record.parent.parent))
-    return next((one for one in paths if _is_it(one, named[0]["sha256"])), None)
+    return next(
+        (one for one in paths if is_sound(one) and checksum(one) == named[0]["sha256"]), None
+    )

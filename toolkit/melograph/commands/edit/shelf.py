@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
 from melograph.commands.edit.desk import Desk
-from melograph.commands.edit.journal import journal_path
 from melograph.commands.edit.places import Place
-from melograph.model.errors import MelographError
 from melograph.model.machine.files import FileId
+from melograph.model.saved.glance import holds_work
+from melograph.model.saved.journal import journal_path
 from melograph.model.settings import Settings
 
 OPEN_AT_ONCE = 4
@@ -52,7 +53,8 @@ class Shelf:
         """For the folder's page."""
         rows = []
         for number, place in enumerate(self.places):
-            desk, corrected = self._desks.get(number), bool(place.corrections)
+            desk = self._desks.get(number)
+            corrected = holds_work(desk.saved if desk else place.saved) or holds_work(place.source)
             unsaved = desk.history.unsaved if desk else journal_path(place.saved).exists()
             status = "corrected" if corrected else "automatic"
             if unsaved:
@@ -64,14 +66,18 @@ class Shelf:
 
     def close(self, but: int = 0) -> bool:
         """Whether all that was edited is saved."""
-        saved = True
+        saved, words = True, []
         while len(self._desks) > but:
             with self._listing:
-                desk = self._desks.pop(next(iter(self._desks)))
+                desk = self._desks.pop(number := next(iter(self._desks)))
             try:
-                if told := desk.close():
-                    self.tell(told)
-            except (MelographError, OSError) as error:
+                words.append(desk.close())
+            except Exception as error:  # whatever befalls one, the others are saved
                 saved = False
-                self.tell(f"{error} The edits are kept: open {desk.place.input.given} again.")
+                words.append(f"{error} The edits are kept: open {desk.place.input.given} again.")
+            if desk.history.stamp and not desk.history.unsaved:
+                self.places[number] = replace(desk.place, saved=desk.saved, source=desk.saved)
+        with suppress(OSError):  # only now, since a terminal that has closed takes no word
+            for told in filter(None, words):
+                self.tell(told)
         return saved

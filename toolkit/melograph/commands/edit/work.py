@@ -21,6 +21,7 @@ from melograph.readers.pitch_track import read_pitch_table
 from melograph.running.runs import Run
 
 NOTE_BYTES = 2**16
+_STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def shelf_of(run: Run, asked: EditRequest) -> Shelf:
@@ -37,7 +38,7 @@ def shelf_of(run: Run, asked: EditRequest) -> Shelf:
             raise OptionError("--recording belongs to one input. Give one.")
         if kind_of(recording) != "recording":
             raise InputError(recording, "--recording needs a recording.")
-        places = [replace(places[0], named_recording=recording)]
+        places = [replace(places[0], named_recording=recording, warnings=())]
     protected = input_ids(run.inputs) | file_ids([recording, run.settings.pitch_track])
     shelf = Shelf(places, run.settings, run.cache, protected, [*problems.values()], run.tell)
     for warning in shelf.warnings:
@@ -70,11 +71,19 @@ def _is_note(one: Input, settings: Settings) -> bool:
 
 def serve(shelf: Shelf, asked: EditRequest, say: Callable[[str], None]) -> bool:
     """Whether all that was edited is saved."""
+    stops = [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]
+    before = {stop: signal.getsignal(stop) for stop in stops}
+
+    def stop_once(*_: object) -> None:
+        for stop in stops:  # a closing terminal sends several, and none may break off the saving
+            signal.signal(stop, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
     try:
         server = Server(shelf, asked.port)
-        for name in {"SIGTERM", "SIGHUP", "SIGBREAK"} & set(vars(signal)):  # a closed terminal
-            if signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-                signal.signal(getattr(signal, name), signal.default_int_handler)
+        for stop in stops:
+            if before[stop] in (signal.SIG_DFL, signal.default_int_handler):
+                signal.signal(stop, stop_once)
         say(server.guard.address)
         shelf.tell("Open that address in a browser, and keep it private. Ctrl-C saves and stops.")
         if not asked.no_browser:
@@ -83,4 +92,7 @@ def serve(shelf: Shelf, asked: EditRequest, say: Callable[[str], None]) -> bool:
         server.run()
     finally:
         saved = shelf.close()
+        for stop, handler in before.items():
+            if handler is not None:
+                signal.signal(stop, handler)
     return saved

@@ -31,7 +31,7 @@ class Report(Transcribe[ReportRequest]):
         self.others = list(self._chosen())
 
     def first_page(self) -> Outputs:
-        return Outputs(self.run.folder / "index", self.run.protected)
+        return self.run.outputs(self.run.folder / "index")
 
     def _chosen(self) -> Iterator[Analysis[Any, Any, Any]]:
         run, asked, to = self.run, self.request, self.formats

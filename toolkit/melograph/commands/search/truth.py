@@ -10,8 +10,11 @@ from pathlib import Path, PurePosixPath
 
 from melograph.analysis.search.tallies import Occurrence
 from melograph.loading.inputs import Input
-from melograph.loading.pairing import SAVED
+from melograph.loading.pairing import Pairing
 from melograph.model.errors import InputError
+from melograph.model.machine.files import file_id
+from melograph.model.saved.glance import SAVED, saved_at
+from melograph.model.settings import Settings
 from melograph.readers.kinds import kind_of
 from melograph.readers.spans import Span, read_spans, span_files
 
@@ -31,9 +34,15 @@ def _names(path: str) -> list[str]:
     return [_plain(name) for name in (*tails, *(tail.rpartition(".")[0] for tail in tails)) if name]
 
 
-def _subject(file: Path) -> str:
-    """The recording that a file of annotations is named after."""
-    return str(file.absolute()) if file.suffix == SAVED else file.name.split(".")[0]
+def _corrected_by(file: Path, inputs: Sequence[Input], pairing: Pairing) -> set[str] | None:
+    """The inputs that a saved file is of. None for any other, which goes by its name."""
+    if not (saved := saved_at(file)):
+        return None
+    if read := {one.given for one in inputs if file_id(one.source) == file_id(file)}:
+        return read
+    owners = {file_id(path) for kind in (True, False) if (path := pairing.owner(saved, sound=kind))}
+    found = {one.given for one in inputs if file_id(one.path) in owners}
+    return found if found or saved.origin.checksums else None
 
 
 def _under_any_label(file: Path, is_file: Callable[[str], bool], warnings: list[str]) -> list[Span]:
@@ -70,15 +79,19 @@ def load_truth(
 
     truth, other_labels, other_files = [], set(), set()
     warnings: list[str] = []
+    pairing = Pairing([one.path for one in inputs], Settings())
     for file in span_files(path):
+        own = _corrected_by(file, inputs, pairing)
+        subject = str(file.absolute()) if file.suffix == SAVED else file.name.split(".")[0]
         if patterns:
             spans = read_spans(file, lambda cell: _plain(cell) in by_label, is_file, warnings)
         else:
             spans = _under_any_label(file, is_file, warnings)
         for span in spans:
             alone = span.file is None and len(inputs) == 1 and file == path
-            places = {inputs[0].given} if alone else inputs_named(span.file or _subject(file))
-            if len(places) > 1 or (not places and not span.file and file == path):
+            places = {inputs[0].given} if alone else inputs_named(span.file or subject)
+            places = places if own is None else own
+            if len(places) > 1 or (not places and not span.file and file == path and own is None):
                 raise InputError(
                     file,
                     f"{span.place} could belong to several inputs. Give each row its path in a "

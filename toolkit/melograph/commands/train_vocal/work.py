@@ -73,7 +73,7 @@ class TrainVocal(Analysis[TrainVocalRequest, Labelled, Trained]):
 
     def conclude(self, results: list[Result[Labelled]]) -> Trained:
         run, labelled = self.run, [one.found for one in results]
-        outputs = Outputs(run.folder / "vocal-classifier", run.protected)
+        outputs = run.outputs(run.folder / "vocal-classifier")
         paper = run.settings.method == "paper"
         return Trained(_train(labelled, paper, outputs) if labelled else None)
 

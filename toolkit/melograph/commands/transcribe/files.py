@@ -40,6 +40,7 @@ def write_transcription(
 ) -> None:
     """`recording` is the file that the transcription was made from, if that was one."""
     formats, notes = export.formats, transcription.notes
+    outputs = outputs.holding(transcription)
     if "melograph" in formats:
         outputs.write("melograph", ".melograph", partial(store.save, transcription, output=True))
     if "csv" in formats:

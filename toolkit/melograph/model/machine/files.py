@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import uuid
 import zipfile
@@ -16,20 +17,48 @@ _unfinished: set[Path] = set()
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
+def atomic(path: Path, *, durable: bool = False) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it has been written."""
+    with partial_of(path) as partial:
+        yield partial
+        put_in_place(partial, path, durable=durable)
+
+
+@contextmanager
+def partial_of(path: Path) -> Iterator[Path]:
+    """A temporary path beside `path`, of which nothing is left when the block ends."""
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
     _unfinished.add(partial)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
-        os.replace(partial, path)
     except OSError as error:
         raise MelographError(f"cannot write {path}: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
             partial.unlink()
         _unfinished.discard(partial)
+
+
+def put_in_place(partial: Path, path: Path, *, durable: bool) -> None:
+    """A `durable` file is on the disk, under its name, even if the power fails next."""
+    if durable:
+        _flush(partial, os.O_RDWR)
+    os.replace(partial, path)
+    if durable:
+        with suppress(OSError):  # Windows opens no folder, and needs no such step
+            _flush(path.parent, os.O_RDONLY)
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # a drive that cannot be told to
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def leave_at_once(*_: object) -> None:

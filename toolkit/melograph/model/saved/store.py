@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import asdict, fields, replace
 from fractions import Fraction
 from os import PathLike
@@ -16,18 +15,18 @@ from melograph.model.errors import InputError, OptionError
 from melograph.model.heard import Heard
 from melograph.model.key import Key
 from melograph.model.lead import Lead, Stretch
-from melograph.model.machine import limits
-from melograph.model.machine.files import atomic, open_archive
+from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
+from melograph.model.saved.origin import as_opened, as_stored
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.spelling import ARRAYS, Spelling
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.written import Written
 
-VERSION = 2
+VERSION = 3
 INDEX = "transcription.json"
 _FIELDS = ("title", "tuning_cents", "source", "method", "tune")
 # What a file of version 1 lacks. Without them, its score is written as it always was.
@@ -48,11 +47,11 @@ _ARRAYS = {
 
 
 def save(transcription: Transcription, path: str | PathLike[str], *, output: bool = False) -> None:
-    """A command's `output` can be made again, so a later run may replace it."""
+    """A command's `output` gives way to the file that the editor saved, where both are found."""
     index, arrays = packed(transcription)
     index |= {"output": True} if output and "edits" in index else {}
-    with atomic(Path(path)) as partial:
-        write_arrays(partial, index, arrays, INDEX)
+    with atomic(Path(path), durable=True) as partial:
+        write_arrays(partial, as_stored(index, partial.parent), arrays, INDEX)
 
 
 def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -117,27 +116,11 @@ def _plain(record: Measure | Passage) -> dict[str, Any]:
     return record._asdict() | {"meter": record.meter and asdict(record.meter)}
 
 
-def holds_edits(path: Path, *, outputs_too: bool = True) -> bool:
-    """Whether there is a saved transcription that has corrections, syllables or spans."""
-    try:
-        if not path.is_file():
-            return False
-        with open_archive(path, limits.DOCUMENT_BYTES) as archive:
-            index, earlier = (
-                json.loads(archive.read(INDEX)),
-                "corrected/f0_hz.npy" in archive.namelist(),
-            )
-        if not (edits := index.get("edits")):
-            return earlier and outputs_too
-        return bool(edits["count"]) and (outputs_too or not index.get("output"))
-    except (*DAMAGE, AttributeError, InputError, OSError):
-        return False  # it then fails as an input of its own
-
-
 def reopen(path: Path) -> Transcription:
     try:
-        return unpacked(*read_arrays(path, VERSION, INDEX))
-    except (*DAMAGE, OptionError) as error:
+        index, arrays = read_arrays(path, VERSION, INDEX)
+        return unpacked(as_opened(index, path.parent), arrays)
+    except (*DAMAGE, AttributeError, OptionError) as error:
         raise InputError(
             path, f"this saved transcription is damaged ({error}). Transcribe the recording again."
         ) from error
@@ -212,7 +195,7 @@ def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[
     return Edits(
         count=int(record["count"]),
         automatic=record["automatic"] and unpacked(record["automatic"], first),
-        set_notes=tuple(settled.tolist()),
+        set_notes=tuple(settled.tolist()) if settled.any() else (),
         syllables=tuple(map(str, record["syllables"])),
         spans=tuple(
             Span(str(one["label"]), float(one["start_s"]), float(one["end_s"]), one["rejected"])
