@@ -22,7 +22,7 @@ def contents(folder: Path, *, clear: bool = False) -> Contents:
     found = dict.fromkeys(["transcriptions", "results", "unfinished", "bytes"], 0)
     found["limit_bytes"] = limit_bytes()
     for one in entries(folder):
-        if one.is_ours:
+        if one.is_ours and not (clear and one.is_in_use):
             found["bytes"] += one.bytes
             found["results" if one.kind == "compiled" else one.kind] += 1
             if clear:

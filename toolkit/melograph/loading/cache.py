@@ -4,29 +4,26 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from melograph.model.errors import InputError
+from melograph.model.errors import InputError, MelographError
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.settings import Settings
 
-HEARING = (
-    "model",
-    "notation",
-    "readers",
-    "hearing",
-    "writing",
-    "editing",
-    "weights",
-    "loading",
-)  # the packages that decide a transcription
-EVERYTHING = (*HEARING, "analysis", "running", "commands")
+PACKAGE = Path(__file__).parent.parent
+# The keys name what they leave out, so that nothing new can be missing from them.
+AFTER_LOADING = ("render", "analysis", "running", "pages", "commands", "cli")
+ONLY_SHOWING = ("bottle", "lilypond", "matplotlib", "rich", "typer", "verovio", "waitress")
+EVERYTHING = tuple(sorted(path.name for path in PACKAGE.glob("[!.]*")))
+HEARING = tuple(name for name in EVERYTHING if name not in AFTER_LOADING)  # decide a transcription
 SCRATCH = "melograph-"
 HEARD = ".heard"  # the ending of a transcription that is not yet written down
 Kept = tuple[dict[str, Any], dict[str, Any]]  # plain values, and arrays
@@ -45,12 +42,31 @@ def _digest(path: Path, *version: int) -> str:
 
 @cache
 def code_version(packages: tuple[str, ...] = EVERYTHING) -> str:
-    """Changes whenever the code or the weights of these packages do."""
-    root, hashed = Path(__file__).parent.parent, hashlib.sha256()
-    for path in (path for name in packages for path in sorted((root / name).rglob("*"))):
-        if path.suffix in (".py", ".onnx", ".npz"):
-            hashed.update(path.read_bytes())
+    """Changes whenever any file of these packages does: code, weights or a table."""
+    hashed = hashlib.sha256()
+    for name in packages:
+        for path in sorted([PACKAGE / name, *(PACKAGE / name).rglob("[!.]*")]):
+            within = path.relative_to(PACKAGE)
+            if "__pycache__" not in within.parts and path.is_file():
+                hashed.update(within.as_posix().encode() + path.read_bytes())
     return hashed.hexdigest()[:16]
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    """Of all that Melograph requires, unless it only shows results."""
+    required = [line for line in metadata.requires("melograph") or () if "extra ==" not in line]
+    names = {re.split(r"[^\w.-]", line)[0] for line in required} | {"llvmlite"}  # Numba's compiler
+    versions = {}
+    for name in sorted(names - set(ONLY_SHOWING)):
+        with suppress(metadata.PackageNotFoundError):  # it is for another kind of machine
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def maker_version(packages: tuple[str, ...] = EVERYTHING) -> str:
+    """Of all that makes an entry: these packages, and the libraries under them."""
+    return f"{code_version(packages)} {library_versions()}"
 
 
 def _key(path: Path, settings: Settings, *more: object) -> str:
@@ -65,7 +81,7 @@ def _key(path: Path, settings: Settings, *more: object) -> str:
 
 def entry_of(folder: Path, path: Path, settings: Settings) -> Path:
     heard = replace(settings, corrections=None, detail=None)
-    return folder / f"{_key(path, heard, code_version(HEARING))}.melograph"
+    return folder / f"{_key(path, heard, maker_version(HEARING))}.melograph"
 
 
 def used(entry: Path) -> Path:
@@ -81,11 +97,11 @@ def remembered(
     """An analysis of one input. `what` must tell it from every other by its `repr`."""
     if folder is None or not path.is_file():
         return make()
-    entry = folder / f"{_key(path, settings, code_version(), what)}.npz"
+    entry = folder / f"{_key(path, settings, maker_version(), what)}.npz"
     with suppress(OSError, InputError, *DAMAGE):
         index, arrays = read_arrays(used(entry), 1)
         return index["values"], arrays
     values, arrays = make()
-    with atomic(entry) as partial:
+    with suppress(MelographError), atomic(entry) as partial:  # unkept, the result is as good
         write_arrays(partial, {"version": 1, "values": values}, arrays)
     return values, arrays

@@ -10,7 +10,7 @@ import shutil
 import time
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from melograph.model.saved import arrays, store
 
 LIMIT_MB = 2000
 ABANDONED_S = 7 * 86400  # until then, an unfinished file may be that of a run at work
+_LOCK = "in-use.lock"
+_LOCKING_S = 60  # far longer than a run needs between making its scratch folder and locking it
 # Those of earlier versions are named alike.
 _NAMES = re.compile(
     r"(?P<transcriptions>[0-9a-f]{40}\.(melograph|heard))"
@@ -54,9 +56,39 @@ class Entry(NamedTuple):
         except arrays.DAMAGE:
             return True
 
+    @property
+    def is_in_use(self) -> bool:
+        """Whether it is the scratch folder of a run at work."""
+        if self.path.suffix != ".scratch":
+            return False
+        if not (self.path / _LOCK).exists():
+            return self.used_s > time.time() - _LOCKING_S
+        with claimed(self.path) as ours:
+            # On a disk without locks only its age can tell.
+            return self.used_s > time.time() - ABANDONED_S if ours is None else not ours
+
     def remove(self) -> None:
         with suppress(FileNotFoundError):  # another run may be at work
             (shutil.rmtree if self.path.is_dir() else os.unlink)(self.path)
+
+
+@contextmanager
+def claimed(scratch: Path) -> Iterator[bool | None]:
+    """Lock a scratch folder. False if a run has it; None if the disk has no locks.
+
+    The system lifts the lock of a process that dies.
+    """
+    from filelock import FileLock, Timeout
+
+    with ExitStack() as held:
+        ours: bool | None = True
+        try:
+            held.enter_context(FileLock(scratch / _LOCK, timeout=0, thread_local=False))
+        except Timeout:
+            ours = False
+        except (OSError, NotImplementedError):
+            ours = None
+        yield ours
 
 
 def entries(folder: Path) -> Iterator[Entry]:
@@ -89,7 +121,8 @@ def prune(folder: Path) -> None:
     over = sum(one.bytes for one in finished) - limit_bytes()
     for one in found:
         with suppress(OSError):  # such as another user's, in a cache that is shared
-            if one.kind == "unfinished" and one.used_s < time.time() - ABANDONED_S:
+            is_old = one.used_s < time.time() - ABANDONED_S
+            if one.kind == "unfinished" and is_old and not one.is_in_use:
                 one.remove()
     for one in finished:
         if over <= 0:

@@ -10,7 +10,7 @@ import numpy as np
 
 from melograph.loading.cache import HEARD, used
 from melograph.loading.parts import Parts
-from melograph.model.errors import InputError
+from melograph.model.errors import InputError, MelographError
 from melograph.model.heard import Aims, Melody
 from melograph.model.machine.files import atomic
 from melograph.model.performance import Notes
@@ -67,15 +67,17 @@ def _recall(parts: Parts, music: Transcription, known: list[str], aims: Aims | N
 
 
 def keep_parts(entry: Path, parts: Parts) -> None:
+    """A write that fails, as on a full disk, fails no input: the next run works it out again."""
     if parts.knows("written"):
-        store.save(parts.so_far(), entry)
-        with suppress(OSError):
+        music = parts.so_far()
+        with suppress(MelographError, OSError):
+            store.save(music, entry)
             entry.with_suffix(HEARD).unlink()
         return
     index, arrays = store.packed(_known_of(parts))
     if parts.has_notes and (aims := parts.performed[1]):
         arrays["aims"] = np.array(aims)
-    with atomic(entry.with_suffix(HEARD)) as partial:
+    with suppress(MelographError), atomic(entry.with_suffix(HEARD)) as partial:
         write_arrays(partial, index | {"parts": progress_of(parts)}, arrays)
 
 

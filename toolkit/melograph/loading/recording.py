@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from melograph.model.errors import InputError
 from melograph.model.heard import Melody
+from melograph.model.machine.cores import one_blas_thread
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
@@ -31,7 +30,7 @@ class Recording:
     def sound(self) -> Sound:
         if self._sound is None:
             # Our products are small, and BLAS's spinning threads would take the models' cores.
-            self.opened.enter_context(threadpool_limits(1, "blas"))
+            self.opened.enter_context(one_blas_thread())
             self._sound = self.opened.enter_context(open_recording(self.path, self.settings))
         return self._sound
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from melograph.loading.cache import SCRATCH
+from melograph.loading.cache_folder import claimed
 from melograph.model.errors import MelographError
 
 
@@ -20,7 +21,8 @@ def scratch_folder(parent: Path | None) -> Iterator[Path]:
         parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(".scratch", SCRATCH, parent, ignore_cleanup_errors=True) as folder:
         try:
-            yield Path(folder).absolute()
+            with claimed(Path(folder)):  # or `cache clear` would take it away
+                yield Path(folder).absolute()
         except (KeyboardInterrupt, MelographError, OSError) as error:
             traceback.clear_frames(error.__traceback__)  # their variables hold the arrays
             raise

@@ -21,6 +21,7 @@ from melograph.analysis.mining.collection import COMBINATIONS, Collection, index
 from melograph.analysis.mining.mapped import let_go
 from melograph.analysis.mining.nearest import EXITS, FEW, Nearest, search
 from melograph.analysis.mining.windows import SLAB, Windows
+from melograph.model.errors import MelographError
 from melograph.model.machine.files import atomic
 from melograph.model.saved.arrays import DAMAGE
 from melograph.model.sound import blocks
@@ -39,7 +40,7 @@ class Running:
     cache: Path | None = None
     progress: Progress = field(default=lambda what, done, total: None)
     spread: Spread | None = None  # over other machines
-    version: str = ""  # of the code, for the cache
+    version: str = ""  # of the code and its libraries, for the cache
 
 
 @dataclass
@@ -161,7 +162,8 @@ def busy_s(shifts: Iterable[Shift]) -> float:
 
 
 def _keep(file: Path, done: Done) -> None:
-    with atomic(file) as part, part.open("wb") as saved:
+    """If it cannot be written, the search goes on, and a later one does this task again."""
+    with suppress(MelographError), atomic(file) as part, part.open("wb") as saved:
         np.savez(saved, distance=done[0].distance, place=done[0].place, exits=done[1])
 
 

@@ -17,6 +17,7 @@ from melograph.analysis.styles.dictionary import learn_dictionary, unit
 from melograph.analysis.styles.portrait import DURATION, OFFSET, ONSET, Sketch, StyleMethod
 from melograph.likeness.agreement import STABLE, Column, agreement, agreement_text
 from melograph.model.found.style import StyleCluster, StyleMap
+from melograph.model.machine.cores import one_blas_thread
 from melograph.model.units import Floats, Ints
 
 NEIGHBOURS, TYPICAL = 5, 3
@@ -51,7 +52,8 @@ def compare(
     import sklearn.manifold  # noqa: F401
 
     rng = np.random.default_rng(method.seed)
-    with threadpool_limits(1):  # sums in another order would give another map
+    # Sums in another order would give another map.
+    with one_blas_thread(), threadpool_limits(1, "openmp"):
         atlas = saved or _survey(some, method, rng)
         vectors = atlas.dictionary.vectors(some) if saved else atlas.vectors
         near, distances = clustering.nearest(vectors, saved.vectors if saved else None, NEIGHBOURS)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from threadpoolctl import threadpool_limits
-
 from melograph.analysis.compare.comparison import (
     Compared,
     CompareMethod,
@@ -23,7 +21,7 @@ from melograph.commands.compare.results import Group, Melodies, Melody, Related,
 from melograph.loading.inputs import groups_by
 from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
-from melograph.model.machine.cores import core_count
+from melograph.model.machine.cores import core_count, one_blas_thread
 from melograph.model.machine.files import file_id
 from melograph.model.units import Floats
 from melograph.pages.layers import Drawn
@@ -94,7 +92,7 @@ class Compare(Analysis[CompareRequest, Melody, Related]):
     ) -> Iterator[list[Floats]]:
         run, pool = self.run, ThreadPoolExecutor(self.run.threads or core_count())
         try:
-            with threadpool_limits(1, "blas"):
+            with one_blas_thread():
                 run.progress("Comparing", 0, len(tasks))
                 for done, rows in enumerate((run.cluster or pool).map(do, tasks), 1):
                     run.progress("Comparing", done, len(tasks))

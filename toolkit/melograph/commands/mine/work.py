@@ -21,7 +21,7 @@ from melograph.commands.mine.files import ANNOTATED, write_collection, write_rec
 from melograph.commands.mine.request import MineRequest
 from melograph.commands.mine.results import Collected, Entry
 from melograph.commands.tonic.choice import note_doubt, tonic_of
-from melograph.loading.cache import Kept, code_version, remembered
+from melograph.loading.cache import Kept, maker_version, remembered
 from melograph.loading.inputs import Input, groups_by
 from melograph.loading.parts import Needs
 from melograph.model.machine.cores import core_count
@@ -61,7 +61,7 @@ class Mine(Analysis[MineRequest, Entry, Collected]):
     def conclude(self, results: list[Result[Entry]]) -> Collected:
         run, spread = self.run, self.run.cluster.map if self.run.cluster else None
         threads = run.threads or core_count()
-        running = Running(threads, run.cache, run.progress, spread, code_version())
+        running = Running(threads, run.cache, run.progress, spread, maker_version())
         mined = mine_entries(results, self.method, running, run.scratch)
         write_recordings(mined, self.formats, run.settings, self.request.sargam, run.progress)
         marking, outputs = None, run.whole("motifs")

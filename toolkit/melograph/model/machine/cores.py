@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
 MOST_THREADS = 4  # for one recording: each holds a block in memory
 _thread = threading.local()
+_blas_lock = threading.Lock()
+_blas_holders = 0
+_blas_before: dict[str, tuple[Any, int]] = {}  # each library, by its file, and its threads
 
 
 def core_count() -> int:
@@ -37,3 +41,25 @@ def on_all_cores(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return list(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The limit is the whole process's, so only the last thread to leave puts the caller's back."""
+    from threadpoolctl import ThreadpoolController
+
+    global _blas_holders
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    with _blas_lock:
+        _blas_holders += 1
+        for library in libraries:
+            _blas_before.setdefault(library.filepath, (library, library.num_threads))
+            library.set_num_threads(1)
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_holders -= 1
+            while _blas_before and not _blas_holders:
+                library, threads = _blas_before.popitem()[1]
+                library.set_num_threads(threads)
