@@ -1,4 +1,4 @@
-"""A deprecation that our own calls raise is an error. Python imports this as it starts."""
+"""In CI, a deprecation that our own calls raise is an error. Python imports this as it starts."""
 
 import warnings
 
@@ -9,5 +9,6 @@ FILTERS = [
     ("", FutureWarning),
     (".*deprecat", Warning),  # music21 and NumPy have classes of their own
 ]
-for message, category in FILTERS:
-    warnings.filterwarnings("error", message, category, OURS)
+if __name__ == "sitecustomize":  # and not when the tests only import the list
+    for message, category in FILTERS:
+        warnings.filterwarnings("error", message, category, OURS)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import errno
+import struct
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -53,9 +55,21 @@ def _mp3(path: Path, rate_hz: int, channels: int, kbits: int) -> Iterator[Write]
                     planes = np.ascontiguousarray(samples.reshape(-1, channels).T, np.float32)
                     frame = av.AudioFrame.from_ndarray(planes, "fltp", layout)
                     frame.sample_rate, frame.pts, written = rate_hz, written, written + len(samples)
-                    file.mux(stream.encode(frame))
+                    file.mux(_with_whole_lead_in(stream.encode(frame)))
 
             yield write
-            file.mux(stream.encode(None))
+            file.mux(_with_whole_lead_in(stream.encode(None)))
     except av.FFmpegError as error:
         raise OSError(*FULL) from error
+
+
+def _with_whole_lead_in(packets: list[Any]) -> list[Any]:
+    """An MP3's header says how much of the encoder's lead-in to skip, and takes it from the first
+    packet. Under 32 kHz the lead-in fills two, and the FFmpeg of PyAV 19 gives each only its own
+    share, so that the sound would play 529 samples late."""
+    for packet in packets:
+        is_lead_in = packet.pts < 0 and hasattr(packet, "get_sidedata")  # older PyAVs have none
+        if is_lead_in and (skip := packet.get_sidedata("skip_samples")):
+            struct.pack_into("<I", skip, 0, -packet.pts)
+            packet.set_sidedata(skip)
+    return packets

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from melograph.analysis.compare.distances import Distances, Spread, measure
 from melograph.analysis.compare.families import (
@@ -53,8 +54,13 @@ def find_families(
         labels[family.members] = family.members[0]
     nearest = np.array([own[0] for own in near])
     tests = tuple(agreement(name, *own, labels, nearest, rng) for name, own in columns.items())
+    verdict = (
+        _verdict(families, len(outlines), 1 - widest)
+        if families
+        else _no_families(distances, widest)
+    )
     notes = [
-        _verdict(families, len(outlines), 1 - widest),
+        verdict,
         *(agreement_text(one, "families") for one in tests),
         *_on_the_shortlist(distances),
     ]
@@ -95,9 +101,18 @@ def name_families(
     return Compared(distances, tree, families, near, round(1 - widest, 3), note)
 
 
+def _no_families(distances: Distances, widest: float) -> str:
+    """Two may be near enough, and yet be no family: see `families_of`."""
+    nearest = squareform(distances.weighed, checks=False).min()
+    why = ", but a family must also hold before it is weighed against the corpus"
+    return (
+        f"No families among the {len(distances.weighed)} melodies at a similarity of "
+        f"{1 - widest:.2f}. The most alike two have {1 - nearest:.2f}"
+        f"{why if nearest <= widest else ''}."
+    )
+
+
 def _verdict(families: list[Kin], count: int, threshold: float) -> str:
-    if not families:
-        return f"No families: no two of the {count} melodies have a similarity of {threshold:.2f}."
     inside = sum(len(one.members) for one in families)
     weak = sum((one.stability or 0) < STABLE for one in families)
     return (

@@ -32,7 +32,7 @@ def in_one_octave(notes: Notes, contour: Contour) -> tuple[Notes, Contour, int]:
     # Each frame goes with the note before it, since a note's line may outlast the note.
     note = (np.searchsorted(notes.onset_s, contour.time_s + 0.005) - 1).clip(0)
     away = np.nan_to_num(notes.midi[note] + moves[note] - contour.midi)
-    f0_hz = (contour.f0_hz * 2 ** np.fix(away / 12 + 0.25 * np.sign(away))).astype(np.float32)
+    f0_hz = (contour.f0_hz * 2 ** np.trunc(away / 12 + 0.25 * np.sign(away))).astype(np.float32)
     return replace(notes, midi=notes.midi + moves), replace(contour, f0_hz=f0_hz), whole
 
 
