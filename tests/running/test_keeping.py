@@ -4,7 +4,6 @@ import contextlib
 import os
 import shutil
 import tempfile
-import warnings
 from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
@@ -31,6 +30,7 @@ from melograph.running import ledger
 from melograph.running.runs import Run
 from tests.helpers import record, rows, tone
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FIRST_NOTES = (57, 60, 63, 66)  # by which a take is known
 NAMES = st.sampled_from(["a.wav", "a.flac", "b.wav"])
 PICK = st.integers(0, 5)
@@ -72,8 +72,7 @@ class Scholar(RuleBasedStateMachine):
         return {"op": "span", "label": label, "start_s": 0.8, "end_s": 1.2}
 
     def _transcribe(self, given):
-        with warnings.catch_warnings(action="ignore"):
-            return melograph.transcribe(given, output=self.out, to="melograph,ly", cache=self.cache)
+        return melograph.transcribe(given, output=self.out, to="melograph,ly", cache=self.cache)
 
     def _files(self):
         return {path for path in self.top.rglob("[!.]*") if path.is_file()}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
@@ -35,7 +37,10 @@ def load(
     [69.0, 72.0, 74.0, 76.0]
     """
     from melograph.loading.loader import load_one
+    from melograph.loading.unpaired import words_on_journal_of
 
+    for warning in words_on_journal_of(Path(music)) if isinstance(music, str | PathLike) else ():
+        warnings.warn(warning, stacklevel=2)
     folder = None if cache is None else Path(cache)
     with pruned_after(folder, if_grown=True):
         return load_one(music, filled(Settings, options), folder)
@@ -76,6 +81,9 @@ def load_corpus(
     from melograph.running.gathering import gather
 
     run = run_of("load", inputs, {**options, "cache": cache, "jobs": jobs, "scheduler": scheduler})
+    for one in run.inputs:
+        for warning in one.warnings:
+            run.tell(f"{one.given}: {warning}")
     with pruned_after(run.cache), run.closing, watched(progress) as run.progress:
         gathered = gather(run, _itself)
     return Corpus(

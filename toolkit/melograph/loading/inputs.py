@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from melograph.loading.pairing import Pairing, is_sound, stem_of
-from melograph.loading.unpaired import word_on_journal, words_on_input, words_on_saved
+from melograph.loading.unpaired import words_on_input, words_on_journal_of, words_on_saved
 from melograph.model.errors import InputError, OptionError
 from melograph.model.machine.files import FileId, file_id, file_ids
-from melograph.model.saved.glance import SAVED, holds_work, saved_at, unsaved_at
+from melograph.model.saved.glance import SAVED, holds_work, saved_at
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.readers.corpus_table import Row, column_name, corpus_rows
@@ -128,8 +128,7 @@ def _paired(inputs: list[Input], output: Path | None, settings: Settings) -> lis
 
 def _with_sound(one: Input, pairing: Pairing) -> Input:
     """A saved file whose recording is no input, or has other corrections."""
-    saved, left = saved_at(one.path), unsaved_at(one.path)
-    warnings: tuple[str, ...] = (word_on_journal(left),) if left else ()
+    saved, warnings = saved_at(one.path), words_on_journal_of(one.path)
     if not (saved and saved.has_work):
         return replace(one, warnings=warnings)
     recording = pairing.owner(saved, sound=True)

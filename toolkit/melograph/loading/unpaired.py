@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from melograph.loading.pairing import Pairing, has_checksum, is_sound
-from melograph.model.saved.glance import Saved
+from melograph.model.saved.glance import SAVED, Saved, unsaved_at
 
 
 def words_on_input(
@@ -16,7 +16,7 @@ def words_on_input(
         yield from _doubts(pairing, used, path)
     for work in unused:
         if work.in_journal:
-            yield word_on_journal(work)
+            yield _word_on_journal(work)
         elif stretch := pairing.excerpt(work, path):
             yield f"{work.path} corrects only {stretch}, and is not used. Give it for the excerpt."
         elif not used:
@@ -58,7 +58,12 @@ def words_on_saved(pairing: Pairing, saved: Saved, recording: Path | None) -> It
         yield f"it holds only {stretch} of {whole.name}."
 
 
-def word_on_journal(work: Saved) -> str:
+def words_on_journal_of(saved: Path) -> tuple[str, ...]:
+    left = unsaved_at(saved) if saved.suffix == SAVED else None
+    return (_word_on_journal(left),) if left else ()
+
+
+def _word_on_journal(work: Saved) -> str:
     if not work.source:
         return f"{work.path} may be open in the editor. Edits not yet saved there are not used."
     there = work.path if work.path.exists() else work.origin.path or "RECORDING"
