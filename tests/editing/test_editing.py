@@ -19,7 +19,7 @@ from melograph.notation.excerpt import excerpt_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.notation.sections import measures_of
 from melograph.render.lilypond import lilypond_of
-from melograph.writing.pulse.counted import rhythm_on_grid
+from melograph.writing.quantised import rhythm_on_grid
 from tests.editing.random_edits import assert_well_formed, random_edit, set_notes
 from tests.helpers import abc, assert_valid_musicxml, line, rows, tone, written
 
