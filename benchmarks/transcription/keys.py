@@ -10,7 +10,7 @@ import melograph
 from benchmarks import data
 from benchmarks.tables import print_rows
 from melograph.model.key import Key
-from melograph.writing.intonation.tonality import estimate_key
+from melograph.writing.intonation.key_finding import estimate_key
 
 
 def scored(pairs: list[tuple[Key, Key]]) -> list[float]:

@@ -18,7 +18,7 @@ from melograph.notation.voices import clefs_for
 from melograph.readers.kinds import SCORE_KINDS, kind_of
 from melograph.readers.scores.files import read_score
 from melograph.readers.scores.parts import Part, choose_part, on_two_staves
-from melograph.writing.intonation.tonality import estimate_key
+from melograph.writing.intonation.key_finding import estimate_key
 from melograph.writing.quantised import rhythm_on_grid
 
 _OWN_BARS = "a score keeps its own bars, so --meter is not applied."

@@ -14,7 +14,7 @@ from melograph.analysis.sets.votes import PITCHES, Votes
 from melograph.model.key import Key
 from melograph.model.performance import Notes
 from melograph.model.units import Floats, Ints
-from melograph.writing.intonation.tonality import estimate_key
+from melograph.writing.intonation.key_finding import estimate_key
 
 FOREIGN = 0.2  # the cost of a note outside the key
 STRAY = 0.02  # a share of the notes, too small to tell two keys apart

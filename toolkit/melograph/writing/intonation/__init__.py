@@ -1,1 +1,6 @@
-"""The pitch that each note is written at: aims, the moving reference, the scale and the key."""
+"""The pitch that each note is written at. `spelling.spelled` is the way in.
+
+Pitches, spreads and references are in semitones. A constant that names no origin is fitted by no
+script: it is a judgement, which the benchmarks `transcription.written`, `.keys`, `.stability` and
+`.tonic` check.
+"""

@@ -58,6 +58,11 @@ def folded(semitones: Pitch) -> Pitch:
     return (semitones + 6) % 12 - 6
 
 
+def class_counts(midi: Floats, weights: Floats | None = None) -> Floats:
+    """The weight of these pitches in each of the octave's `BINS`."""
+    return np.bincount(np.rint(midi * 10).astype(int) % BINS, weights, BINS).astype(float)
+
+
 def _chances(sung: Sung, template: Template, looseness: float) -> Floats:
     """By note, and by the bin on which the template starts."""
     away = folded(np.arange(BINS)[:, None] / 10 - template.places)

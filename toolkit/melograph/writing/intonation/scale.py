@@ -36,7 +36,7 @@ SLOW = tuple(habit for habit in HABITS if habit.drift < 0.05)
 class Tuned(NamedTuple):
     reference: Floats  # for each note: the semitones to take off, to bring it to the scale
     habit: Habit
-    own: Template | None  # on the same footing, if the scale is not a Western one
+    own_scale: Template | None  # on the same footing, if the scale is not a Western one
     clearness: float  # the log odds, a note, of the Western scale against any pitch at all
 
 

@@ -11,16 +11,24 @@ from scipy.special import expit
 from melograph.model.heard import Aims
 from melograph.model.key import Key
 from melograph.model.performance import Notes
+from melograph.model.rhythm import Rhythm
 from melograph.model.spelling import Spelling
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
 from melograph.writing.intonation import measuring
-from melograph.writing.intonation.centre import Centre, modal_centre, tonic_of_key
-from melograph.writing.intonation.keys import find_keys
-from melograph.writing.intonation.pitches import choices_for, likeliest, with_twins
+from melograph.writing.intonation.key_changes import find_keys
+from melograph.writing.intonation.key_finding import OUT, PROFILES
+from melograph.writing.intonation.modal import Centre, modal_centre
 from melograph.writing.intonation.reference import Sung, Template, folded, nearness
 from melograph.writing.intonation.scale import adapted, tune, with_strays
-from melograph.writing.intonation.tonality import PROFILES
+from melograph.writing.intonation.tonic import tonic_of_key
+from melograph.writing.intonation.written_pitches import with_twins, written_pitches
+
+# A reference that lies so near the standard, and ranges so little, is not moved for a given key.
+NEAR_STANDARD, UNMOVED = 0.25, 0.5
+KEY_SPREAD = 0.3  # of the notes about a given key's degrees
+IN_MODE = 8  # per cent, on each degree of a mode that has no profile
+SCOOP_COST, ODDS_TRUST = 1.0, 0.8  # in log odds, for beginning with a scoop; and their scale
 
 
 def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) -> Transcription:
@@ -29,29 +37,30 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     notes, rhythm = music.notes, music.rhythm
     is_main = (rhythm.duration_q > 0) & notes.in_melody
     main, aimed = np.flatnonzero(is_main), replace(notes, midi=aims.midi)._taken(is_main)
+
+    # The moving reference, and the scale or the keys.
     rested_s = aimed.onset_s - np.r_[aimed.onset_s[0], notes.offset_s[main[1:] - 1]]
-    sung, fixed = Sung(aimed.midi, aims.spread[main], rested_s), music.source == "polyphonic"
-    tuned = tune(sung, np.minimum(aimed.duration_s, 1) + 1e-3, fixed=fixed)
+    sung = Sung(aimed.midi, aims.spread[main], rested_s)
+    tuned = tune(sung, _weights(aimed), fixed=music.source == "polyphonic")
     centre = modal_centre(music, aimed, tuned, given)
     reference = centre.reference if centre else _in_semitones(aimed, tuned.reference, given)
     line, spread = replace(aimed, midi=aimed.midi - reference), aims.spread * tuned.habit.looseness
-    bars, only = rhythm.bar[main], centre.key if centre else given
-    passage = np.searchsorted([one.bar for one in rhythm._passages], bars, "right")
-    opens = np.diff(passage, prepend=0) > 0
-    keys = [(0, only)] if only else find_keys(line, spread[main], bars, opens, tuned.clearness)
+    bars = rhythm.bar[main]
+    if only_key := centre.key if centre else given:
+        keys = [(0, only_key)]
+    else:
+        keys = find_keys(line, spread[main], bars, _opens_section(rhythm, bars), tuned.clearness)
 
+    # Every note's pitch, in its key.
     every = np.arange(len(notes))
     midi, spread = with_twins(aims.midi - np.interp(every, main, reference), spread, twins)
     written, sure = np.zeros((2, len(notes)))
     firsts = [0, *(main[first] for first, _ in keys[1:]), len(notes)]
-    for (_, key), own in zip(keys, map(slice, firsts, firsts[1:]), strict=True):
-        scale, places = _scale_of(key, centre)
-        scale = adapted(scale, midi[own][is_main[own]], spread[own][is_main[own]])
-        written[own], sure[own] = _pitches(midi[own], spread[own], is_main[own], scale, places)
+    for (_, key), span in zip(keys, map(slice, firsts, firsts[1:]), strict=True):
+        written[span], sure[span] = _in_key(midi[span], spread[span], is_main[span], key, centre)
 
-    spans = [slice(*span) for span in pairwise([*(first for first, _ in keys), len(main)])]
-    longest = int(np.argmax([line.duration_s[span].sum() for span in spans]))
-    key, span, performed = keys[longest][1], spans[longest], notes._taken(is_main)
+    # What users cite is measured on the notes as performed, in the key that lasts longest.
+    (key, span), performed = _longest_key(keys, line), notes._taken(is_main)
     weights = measuring.weights_of(performed)
     if centre:
         tonic, degrees = centre.tonic, centre.degrees.places
@@ -66,7 +75,7 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
         start_odds=aims.start_odds,
         written_midi=written,
         reference_cents=100 * np.interp(every, main, reference),
-        confidence=_confidence(sure, aims, is_main | ~notes.in_melody),
+        confidence=sure * _is_a_note(aims.start_odds, is_main | ~notes.in_melody),
         keys=tuple((int(bars[first]), key) for first, key in keys),
         scale_cents=measuring.cents_above(degrees, key),
     )
@@ -75,53 +84,61 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     return replace(music, tuning_cents=tuning_cents, _written=reading)
 
 
-def _scale_of(key: Key, centre: Centre | None) -> tuple[Template, Floats]:
-    """With its degrees as they are written."""
-    if not centre:
-        return _profile(key), np.arange(12.0)
-    scale = with_strays(centre.degrees, key.tonic_class)
-    return scale, np.r_[centre.written, scale.places[len(centre.written) :]]
+def _weights(notes: Notes) -> Floats:
+    """A note counts for its length, up to a second."""
+    return np.minimum(notes.duration_s, 1) + 1e-3
+
+
+def _opens_section(rhythm: Rhythm, bars: Ints) -> Bools:
+    section = np.searchsorted([passage.bar for passage in rhythm._passages], bars, "right")
+    return np.diff(section, prepend=0) > 0
+
+
+def _longest_key(keys: list[tuple[int, Key]], line: Notes) -> tuple[Key, slice]:
+    """With its notes."""
+    spans = [slice(*span) for span in pairwise([*(first for first, _ in keys), len(line)])]
+    longest = int(np.argmax([line.duration_s[span].sum() for span in spans]))
+    return keys[longest][1], spans[longest]
+
+
+def _in_key(
+    midi: Floats, spread: Floats, is_main: Bools, key: Key, centre: Centre | None
+) -> tuple[Floats, Floats]:
+    """The written pitch of each of these notes, and its probability."""
+    if centre:
+        scale = with_strays(centre.degrees, key.tonic_class)
+        written_degrees = np.r_[centre.written, scale.places[len(centre.written) :]]
+    else:
+        scale, written_degrees = _profile(key), np.arange(12.0)
+    scale = adapted(scale, midi[is_main], spread[is_main])
+    return written_pitches(midi, spread, is_main, scale, written_degrees)
 
 
 def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
     """The reference moved to lie about A4 = 440 Hz, or to the side on which a given key fits."""
-    weights = np.minimum(aimed.duration_s, 1) + 1e-3
+    weights = _weights(aimed)
     away = np.angle(weights @ np.exp(2j * np.pi * (aimed.midi - reference))) / (2 * np.pi)
     reference = reference + away - np.rint(float(np.average(reference + away, weights=weights)))
     usual = float(np.average(reference, weights=weights))
-    if not given or (abs(usual) < 0.25 and np.ptp(reference) < 0.5):
+    if not given or (abs(usual) < NEAR_STANDARD and np.ptp(reference) < UNMOVED):
         return reference
     profile = _profile(given)
 
     def fit(moved: Floats) -> float:
-        near = nearness(folded((aimed.midi - moved)[:, None] - profile.places), 0.3)
+        near = nearness(folded((aimed.midi - moved)[:, None] - profile.places), KEY_SPREAD)
         return float(np.log(near @ profile.shares).sum())
 
     return max(reference, reference - np.sign(usual), key=fit)
 
 
 def _profile(key: Key) -> Template:
-    inside = [8 if degree in Key.on(0, key.mode).scale else 0.3 for degree in range(12)]
-    shares = np.roll(PROFILES.get(key.mode, inside), key.tonic_class)
+    even = [IN_MODE if degree in Key.on(0, key.mode).scale else OUT for degree in range(12)]
+    shares = np.roll(PROFILES.get(key.mode, even), key.tonic_class)
     return Template(np.arange(12.0), shares / shares.sum())
 
 
-def _pitches(
-    midi: Floats, spread: Floats, is_main: Bools, scale: Template, written: Floats
-) -> tuple[Floats, Floats]:
-    """The melody is read as a line, and graces and lower notes each by itself."""
-    pitch, shares, away = choices_for(midi, scale, written)
-    chance = nearness(away, spread[:, None]) * shares
-    chance /= chance.sum(axis=1, keepdims=True)
-    chance[is_main] = likeliest(pitch[is_main], shares[is_main], away[is_main], spread[is_main])
-    best = np.arange(len(midi)), chance.argmax(axis=1)
-    # A note far from every degree is doubtful, even if no other degree is nearer.
-    return pitch[best], chance[best] * np.exp(-0.5 * (away[best] / 0.8) ** 2)
-
-
-def _confidence(pitch: Floats, aims: Aims, valued: Bools) -> Floats:
-    """That the note is one, and has that pitch. A note begins where its scoop does."""
-    odds = aims.start_odds
+def _is_a_note(start_odds: Floats, valued: Bools) -> Floats:
+    """The probability that a written note begins at each. A note begins where its scoop does."""
     scooped = valued & ~np.r_[True, valued[:-1]]
-    real = expit(np.where(scooped, np.maximum(odds, np.roll(odds, 1) - 1), odds) * 0.8)
-    return pitch * real
+    with_scoop = np.maximum(start_odds, np.roll(start_odds, 1) - SCOOP_COST)
+    return expit(ODDS_TRUST * np.where(scooped, with_scoop, start_odds))

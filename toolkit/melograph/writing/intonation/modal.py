@@ -1,0 +1,183 @@
+"""Whether a performance is modal, and then its centre and its degrees."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from melograph.model.key import FLAMENCO, MODAL, Key
+from melograph.model.performance import Notes
+from melograph.model.tonic import Tonic
+from melograph.model.transcription import Transcription
+from melograph.model.units import HOP_S, Floats, hz_to_midi
+from melograph.writing.intonation.key_finding import estimate_key, final_note
+from melograph.writing.intonation.reference import Template, folded
+from melograph.writing.intonation.scale import Tuned, degrees_of
+from melograph.writing.intonation.tonic import closed_on, drone_of, dwelt_on, in_range, melody_line
+from melograph.writing.intonation.tonic_evidence import HELD_FRAMES, resting_share, steady, swinging
+
+# Whether it is heard against one pitch. Times are of melody, without the rests.
+UNCLEAR = 0.3  # a line whose notes fit the semitones worse than this is all ornament
+UNCLEAR_OVER_DRONE, CLEAR = 0.45, 1.0  # on the same scale, that of `Tuned.clearness`
+LONG_S, SLOW_S = 20.0, 150.0
+SUSTAINED_FRAMES, SUSTAINED_SHARE = 80, 0.1  # a slow unfolding has so much in notes so long
+RAGA_S, LONGEST_CANTE_S = 100.0, 360.0
+SWINGING, RAGA_LIKE = 0.28, 0.75  # nine in ten Carnatic pitch tracks are above these
+STEADY_SHARE, ORNATE = 0.37, 0.38  # nine in ten karaoke singers swing less
+DANCE_S = 0.25  # its usual note is shorter
+SURE, BEYOND_DOUBT = 0.9, 0.98  # confidences in a tonic over a drone
+CADENCE_NOTES = 3  # cante reaches its tonic within so many of the end
+
+# Its degrees.
+UNMOVED = 0.5  # a reference that ranges less is taken for fixed
+DEGREE_FRAMES, ENOUGH_HELD_S = 12, 5.0  # with so much held so long, the line gives the degrees
+LONGEST_COUNTED_S = 2.0  # of one note, where the notes give them
+OTHER_CENTRE = 0.7  # a centre that was heard further than this from a given one yields to it
+ON_CENTRE, CENTRE_SHARE = 0.4, 0.02  # a degree so near is the centre, which has this share more
+QUARTER_TONE = 0.35  # a degree so far from the nearest semitone is written as one
+
+# Its centre, where only the notes tell.
+BREATH_S, ON_DEGREE = 0.25, 0.6
+UNENDED_SHARE, FINAL_ODDS = 0.15, 1.2  # for a degree that ends no phrase; in logs, for the last
+CONFIDENCES = (0.2, 0.75)  # within these, it is twice the centre's share of the time
+
+
+class Centre(NamedTuple):
+    """Of a modal performance, on the footing that its reference leaves."""
+
+    reference: Floats  # for each note, in semitones
+    key: Key
+    degrees: Template
+    written: Floats  # those degrees as they are written
+    tonic: Tonic
+
+
+def modal_centre(
+    music: Transcription, main: Notes, tuned: Tuned, given: Key | None
+) -> Centre | None:
+    """None where a Western key describes the performance. `main` has the notes' aims."""
+    if given and given.mode != MODAL:
+        return None
+    line, reference = melody_line(music), tuned.reference
+    tonic = _dwelling(music, line, tuned) if music.notes.in_melody.all() else None
+    if not (given or tonic or tuned.own_scale):
+        return None
+    if tonic and not given and not _is_raga(line, tonic) and _closes_as_cante(main, reference):
+        return None
+    if tonic and (not tuned.own_scale or "drone" in tonic.basis or np.ptp(reference) < UNMOVED):
+        reference = np.zeros(len(main))
+    elif tonic:
+        line = line - np.interp(music.contour.time_s, main.onset_s, reference)
+        tonic = dwelt_on(line, None) if tonic.basis == "melody" else closed_on(line)
+
+    midi, drift = main.midi - reference, float(np.median(reference))
+    degrees = _degrees(line if tonic else line[:0], main, midi)
+    centre = float(hz_to_midi(tonic.tonic_hz)) if tonic else _resting_degree(degrees, main, midi)
+    if given and abs(folded(centre + drift - given.tonic_class)) > OTHER_CENTRE:
+        away = folded(degrees.places + drift - given.tonic_class)
+        centre, tonic = given.tonic_class - drift + away[abs(away).argmin()].clip(-0.5, 0.5), None
+    pitch_class = given.tonic_class if given else round(centre + drift) % 12
+
+    above, shares = _above_centre(degrees, centre)
+    neutral = (abs(above - np.rint(above)) >= QUARTER_TONE) & bool(tuned.own_scale)
+    written = np.where(neutral, np.floor(above) + 0.5, np.rint(above)) % 12
+    commonest_first = tuple(dict.fromkeys(written[np.argsort(-shares)].tolist()))
+    tonic_hz = in_range(centre + drift, main.midi)
+    if not tonic:
+        confidence = round(float(np.clip(2 * shares[0], *CONFIDENCES)), 3)
+        tonic = Tonic(tonic_hz, 1.0, "given") if given else Tonic(tonic_hz, confidence, "melody")
+    elif drift:
+        tonic = replace(tonic, tonic_hz=tonic_hz)
+    return Centre(
+        reference + folded(centre + drift - pitch_class) - drift,
+        Key.modal(pitch_class, commonest_first),
+        Template(above + pitch_class, shares / shares.sum()),
+        written + pitch_class,
+        tonic,
+    )
+
+
+def _degrees(line: Floats, main: Notes, midi: Floats) -> Template:
+    held = steady(line, DEGREE_FRAMES) if len(line) else line
+    if len(held) * HOP_S > ENOUGH_HELD_S:
+        return degrees_of(held, np.ones(len(held)))
+    return degrees_of(midi, np.minimum(main.duration_s, LONGEST_COUNTED_S) + 1e-3)
+
+
+def _above_centre(degrees: Template, centre: float) -> Template:
+    """The centre comes first, and is a degree even if it was hardly sung."""
+    above = (degrees.places - centre) % 12
+    others = abs(folded(above)) > ON_CENTRE
+    centre_share = degrees.shares[~others].sum() + CENTRE_SHARE
+    return Template(np.r_[0, above[others]], np.r_[centre_share, degrees.shares[others]])
+
+
+def _resting_degree(degrees: Template, main: Notes, midi: Floats) -> float:
+    """The degree that is held most, that phrases end on, and that the last one closes on."""
+    ends_phrase = np.append(main.onset_s[1:] - main.offset_s[:-1] > BREATH_S, True)
+    ending_s = ends_phrase * main.duration_s.clip(0, 1)
+    on_degree = abs(folded(midi[:, None] - degrees.places)) < ON_DEGREE  # notes by degrees
+    ending_shares = ending_s @ on_degree / ending_s.sum()
+    odds = np.log(degrees.shares) + np.log(ending_shares + UNENDED_SHARE)
+    odds += FINAL_ODDS * on_degree[final_note(main)]
+    return float(degrees.places[odds.argmax()])
+
+
+def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
+    """The tonic of music that is heard against one pitch: over a drone, in notes that are all
+    ornament, or in a long, slow unfolding without a pulse."""
+    sung_s = _sung_s(line)
+    if not sung_s or music.source == "notes":
+        return None
+    drone, raga = drone_of(music), _like_a_raga(music, line, tuned)
+    slow = sung_s > SLOW_S and _sung_s(steady(line, SUSTAINED_FRAMES)) > SUSTAINED_SHARE * sung_s
+    # A short song in steady notes that fit no scale is out of tune, and not ornamented.
+    unsteady = _sung_s(steady(line, HELD_FRAMES)) < STEADY_SHARE * sung_s
+    moving = sung_s > SLOW_S or (unsteady and swinging(line) > ORNATE)
+    all_ornament = tuned.clearness < UNCLEAR and moving
+    no_key = sung_s > LONG_S and (all_ornament or bool(tuned.own_scale))
+    if raga or no_key or (slow and not music.rhythm.meter):
+        # Of a pitch track it is not known whether a drone sounded.
+        unknown = music._heard.lasting_partials is None and not tuned.own_scale
+        return dwelt_on(line, drone) if drone or raga or unknown else closed_on(line)
+    if not drone:
+        return None
+    tonic = dwelt_on(line, drone)
+    if drone.partials is not None:
+        # A piper's dance tune has its key, whatever the drones sound.
+        dance = np.median(music.notes.duration_s) <= DANCE_S and tuned.clearness >= CLEAR
+        return None if dance else tonic
+    # A band's pedal note passes for a faint drone, so the singing must be ornamented too.
+    ornamented = swinging(line) > (SWINGING if tonic.confidence > SURE else ORNATE)
+    unclear = tuned.clearness < UNCLEAR_OVER_DRONE
+    return tonic if ornamented and unclear and sung_s > LONG_S and not tonic.doubtful else None
+
+
+def _sung_s(line: Floats) -> float:
+    return float(np.isfinite(line).sum() * HOP_S)
+
+
+def _like_a_raga(music: Transcription, line: Floats, tuned: Tuned) -> bool:
+    """A long line that swings widely about most of its notes, and rests on one and its fifth."""
+    if _sung_s(line) < RAGA_S or tuned.clearness > CLEAR:
+        return False
+    if music.source not in ("pitch track", "solo") and not drone_of(music):
+        return False
+    swings = swinging(line)
+    return swings > SWINGING and swings + resting_share(line) > RAGA_LIKE
+
+
+def _is_raga(line: Floats, tonic: Tonic) -> bool:
+    """Beyond doubt, though it close as cante does: Todi has the same scale."""
+    over_drone = "drone" in tonic.basis and tonic.confidence > BEYOND_DOUBT
+    return _sung_s(line) > LONGEST_CANTE_S or over_drone
+
+
+def _closes_as_cante(main: Notes, reference: Floats) -> bool:
+    """Cante dwells on its fourth degree as a raga does on Sa, but it falls to its close."""
+    tuned = replace(main, midi=main.midi - reference)
+    key = estimate_key(tuned, 0)
+    closes = abs(folded(tuned.midi[-CADENCE_NOTES:] - key.tonic_class)).min() < 0.5
+    return bool(closes) and key.mode in (FLAMENCO, "phrygian")
