@@ -42,7 +42,9 @@ def every_kind_of_edit(notes):
 def test_edits_get_their_performed_times(folder, tmp_path, editor):
     before = melograph.load(folder / "take.melograph").notes
     found = corrected(folder, tmp_path, every_kind_of_edit, editor)
-    assert pitches(found) == [60, 63, 64, 65, 67, 69, 71, 72, 71, 70, 69, 67, 65, 62, 60]
+    corrected_tune = [60, 63, 64, 65, 67, 69, 71, 72, 71, 70, 69, 67, 65, 62, 60]
+    assert found.written_midi.tolist() == corrected_tune
+    assert pitches(found) == [60, 62, 64, 65, 67, 69, 71, 72, 71, 71, 69, 67, 65, 62, 60]
     kept = np.delete(found.notes.onset_s, 9)
     assert kept.tolist() == np.delete(before.onset_s, [5, 13]).tolist()
     assert found.notes.offset_s[4] == before.offset_s[5]

@@ -50,9 +50,15 @@ def facts(music):
 
 def test_a_corrected_file_of_version_2_opens_whole_and_is_saved_whole(tmp_path):
     music = melograph.load(HERE / "version-2-corrected.melograph")
-    assert music.corrected and facts(music) == RELEASED["saved"]
+    found, released = facts(music), RELEASED["saved"]
+    assert music.corrected and found | {"midi": released["midi"]} == released
+    # That release overwrote a respelled note's pitch. It is back, or else said to be unmeasured.
+    respelled = np.flatnonzero(np.not_equal(found["midi"], released["midi"]))
+    assert respelled.tolist() == [3, 9, 20]
+    assert music.notes.midi[respelled].tolist() == music.automatic.notes.midi[[3, 9, 21]].tolist()
+    assert np.flatnonzero(~music.measured).tolist() == [5]
     music.save(tmp_path / "again.melograph")
-    assert facts(melograph.load(tmp_path / "again.melograph")) == RELEASED["saved"]
+    assert facts(melograph.load(tmp_path / "again.melograph")) == found
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,7 @@ from melograph.editing.operations import (
     note_edits,
     words,
 )
+from melograph.editing.retracking import Listen
 from melograph.model.errors import EditError, OptionError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter
@@ -76,7 +78,7 @@ def needs_sound(edit: Mapping[str, Any]) -> bool:
 
 
 def apply_edit(
-    music: Transcription, edit: Mapping[str, Any], sound: Sound | None = None
+    music: Transcription, edit: Mapping[str, Any], sound: Sound | Listen | None = None
 ) -> Transcription:
     """`music` stays as it is. Raises `EditError` for an edit that cannot be made."""
     op = edit.get("op") if isinstance(edit, Mapping) else None
@@ -86,11 +88,14 @@ def apply_edit(
     if op in ADDITIONS:
         music = ADDITIONS[op](music, **arguments)
         return replace(music, _edits=replace(music._edits, count=music._edits.count + 1))
-    if needs_sound(edit):
-        if sound is None:
-            raise EditError("a stretch can be tracked again only with its recording.")
-        arguments["sound"] = sound
-    CORRECTIONS[op](draft := Draft(music), **arguments)
+    with ExitStack() as opened:
+        if needs_sound(edit):
+            if sound is None:
+                raise EditError("a stretch can be tracked again only with its recording.")
+            if callable(sound):
+                sound = opened.enter_context(sound(arguments["start_s"], arguments["end_s"]))
+            arguments["sound"] = sound
+        CORRECTIONS[op](draft := Draft(music), **arguments)
     return finish(draft)
 
 

@@ -107,10 +107,10 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
             written = replace(transcription._written, detail=settings.detail)
             transcription = changed(transcription, _written=written)
         if settings.corrections:
-            from melograph.editing.scores.corrections import apply_corrections
+            from melograph.editing.correct import correct
 
             edited = corrected_part(Path(settings.corrections), transcription)
-            transcription = _warned(apply_corrections(transcription, edited.sheet), edited.warnings)
+            transcription = _warned(correct(transcription, edited.sheet), edited.warnings)
     except (InputError, OptionError):
         raise
     except MelographError as error:

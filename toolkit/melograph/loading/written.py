@@ -60,8 +60,10 @@ def from_midi(path: Path, settings: Settings) -> Transcription:
         part.counts_beats and len(part.notes) and not settings.meter and not settings.tempo_bpm
     )
     rhythm = rhythm_on_grid(part.notes, part.onset_q, part.meter) if counted else None
+    bent = bool((part.notes.midi % 1).any())  # only pitch bends tell of a performance's pitches
+    notes = replace(part.notes, measured=np.full(len(part.notes), bent))
     return replace(
-        from_notes(part.notes, "score", settings, rhythm=rhythm),
+        from_notes(notes, "score", settings, rhythm=rhythm),
         warnings=part.warnings + (part.barring if rhythm else ()),
     )
 

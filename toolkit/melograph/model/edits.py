@@ -29,7 +29,7 @@ class Edits(Generic[T]):
 
     count: int = 0
     automatic: T | None = None  # before the first correction, without its sound
-    contour: Contour | None = None  # moved or silenced at corrected notes
+    contour: Contour | None = None  # silenced at deleted notes, and moved onto unmeasured ones
     set_notes: tuple[bool, ...] = ()
     syllables: tuple[str, ...] = ()  # a written score holds its own
     spans: tuple[Span, ...] = ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from melograph.model.units import HOP_S, Bools, Floats, hz_to_midi, midi_to_hz
 
 CHORD_S = 0.04  # onsets this close are one chord
+RESPELLED = 1.5  # semitones: a note that is written further from its measured pitch was misheard
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +18,18 @@ class Notes:
     """Performed notes as parallel arrays, in order of onset.
 
     `in_melody` is True throughout a single line, and marks the top line among chords.
+    `measured` is False where `midi` is only what a score or a correction says.
     """
 
     onset_s: Floats
     offset_s: Floats
     midi: Floats
     in_melody: Bools
+    measured: Bools = field(default_factory=lambda: np.ones(0, bool))  # left out, all are
+
+    def __post_init__(self) -> None:
+        if not len(self.measured):
+            object.__setattr__(self, "measured", np.ones(len(self.midi), bool))
 
     @classmethod
     def _of(cls, rows: ArrayLike) -> Notes:
@@ -54,7 +61,7 @@ class Notes:
     def _taken(self, which: Bools | slice) -> Notes:
         arrays = self.onset_s, self.offset_s, self.midi
         onset_s, offset_s, midi = (values[which] for values in arrays)
-        return Notes(onset_s, offset_s, midi, self.in_melody[which])
+        return Notes(onset_s, offset_s, midi, self.in_melody[which], self.measured[which])
 
     def __len__(self) -> int:
         return len(self.midi)
@@ -69,9 +76,8 @@ class Notes:
     @property
     def melody(self) -> Notes:
         """The top line alone, each note ending by the time the next begins."""
-        onset_s, offset_s = self.onset_s[self.in_melody], self.offset_s[self.in_melody]
-        offset_s = np.minimum(offset_s, np.append(onset_s[1:], np.inf))
-        return Notes(onset_s, offset_s, self.midi[self.in_melody], np.ones(len(onset_s), bool))
+        top = self._taken(self.in_melody)
+        return replace(top, offset_s=np.minimum(top.offset_s, np.append(top.onset_s[1:], np.inf)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +119,19 @@ class Contour:
     @property
     def midi(self) -> Floats:
         return hz_to_midi(self.f0_hz)
+
+    def _copy(self) -> Contour:
+        return replace(self, f0_hz=self.f0_hz.copy(), salience=self.salience.copy())
+
+    def _moved_at(self, notes: Notes, semitones: Floats) -> Contour:
+        """Moved by so much during each note of the melody. NaN silences it."""
+        moved = np.flatnonzero(notes.in_melody & (semitones != 0))
+        line = self._copy() if len(moved) else self
+        for note in moved:
+            span_s = notes.onset_s[note], notes.offset_s[note]
+            ratio = 2 ** (semitones[note] / 12)
+            line.between(*span_s).f0_hz[:] = self.between(*span_s).f0_hz * ratio
+        return line
 
     def between(self, start_s: float, end_s: float) -> Contour:
         """The frames from start_s up to end_s, sharing this contour's memory."""

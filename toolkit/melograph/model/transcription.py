@@ -18,7 +18,7 @@ from melograph.model.heard import UNHEARD, Heard
 from melograph.model.lead import Lead
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
-from melograph.model.units import Floats
+from melograph.model.units import Bools, Floats
 from melograph.model.written import Written
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 CHROMA_HOP_S = 0.02
 CLASS_BINS = 36
+NEAREST = 0.45  # semitones: a pitch further than this from its written one is heard as another
 
 
 class Section(NamedTuple):
@@ -80,9 +81,41 @@ class Transcription:
         return self._edits.automatic is not None and self._edits.automatic._written.spelling is None
 
     @property
+    def _drawn_contour(self) -> Contour:
+        """The line of the pages: as heard, but silent at deleted notes and on unmeasured ones."""
+        return self.contour if self._edits.contour is None else self._edits.contour
+
+    @property
+    def _in_measures(self) -> Bools:
+        """The notes that count in a scale, tuning or style. A score has only its written ones."""
+        return self.notes.measured | (self.source == "score")
+
+    @property
+    def _measured_contour(self) -> Contour:
+        """The line to measure a scale, tuning or style on."""
+        if self._edits.contour is None:
+            return self.contour
+        return self._edits.contour._moved_at(self.notes, np.where(self._in_measures, 0, np.nan))
+
+    @cached_property
+    def _respelled_by(self) -> Floats:
+        """In semitones up to its written pitch, for each note that was set nearer to another."""
+        if not self._edits.set_notes:
+            return np.zeros(len(self.notes))
+        away = self.written_midi + self._reference_cents / 100 - self.notes.midi
+        return away * (self._edits.settled(len(away)) & (abs(away) > NEAREST))
+
+    @property
+    def _corrected_notes(self) -> Notes:
+        """The notes that analyses of the melody read, at the pitches of `corrected_contour`."""
+        return replace(self.notes, midi=self.notes.midi + self._respelled_by)
+
+    @property
     def corrected_contour(self) -> Contour:
         """The line that analyses read: `contour`, moved or silenced at corrected notes."""
-        return self.contour if self._edits.contour is None else self._edits.contour
+        if not self._edits.set_notes:
+            return self._drawn_contour
+        return self._drawn_contour._moved_at(self.notes, self._respelled_by)
 
     @property
     def corrected(self) -> bool:
@@ -165,6 +198,11 @@ class Transcription:
         return written_midi(self)
 
     @property
+    def measured(self) -> Bools:
+        """For each of `notes`: False if its pitch is only what a score or a correction says."""
+        return self.notes.measured
+
+    @property
     def confidence(self) -> Floats:
         """For each of `notes`, from 0 to 1."""
         spelling = self._written.spelling
@@ -175,7 +213,8 @@ class Transcription:
         """The music21 score, built on first use.
 
         Each note's `editorial` has its performed `onset_s`, `offset_s` and `midi`, its `cents`
-        from the written pitch, its `confidence`, and its stretch of `contour`.
+        from the written pitch (None unless it was `measured`), its `confidence`, and its stretch
+        of `contour`.
         """
         from melograph.notation.to_stream import stream_of
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 
@@ -51,8 +53,15 @@ def _tuned(transcription: Transcription) -> Floats:
 
 
 def cents_off(transcription: Transcription, written: Floats) -> Floats:
-    """How far each note was performed above its written pitch, at the reference of that moment."""
-    return 100 * (_tuned(transcription) - written)
+    """How far each note was performed above its written pitch, at the reference of that moment.
+    NaN where its pitch was not measured."""
+    return np.where(transcription.measured, 100 * (_tuned(transcription) - written), np.nan)
+
+
+def whole_cents(transcription: Transcription) -> list[int | None]:
+    """`cents_off` for a table or a page, with None where there are none."""
+    cents = cents_off(transcription, written_midi(transcription)).tolist()
+    return [None if isnan(value) else round(value) for value in cents]
 
 
 def scale_cents(transcription: Transcription) -> list[float]:
@@ -82,6 +91,28 @@ def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Boo
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
+def _with_cents(sheet: Sheet, music: Transcription) -> Sheet:
+    """A corrected score shows the cents of its notes as they are written now."""
+    written, opened = written_midi(music), set[int]()
+    cents = cents_off(music, written)
+    marked = _worth_a_number(music, written, cents)
+    for bar in sheet.bars:
+        for event in bar.events:
+            event.remark = ""
+            note = next(iter(event.heads[-1].performed), None)
+            if note is None or note in opened or not event.duration_q:
+                continue
+            opened.add(note)
+            typed = [  # by the user, or in a file saved when our figures came back as words
+                mark
+                for mark in bar.marks
+                if mark.offset_q == event.offset_q and re.fullmatch(r"[+-]\d+", mark.text)
+            ]
+            if marked[note] and not typed:
+                event.remark = f"{cents[note]:+.0f}"
+    return sheet
+
+
 def clefs_of(music: Transcription) -> list[str]:
     midi = written_midi(music)[music.rhythm.duration_q > 0]
     return clefs_for(midi, chords=not music.notes.in_melody.all())
@@ -96,7 +127,8 @@ def sheet_of(
 ) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._written.sheet is not None:
-        return transcription._written.sheet.copy()
+        sheet = transcription._written.sheet.copy()
+        return sheet if transcription.source == "score" else _with_cents(sheet, transcription)
     midi = written_midi(transcription, quarter_tones)
     cents, gestures = cents_off(transcription, midi), gestures or gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)

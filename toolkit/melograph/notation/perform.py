@@ -149,5 +149,6 @@ def perform(sheet: Sheet, tempo_bpm: float | None = None) -> tuple[Notes, Rhythm
         offset_s,
         np.array([note.midi for note in played], dtype=float),
         np.ones(len(played), bool),
+        measured=np.zeros(len(played), bool),
     )
     return notes._with_top_line(), rhythm, float(map_s[-1])

@@ -55,13 +55,16 @@ def stream_of(transcription: Transcription) -> stream.Score:
                 float(values[head.performed[0]])
                 for values in (notes.onset_s, notes.offset_s, notes.midi)
             )
+            measured = bool(notes.measured[head.performed[0]])
+            cents = 100 * (midi - head.midi) - float(reference_cents[head.performed[0]])
             written.editorial.update(
                 onset_s=onset_s,
                 offset_s=offset_s,
                 midi=midi,
-                cents=100 * (midi - head.midi) - float(reference_cents[head.performed[0]]),
+                measured=measured,
+                cents=cents if measured else None,
                 confidence=float(confidence[head.performed[0]]),
-                contour=transcription.corrected_contour.between(onset_s, offset_s),
+                contour=transcription._drawn_contour.between(onset_s, offset_s),
                 performed=list(head.performed),
             )
             into_q = reached_q.get(head.performed[0], 0.0)

@@ -121,7 +121,7 @@ def media_script(music: Transcription) -> str:
     for number, page in enumerate(pages):
         page_of |= dict.fromkeys(map(int, re.findall(r'id="h(\d+)"', page)), number)
     media = plotted(music) | {
-        "cents": packed(music.corrected_contour),
+        "cents": packed(music._drawn_contour),
         "corrected": music.corrected,
         "pages": pages,
         "heads": [(page_of.get(number, 0), head.performed) for number, head in enumerate(heads)],

@@ -30,7 +30,7 @@ def write_resynthesis(
     kbits: int | None = None,
 ) -> None:
     """On the input's clock. With the original (at RATE_HZ), that is left and ours is right."""
-    line, notes = transcription.corrected_contour, transcription.notes
+    line, notes = transcription.corrected_contour, transcription._corrected_notes
     f0_hz, silent = _held(line.f0_hz, round(line.start_s / HOP_S))
     phase = np.zeros(1)
     with sound_file(path, RATE_HZ, 2 if original else 1, kbits) as write:
@@ -78,7 +78,7 @@ def loop(
     rate_hz, lead_s = (original.rate_hz, original.start_s) if original else (RATE_HZ, 0.0)
     first, stop = (round((at_s - lead_s) * rate_hz) for at_s in (start_s, end_s))
     fade = np.linspace(0, 1, rate_hz // 50)
-    read = original.read if original else partial(note_tones, transcription.notes)
+    read = original.read if original else partial(note_tones, transcription._corrected_notes)
     before, samples = np.split(read(first - len(fade), stop), [len(fade)])
     samples[-len(fade) :] += fade * (before - samples[-len(fade) :])
     return samples / max(abs(samples).max(), 1)

@@ -18,7 +18,7 @@ from melograph.model.performance import Contour
 from melograph.model.sound import blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, midi_to_hz
-from melograph.notation.engrave import cents_off, spell, written_midi
+from melograph.notation.engrave import spell, whole_cents, written_midi
 from melograph.notation.sections import keys_of
 from melograph.notation.text import printable
 
@@ -83,14 +83,13 @@ def note_names(transcription: Transcription) -> list[str]:
 
 def write_notes(transcription: Transcription, path: Path) -> None:
     notes, rhythm = transcription.notes, transcription.rhythm
-    cents = cents_off(transcription, written_midi(transcription))
     columns = {
         "onset_s": notes.onset_s.round(3).tolist(),
         "offset_s": notes.offset_s.round(3).tolist(),
         "midi": notes.midi.round(2).tolist(),
         "f0_hz": midi_to_hz(notes.midi).round(2).tolist(),
         "name": note_names(transcription),
-        "cents": np.rint(cents).astype(int).tolist(),
+        "cents": whole_cents(transcription),
         "bar": rhythm.bar.tolist(),
         "quarters": rhythm.duration_q.round(4).tolist(),
         "confidence": transcription.confidence.round(2).tolist(),
@@ -98,6 +97,7 @@ def write_notes(transcription: Transcription, path: Path) -> None:
     }
     if any(syllables := transcription.lyrics):
         columns["syllable"] = syllables
+    columns["measured"] = ["true" if measured else "false" for measured in notes.measured]
     write_table(path, list(columns), zip(*columns.values(), strict=True))
 
 

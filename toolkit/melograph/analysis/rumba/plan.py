@@ -75,7 +75,7 @@ def on_the_beats(spans: Floats, paper: bool) -> Floats:
 
 def plan_rumba(music: Transcription, method: RumbaMethod) -> Plan:
     """Adapt a melody's tempo, rhythm and harmony (Roig et al. 2013)."""
-    if not len(sung := music.notes.melody):
+    if not len(sung := music._corrected_notes.melody):
         raise MelographError(NO_NOTES)
     tempo_bpm, beats = in_beats(music, method.tempo_bpm, steady=method.paper)
     spans = on_the_beats(beats, method.paper)

@@ -9,7 +9,7 @@ from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
-from melograph.analysis.search import contours, fitting, untimed
+from melograph.analysis.search import as_written, contours, fitting, untimed
 from melograph.analysis.search.examples import FAINTEST, Found, together
 from melograph.analysis.search.grid import Grid
 from melograph.analysis.search.likeness import best_apart
@@ -19,7 +19,7 @@ from melograph.analysis.search.voiced import Voiced
 from melograph.model.annotation import notes_between
 from melograph.model.found.match import THRESHOLD, AlignedNote, Match
 from melograph.model.transcription import Transcription
-from melograph.model.units import HOP_S
+from melograph.model.units import HOP_S, Floats
 
 
 def find_matches(
@@ -46,7 +46,10 @@ def find_matches(
                 lambda one: one[1].similarity >= least, together(list(map(list, each)))
             )
         matches += [
-            (-placement.similarity, _match(pattern, placement, transcription))
+            (
+                -placement.similarity,
+                _match(pattern, placement, searched),
+            )
             for pattern, placement in islice(found, most)
         ]
     return [match for _, match in sorted(matches, key=lambda one: (one[0], one[1].start_s))]
@@ -58,12 +61,17 @@ class _Searched:
     def __init__(
         self, music: Transcription, method: str, transpose: str, tonic_midi: float | None
     ) -> None:
+        self.music = music
         self.line = fitting.Line.of(music.corrected_contour, music.notes.melody.onset_s)
         self.method, self.transpose, self.tonic_midi = method, transpose, tonic_midi
 
     @cached_property
     def voiced(self) -> Voiced:
         return Voiced.of(self.line.midi)
+
+    @cached_property
+    def measured_midi(self) -> Floats:
+        return self.music._measured_contour.midi
 
     def found(self, pattern: Pattern, least: float) -> Iterator[Found]:
         """Best first."""
@@ -76,6 +84,13 @@ class _Searched:
             every = Grid(pattern).placements(self.line.midi, least)
             allowed = (one for one in every if moves.allows(one.transposition))
             return sorted(allowed, key=lambda one: -one.similarity)
+        heard_in_line = self._in_line(pattern, moves, least)
+        if not self.music.corrected or pattern.sung_midi is not None:
+            return heard_in_line
+        written = as_written.placements(pattern, self.music, moves)
+        return _best_apart([*heard_in_line, *(at for at in written if at.similarity >= least)])
+
+    def _in_line(self, pattern: Pattern, moves: Transposition, least: float) -> Iterable[Placement]:
         if pattern.timed and pattern.sung_midi is None:
             return fitting.placements(pattern, self.line, moves, least)
         if len(self.voiced) < 10:
@@ -88,13 +103,30 @@ class _Searched:
             return as_contour
         # Another singer keeps the notes of a plain tune, and little else of its line.
         notes = replace(pattern, sung_midi=None)
-        both = [*as_contour, *fitting.placements(notes, self.line, moves, least)]
-        first, stop = np.array([one.edges[[0, -1]] for one in both], dtype=int).reshape(-1, 2).T
-        costs = -np.array([one.similarity for one in both])
-        return [both[row] for row in best_apart(costs, first, stop)]
+        return _best_apart([*as_contour, *fitting.placements(notes, self.line, moves, least)])
 
 
-def _match(pattern: Pattern, placement: Placement, transcription: Transcription) -> Match:
+def _best_apart(placements: list[Placement]) -> list[Placement]:
+    first, stop = np.array([at.edges[[0, -1]] for at in placements], dtype=int).reshape(-1, 2).T
+    costs = -np.array([at.similarity for at in placements])
+    return [placements[row] for row in best_apart(costs, first, stop)]
+
+
+def _as_measured(placement: Placement, searched: _Searched) -> Placement:
+    """What a match says was sung is the measured pitch, and not the corrected one."""
+    if not searched.music.corrected:
+        return placement
+    sung_midi = placement.sung_midi.copy()
+    for note, (first, stop) in enumerate(pairwise(placement.edges.tolist())):
+        measured = searched.measured_midi[first:stop]
+        if not np.array_equal(measured, searched.line.midi[first:stop], equal_nan=True):
+            voiced = measured[np.isfinite(measured)]
+            sung_midi[note] = np.median(voiced) if 2 * len(voiced) > len(measured) else np.nan
+    return replace(placement, sung_midi=sung_midi)
+
+
+def _match(pattern: Pattern, placement: Placement, searched: _Searched) -> Match:
+    placement, transcription = _as_measured(placement, searched), searched.music
     edges_s = (transcription.contour.start_s + placement.edges * HOP_S).round(3).tolist()
     alignment = tuple(
         AlignedNote(round(written, 2), *span, None if np.isnan(sung) else round(sung, 2))

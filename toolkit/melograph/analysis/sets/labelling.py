@@ -71,7 +71,7 @@ def _with_corrections(evidence: Evidence, music: Transcription) -> Evidence:
     """Where the user has corrected a note, its pitch counts and not what sounds."""
     if not music.corrected or music._written.sheet is not None:
         return evidence
-    notes, chroma = music.notes, evidence.chroma.copy()
+    notes, chroma = music._corrected_notes, evidence.chroma.copy()
     for note in np.flatnonzero(
         ~np.isin(notes.midi, (music.automatic or music).notes.midi) & notes.in_melody
     ):

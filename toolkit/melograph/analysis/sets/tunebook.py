@@ -38,8 +38,11 @@ class Setting:
 def settings_of(tune: Transcription) -> list[Setting]:
     """Old books write a reel in sixteenths, so a tune of many is entered both ways."""
     melody = tune.notes.in_melody & (tune.rhythm.duration_q > 0)
-    onset_q, midi = tune.rhythm.onset_q[melody], np.rint(tune.notes.midi[melody]).astype(np.int64)
-    if len(midi) < 8 or (outline := outline_of(tune.contour)) is None:
+    onset_q, midi = (
+        tune.rhythm.onset_q[melody],
+        np.rint(tune._corrected_notes.midi[melody]).astype(np.int64),
+    )
+    if len(midi) < 8 or (outline := outline_of(tune.corrected_contour)) is None:
         return []
     usual_q = np.median(np.diff(onset_q))
     steps_q = [0.5] + [0.25] * bool(usual_q < 0.4) + [1.0] * bool(usual_q > 0.9)

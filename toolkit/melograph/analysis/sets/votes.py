@@ -31,7 +31,7 @@ class Votes:
 
 
 def votes_of(playing: Playing, evidence: Evidence, transcription: Transcription) -> Votes:
-    notes, performed = transcription.notes, transcription.source != "score"
+    notes, performed = transcription._corrected_notes, transcription.source != "score"
     classes, tuning = semitones(playing.chroma(evidence))
     classes = np.maximum(classes - np.percentile(classes, 35, axis=0), 0)  # drones and chords
     classes /= classes.max(axis=1, keepdims=True) + 1e-9

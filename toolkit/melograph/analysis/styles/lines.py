@@ -38,7 +38,7 @@ class Line:
 
     @classmethod
     def of(cls, music: Transcription) -> Line:
-        contour = music.corrected_contour
+        contour = music._measured_contour
         cents = cents_of(contour.f0_hz)
         spans = runs(np.isfinite(cents) & ~(abs(np.diff(cents, prepend=np.nan)) > LEAP_CENTS))
         spans = spans[spans[:, 1] - spans[:, 0] >= SHORTEST]

@@ -57,13 +57,14 @@ class Portrait:
 
 
 def portray(music: Transcription, name: str, method: StyleMethod) -> Portrait:
-    line, notes, voice = Line.of(music), music.notes.melody, voice_probability(music)
+    line, voice = Line.of(music), voice_probability(music)
+    notes = music.notes._taken(music._in_measures).melody
     pieces = describable(line.pieces(notes.onset_s))
     piece_features = contour_features(pieces)
     if contours := describable(music.contours):
         voice = 1.0 if method.forest else voice  # a user's judge knows their voices better
         features, forest = contour_features(contours), method.forest or shipped_forest(method.paper)
-        leading = forest.probability(with_context(contours, features, music.corrected_contour))
+        leading = forest.probability(with_context(contours, features, line.contour))
     else:
         contours, features, leading = pieces, piece_features, np.ones(len(pieces))
     # The paper knows nothing of timbre. A piece of a lone line is as vocal as its recording.

@@ -21,7 +21,7 @@ def voice_probability(music: Transcription) -> float:
 
 def is_spoken(music: Transcription, line: Line) -> bool:
     """Speech holds no pitch, has no long note, glides fast and keeps breaking off."""
-    lengths_s = music.notes.melody.duration_s
+    lengths_s = music.notes._taken(music._in_measures).melody.duration_s
     held = np.mean(abs(np.gradient(line.centre))[line.own] < 2.5)
     usual_s = (lengths_s @ lengths_s) / (lengths_s.sum() + 1e-9)
     glide = np.median(abs(np.gradient(line.cents))[line.own])

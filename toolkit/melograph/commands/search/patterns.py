@@ -134,7 +134,7 @@ class Patterns:
     def _whole(self, name: str, music: Transcription, one: Input) -> Sought:
         homes = self._homes(one)
         if music.source in WRITTEN:
-            pattern = Pattern.of(name, music.notes, one.given)
+            pattern = Pattern.of(name, music._corrected_notes, one.given)
             return Sought(replace(pattern, tonic_midi=_midi(self.asked.pattern_tonic_hz)))
         pattern = self._cut(name, music, (music.contour.start_s, music.contour.end_s), one.given)
         tonic_midi = self._tonic(music, one, homes) if self._needs_tonic(homes) else None
@@ -209,7 +209,7 @@ class Patterns:
 def cut_pattern(
     name: str, music: Transcription, span_s: Span, origin: str, method: str = "default"
 ) -> Pattern:
-    notes = music.notes
+    notes = music._corrected_notes
     within = notes._taken((notes.offset_s > span_s[0]) & (notes.onset_s < span_s[1]))
     if music.source not in WRITTEN and method != "paper":
         return Pattern.performed(name, music.corrected_contour, outline(within), span_s, origin)

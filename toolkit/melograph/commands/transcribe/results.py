@@ -43,6 +43,7 @@ class Transcribed(Finding):
             "midi": self.notes.midi.round(3),
             "written_midi": self.written_midi.round(3),
             "confidence": self.confidence.round(3),
+            "measured": self.notes.measured,
         }
         rows = zip(*(values.tolist() for values in columns.values()), strict=True)
         return self._facts() | {

@@ -30,7 +30,13 @@ SAME_TEMPO = 0.12  # as a share
 _PERFORMED = ("onset_s", "offset_s", "midi")
 NOTE = np.dtype(
     [(name, float) for name in (*_PERFORMED, *ARRAYS, "onset_q", "duration_q")]
-    + [("in_melody", bool), ("settled", bool), ("syllable", object), ("source", int)]
+    + [
+        ("in_melody", bool),
+        ("measured", bool),
+        ("settled", bool),
+        ("syllable", object),
+        ("source", int),
+    ]
 )
 Rows = NDArray[Any]  # of `NOTE`. One that is still to be placed has NaN for its `onset_q`
 
@@ -70,7 +76,7 @@ class Draft:
     def new_notes(self, notes: Notes) -> Rows:
         """Unplaced, and written at the nearest pitch."""
         rows, old = np.zeros(len(notes), NOTE), self.music
-        for name in (*_PERFORMED, "in_melody"):
+        for name in (*_PERFORMED, "in_melody", "measured"):
             rows[name] = getattr(notes, name)
         rows["aim_midi"], rows["aim_spread"], rows["start_odds"] = Aims.plain(notes)
         rows["reference_cents"] = (
@@ -288,7 +294,7 @@ class Draft:
 
 
 def notes_of(rows: Rows) -> Notes:
-    return Notes(*(rows[name].copy() for name in (*_PERFORMED, "in_melody")))
+    return Notes(*(rows[name].copy() for name in (*_PERFORMED, "in_melody", "measured")))
 
 
 def _goes_on(before: Passage, after: Passage) -> bool:
@@ -299,7 +305,7 @@ def _goes_on(before: Passage, after: Passage) -> bool:
 def _rows(music: Transcription) -> Rows:
     notes, spelling = music.notes, music._written.spelling
     rows = np.zeros(len(notes), NOTE)
-    for name in (*_PERFORMED, "in_melody"):
+    for name in (*_PERFORMED, "in_melody", "measured"):
         rows[name] = getattr(notes, name)
     rows["aim_midi"], rows["aim_spread"], rows["start_odds"] = (
         (spelling.aim_midi, spelling.aim_spread, spelling.start_odds)

@@ -20,14 +20,15 @@ from melograph.writing.intonation.tonic import with_tonic_of_key
 def finish(draft: Draft, *, by_hand: bool = True) -> Transcription:
     before = draft.music
     music = with_leading_key(draft.finished(), before._written.key)
-    same = len(music.notes) == len(before.notes) and np.array_equal(
-        music.notes.midi, before.notes.midi
-    )
-    if not same or music._written.key != before._written.key:
+    if not same_measurements(music, before) or music._written.key != before._written.key:
         music = with_scale_measured(music)
     if before._written.sheet is not None:
         music = rebound(draft, music)
     return counted(music, before) if by_hand else music
+
+
+def same_measurements(music: Transcription, before: Transcription) -> bool:
+    return np.array_equal(*(take.notes.midi[take._in_measures] for take in (music, before)))
 
 
 def counted(music: Transcription, before: Transcription) -> Transcription:
@@ -68,12 +69,13 @@ def with_leading_key(music: Transcription, before: Key) -> Transcription:
 def with_scale_measured(music: Transcription) -> Transcription:
     """The degrees as the corrected notes of the leading key were performed."""
     notes, spelling = music.notes, music._written.spelling
-    assert spelling
+    if spelling is None:
+        return music
     firsts, leading = zip(
         *((bar, key == music._written.key) for bar, key in spelling.keys), strict=True
     )
     own = np.array(leading)[(np.searchsorted(firsts, music.rhythm.bar, "right") - 1).clip(0)]
-    own &= (music.rhythm.duration_q > 0) & notes.in_melody
+    own &= (music.rhythm.duration_q > 0) & notes.in_melody & music._in_measures
     if not own.any():
         return music
     degrees = measuring.measured_degrees(

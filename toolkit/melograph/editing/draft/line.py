@@ -1,8 +1,6 @@
-"""The contour as heard and as corrected, each copied when it is first drawn on."""
+"""The contour as heard and as the pages draw it, each copied when it is first drawn on."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from melograph.model.performance import Contour
 from melograph.model.transcription import Transcription
 from melograph.model.units import midi_to_hz
 
-AGREES = 0.4  # semitones: a pitch that was heard this near the corrected one stays as measured
 LEAST_VOICED = 0.3  # a note with less of a line gets a level one
 
 
@@ -20,29 +17,19 @@ def heard_pitch(contour: Contour, onset_s: float, offset_s: float) -> float:
     return note_pitch(line) if np.isfinite(line).any() else np.nan
 
 
-def as_performed(meant: float, heard: float) -> float:
-    """As heard where that agrees with what is meant, in any octave, and otherwise as meant."""
-    away = (heard - meant + 6) % 12 - 6
-    return meant + away if abs(away) < AGREES else meant
-
-
-def _copy(contour: Contour) -> Contour:
-    return replace(contour, f0_hz=contour.f0_hz.copy(), salience=contour.salience.copy())
-
-
 class Line:
     def __init__(self, music: Transcription) -> None:
         self._music, self.heard, self.corrected = music, music.contour, music._edits.contour
 
     def _drawn(self, start_s: float, end_s: float) -> Contour:
         if self.corrected is None or self.corrected is self._music._edits.contour:
-            self.corrected = _copy(self.corrected or self.heard)
+            self.corrected = (self.corrected or self.heard)._copy()
         return self.corrected.between(start_s, end_s)
 
     def both(self, start_s: float, end_s: float) -> tuple[Contour, Contour]:
         """A stretch of each, to change."""
         if self.heard is self._music.contour:
-            self.heard = _copy(self.heard)
+            self.heard = self.heard._copy()
         return self.heard.between(start_s, end_s), self._drawn(start_s, end_s)
 
     def moved_by(self, start_s: float, end_s: float) -> float:

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from melograph.model.edits import Edits
-from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.transcription import CHROMA_HOP_S, Transcription
 from melograph.model.units import Bools, Floats
@@ -37,12 +36,7 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
 
     music = replace(
         transcription,
-        notes=Notes(
-            notes.onset_s[kept],
-            np.minimum(notes.offset_s[kept], stop_s),
-            notes.midi[kept],
-            notes.in_melody[kept],
-        ),
+        notes=replace(notes, offset_s=np.minimum(notes.offset_s, stop_s))._taken(kept),
         contour=line,
         rhythm=replace(
             _bars_around(rhythm, kept, start_s),

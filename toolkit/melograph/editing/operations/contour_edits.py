@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from melograph.editing.draft.draft import Draft, Rows
 from melograph.editing.draft.line import heard_pitch
 from melograph.editing.draft.placing import give_value, place
 from melograph.editing.operations.note_edits import SHORTEST_S, check_pitch, remove
-from melograph.editing.retracking import track_again
+from melograph.editing.retracking import CONTEXT_S, excerpt_of, track_again
 from melograph.hearing.notes.finding import find_notes
 from melograph.model.errors import EditError
-from melograph.model.performance import Contour
 from melograph.model.sound import Sound
-from melograph.model.units import HOP, HOP_S, Floats, Ints
+from melograph.model.units import Floats, Ints
 from melograph.notation.lyrics import joined
 from melograph.writing.pulse.passages import JOINED_S
-
-CONTEXT_S = 0.5  # that is heard on either side of a stretch
 
 
 def _covered(draft: Draft, start_s: float, end_s: float) -> Ints:
@@ -91,7 +86,7 @@ def retrack(
         or sound.start_s + sound.duration_s < heard.end_s - 0.05
     ):
         raise EditError("the recording does not cover that stretch.")
-    excerpt = _excerpt(sound, near)
+    excerpt = excerpt_of(sound, near)
     found = track_again(excerpt, fmin_hz, fmax_hz, alone=music.source == "solo")
     found = found.between(heard.start_s, heard.end_s)
     for line in (heard, corrected):
@@ -102,12 +97,6 @@ def retrack(
         rows["aim_midi"], rows["aim_spread"], rows["start_odds"] = aims
         _renew(draft, old, rows, start_s, end_s)
     _redraw_set_notes(draft, start_s, end_s)
-
-
-def _excerpt(sound: Sound, frames: Contour) -> Sound:
-    first = round((frames.start_s - sound.start_s) / HOP_S) * HOP
-    samples = sound.read(first, first + len(frames) * HOP)
-    return replace(Sound.of(samples), start_s=frames.start_s)
 
 
 def _renew(draft: Draft, old: Ints, found: Rows, start_s: float, end_s: float) -> None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, notes_of
-from melograph.editing.draft.line import as_performed, heard_pitch
+from melograph.editing.draft.line import heard_pitch
+from melograph.editing.draft.measurement import ANOTHER_LINE, pitch_for
 from melograph.editing.draft.placing import NO_BEATS, give_value, neighbours, place, stretch
 from melograph.model.errors import EditError
 from melograph.model.performance import Notes
 from melograph.model.units import Ints
-from melograph.notation.engrave import written_midi
 from melograph.notation.lyrics import joined
 from melograph.writing.pulse.passages import JOINED_S
 
@@ -33,20 +34,31 @@ def pitch(
 
 
 def repitch(draft: Draft, note: int, written: float) -> None:
+    """Near its measured pitch, a note is only respelled. Further off, its line moves with it."""
     row = draft.notes[note]
     check_pitch(written)
     if written == row["written_midi"]:
         return
-    span_s, own_line = (row["onset_s"], row["offset_s"]), row["in_melody"]
-    heard = row["midi"] - draft.line.moved_by(*span_s) * own_line
-    midi = as_performed(written + row["reference_cents"] / 100, heard)
-    if first := draft.edits.automatic:  # back at its automatic pitch, it is as it was measured
-        same = (first.notes.onset_s == span_s[0]) & (first.notes.offset_s == span_s[1])
-        if same.any() and (same := same & (written_midi(first) == written)).any():
-            midi = first.notes.midi[same][0]
-    row["written_midi"], row["midi"], row["aim_midi"] = written, midi, midi
-    if own_line:
-        draft.line.draw(*span_s, midi - heard, midi)
+    span_s, meant = (row["onset_s"], row["offset_s"]), written + row["reference_cents"] / 100
+    was_midi, was_measured = row["midi"], row["measured"]
+    row["midi"], row["measured"] = pitch_for(draft.music, span_s, meant, row["source"])
+    row["written_midi"], row["aim_midi"] = written, meant
+    if not row["in_melody"] or (row["midi"], row["measured"]) == (was_midi, was_measured):
+        return
+    if row["measured"] and not draft.chordal:
+        _draw_as_heard(draft, span_s, row["midi"])
+    else:
+        draft.line.draw(*span_s, draft.line.moved_by(*span_s) + row["midi"] - was_midi, row["midi"])
+
+
+def _draw_as_heard(draft: Draft, span_s: tuple[float, float], midi: float) -> None:
+    """A note that is back at its automatic pitch gets that line back, if another was tracked."""
+    first = draft.edits.automatic
+    if first and abs(heard_pitch(draft.line.heard, *span_s) - midi) > ANOTHER_LINE:
+        heard, automatic = draft.line.both(*span_s)[0], first.contour.between(*span_s)
+        if len(heard) == len(automatic):
+            heard.f0_hz[:], heard.salience[:] = automatic.f0_hz, automatic.salience
+    draft.line.draw(*span_s, 0, midi)
 
 
 def check_pitch(written: float) -> None:
@@ -139,9 +151,10 @@ def add(draft: Draft, onset_s: float, offset_s: float, midi: float | None = None
     if midi is None and np.isnan(heard):
         raise EditError("no pitch was heard there. Say at which pitch to add the note.")
     row = draft.new_notes(Notes._of([(onset_s, offset_s, heard if midi is None else midi)]))[0]
+    row["measured"] = draft.music.source != "score"
     if midi is not None:
-        row["written_midi"] = midi
-        row["midi"] = row["aim_midi"] = as_performed(midi + row["reference_cents"] / 100, heard)
+        row["written_midi"], row["aim_midi"] = midi, midi + row["reference_cents"] / 100
+        row["midi"], row["measured"] = pitch_for(draft.music, (onset_s, offset_s), row["aim_midi"])
     check_pitch(row["written_midi"])
     trimmed = _clear_way(draft, onset_s, offset_s)
     note = draft.insert(row)
@@ -168,14 +181,9 @@ def split(draft: Draft, note: int, time_s: float) -> None:
     second["onset_s"] = first["offset_s"] = time_s
     second["syllable"], second["source"], second["onset_q"] = "", NEW, np.nan
     second["start_odds"] = 3.5
-    whole = first["midi"]
-    for row in (first, second) if first["in_melody"] and not draft.chordal else ():
-        line = draft.line.corrected or draft.line.heard
-        heard = heard_pitch(line, row["onset_s"], row["offset_s"])
-        if np.isfinite(heard) and PITCHES[0] + 2 < heard < PITCHES[1] - 2:
-            row["midi"] = row["aim_midi"] = heard
-            if abs(heard - whole) > 0.5 and not (row is first and first["settled"]):
-                draft.round_pitch(row)
+    if first["in_melody"] and not draft.chordal:
+        _hear_half(draft, first, keeps_pitch=first["settled"])
+        _hear_half(draft, second, keeps_pitch=False)
     later = draft.insert(second)
     draft.settle([note, later])
     if second["duration_q"]:
@@ -189,6 +197,25 @@ def split(draft: Draft, note: int, time_s: float) -> None:
             rows["duration_q"][later] = left_q if left_q > NEAR_Q else rows["duration_q"][later]
         if rows["duration_q"][later] and draft.chordal and kept_q > NEAR_Q:
             rows["duration_q"][note] = min(kept_q, rows["duration_q"][note])
+
+
+def _hear_half(draft: Draft, row: Any, *, keeps_pitch: bool) -> None:
+    """`row` still has the pitch of the whole. A half without a line has no measurement."""
+    span_s, whole = (row["onset_s"], row["offset_s"]), row["midi"]
+    drawn = heard_pitch(draft.line.corrected or draft.line.heard, *span_s)
+    if not PITCHES[0] + 2 < drawn < PITCHES[1] - 2:
+        row["measured"] = False
+        return
+    row["midi"] = drawn
+    if not (row["settled"] and (keeps_pitch or abs(drawn - whole) <= 0.5)):
+        row["aim_midi"] = drawn
+    if abs(drawn - whole) > 0.5 and not keeps_pitch:
+        draft.round_pitch(row)
+    if not row["measured"]:  # the line that was heard may be right for this half
+        meant = row["written_midi"] + row["reference_cents"] / 100
+        if (heard := pitch_for(draft.music, span_s, meant)).measured:
+            row["midi"], row["measured"] = heard
+            draft.line.draw(*span_s, 0, heard.midi)
 
 
 def merge(draft: Draft, notes: Ints) -> None:

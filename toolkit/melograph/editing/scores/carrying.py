@@ -20,14 +20,19 @@ def reference_at(music: Transcription, times_s: Floats) -> Floats:
     return np.interp(times_s, music.notes.onset_s, music._reference_cents) / 100
 
 
+def on_page(music: Transcription) -> Bools:
+    """Which notes have a head of their own."""
+    shown = np.zeros(len(music.notes), bool)
+    shown[[note for head in sheet_of(music).heads() for note in head.performed]] = True
+    return shown
+
+
 def with_unwritten(
     original: Transcription, notes: Notes, rhythm: Rhythm, source: Ints, sheet: Sheet
 ) -> tuple[Notes, Rhythm, Ints]:
     """A scoop or a roll was a sign on the page, and so was not deleted: its notes come back
     wherever the written note that touched them is still there. `source` is each note's origin."""
-    old = original.notes
-    shown = np.zeros(len(old), bool)
-    shown[[note for head in sheet_of(original).heads() for note in head.performed]] = True
+    old, shown = original.notes, on_page(original)
     shown[source[source >= 0]] = True
     if shown.all():
         return notes, rhythm, source
@@ -44,7 +49,7 @@ def with_unwritten(
     free = (ended_s < old.onset_s[unwritten] + 1e-3) & (
         np.r_[notes.onset_s, np.inf][place] > old.offset_s[unwritten] - 1e-3
     )
-    free |= original.source == "polyphonic"
+    free |= original.source == "polyphonic" or not old.in_melody.all()
     back = free & (np.isin(beside, source) & hosts).any(axis=1)
     unwritten, place = unwritten[back], place[back]
     for head in sheet.heads():
@@ -58,6 +63,7 @@ def with_unwritten(
             np.insert(notes.offset_s, place, old.offset_s[unwritten]),
             np.insert(notes.midi, place, old.midi[unwritten]),
             np.insert(notes.in_melody, place, old.in_melody[unwritten]),
+            np.insert(notes.measured, place, old.measured[unwritten]),
         ),
         replace(
             rhythm,
@@ -93,14 +99,16 @@ def with_beats_of(original: Transcription, rhythm: Rhythm, old_q: Floats, notes:
 
 
 def carried_spelling(
-    original: Transcription, notes: Notes, source: Ints, same: Bools
+    original: Transcription, notes: Notes, written: Floats, source: Ints, same: Bools
 ) -> Spelling | None:
     """The moving reference stays. Only a note that is the `same` as before can be doubtful."""
     if (spelling := original._written.spelling) is None:
         return None
+    reference = reference_at(original, notes.onset_s)
     return replace(
         spelling.taken(source),
-        aim_midi=notes.midi,
-        reference_cents=100 * reference_at(original, notes.onset_s),
+        aim_midi=np.where(same, spelling.aim_midi[source], written + reference),
+        written_midi=written,
+        reference_cents=100 * reference,
         confidence=np.where(same, spelling.confidence[source], 1),
     )

@@ -10,21 +10,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from melograph.editing.draft.finishing import counted
-from melograph.editing.draft.line import as_performed, heard_pitch
+from melograph.editing.draft.finishing import counted, same_measurements, with_scale_measured
+from melograph.editing.draft.line import heard_pitch
+from melograph.editing.draft.measurement import ANOTHER_LINE, pitch_for
 from melograph.editing.operations.words import with_syllables_of
 from melograph.editing.scores.carrying import (
     carried_spelling,
+    on_page,
     reference_at,
     with_beats_of,
     with_unwritten,
 )
+from melograph.editing.scores.unchanged import drop_remarks, reads_the_same
 from melograph.model.errors import MelographError
 from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
-from melograph.model.units import HOP_S, Bools, Floats, Ints, hz_to_midi, midi_to_hz
+from melograph.model.units import HOP_S, Bools, Floats, Ints, midi_to_hz
 from melograph.notation.directions import a4
 from melograph.notation.engrave import sheet_of, written_midi
 from melograph.notation.lyrics import syllables_of
@@ -43,6 +46,13 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     played, old = play(sheet, graces=True), original.rhythm
     if not played or not len(original.notes):
         raise MelographError("the corrections cannot be aligned: one of the two has no notes.")
+    page = sheet_of(original)
+    drop_remarks(sheet, page, sheet_of(original, quarter_tones=True))
+    labels = {span.label for span in original.spans}  # which come back from an editor as words
+    for bar in sheet.bars:
+        bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
+    if reads_the_same(sheet, page):
+        return original
     onset_q, end_q, written = _columns(played)
     old_written, timed, old_timed = written_midi(original), end_q > onset_q, old.duration_q > 0
     match, scale, shift_q = max(
@@ -67,9 +77,6 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     if not original.notes.in_melody.all():  # among chords, a note may be printed short
         same = (source >= 0) & np.isclose(stop_q - place_q, _printed_q(original)[source])
         stop_q[same] = (old.onset_q + old.duration_q)[source[same]]
-    labels = {one.label for one in original.spans}  # which come back from an editor as words
-    for bar in sheet.bars:
-        bar.marks = [mark for mark in bar.marks if mark.kind != "text" or mark.text not in labels]
     music = written_over(original, sheet, played, source, (place_q, stop_q), scale)
     if (
         spelling := music._written.spelling
@@ -93,17 +100,16 @@ def written_over(
 ) -> Transcription:
     """The edit that takes a whole score. For each of its `played` notes, `source` is the note that
     it was, or -1, and `places_q` are where it begins and ends in the original."""
-    # The notes of a chord, in the order in which they were struck.
-    order = np.lexsort((np.where(source < 0, len(original.notes), source), _attacks(played)))
+    order = _as_struck(original, played, source)
     played, source, now = [played[note] for note in order], source[order], np.argsort(order)
     places_q = places_q[0][order], places_q[1][order]
     for head in sheet.heads():
         head.performed = now[head.performed].tolist()
     onset_q, end_q, written = _columns(played)
-    old_written, timed = written_midi(original), end_q > onset_q
+    timed = end_q > onset_q
     onset_s, offset_s = _times(original, source, *places_q, written)
-    midi = _pitches(original, source, old_written, written, onset_s, offset_s)
-    notes = Notes(onset_s, offset_s, midi, np.ones(len(midi), bool))
+    midi, measured = _pitches(original, source, written, onset_s, offset_s)
+    notes = Notes(onset_s, offset_s, midi, np.ones(len(midi), bool), measured)
     if len(np.unique(onset_q[timed])) < timed.sum() or not original.notes.in_melody.all():
         notes = notes._with_top_line()
     last = int(end_q.argmax())
@@ -127,6 +133,11 @@ def written_over(
     same = (
         (source >= 0) & (was.midi[source] == notes.midi) & (was.offset_s[source] == notes.offset_s)
     )
+    old_written = written_midi(original)
+    written = old_written[source]
+    for head in sheet.heads():
+        written[head.performed] = head.midi
+    same &= written == old_written[source]
     same &= (rhythm.duration_q > 0) == (original.rhythm.duration_q[source] > 0)
     settled = ~same | original._edits.settled(len(was))[source]
     corrected = replace(
@@ -139,15 +150,17 @@ def written_over(
             original._written,
             key=key,
             sheet=sheet,
-            spelling=carried_spelling(original, notes, source, same),
+            spelling=carried_spelling(original, notes, written, source, same),
         ),
         _edits=replace(
             original._edits,
-            contour=_corrected_line(original, notes, source),
+            contour=_drawn_line(original, notes, source),
             set_notes=tuple(settled.tolist()),
             syllables=(),
         ),
     )
+    if not same_measurements(corrected, original):
+        corrected = with_scale_measured(corrected)
     return counted(with_tonic_of_key(led_by_longest(corrected), original._written.key), original)
 
 
@@ -163,10 +176,15 @@ def _printed_q(music: Transcription) -> Floats:
     return lengths_q
 
 
-def _attacks(played: list[Played]) -> Ints:
-    """A rising number, which the notes of a chord share."""
+def _as_struck(original: Transcription, played: list[Played], source: Ints) -> Ints:
+    """The order of performance, which the page does not give for the notes of a chord, nor for
+    the grace notes of its several voices."""
     onset_q, end_q, _ = _columns(played)
-    return np.cumsum(np.r_[0, (np.diff(onset_q) > 0) | (end_q == onset_q)[:-1]])
+    graces = end_q == onset_q
+    if not original.notes.in_melody.all():  # only beside a new one does the page's order count
+        graces &= np.isin(onset_q, onset_q[graces & (source < 0)])
+    attack = np.cumsum(np.r_[0, (np.diff(onset_q) > 0) | graces[:-1]])
+    return np.lexsort((np.where(source < 0, len(original.notes), source), attack))
 
 
 def _free_again(original: Transcription, sheet: Sheet, source: Ints) -> None:
@@ -274,11 +292,10 @@ def _sources(
     original: Transcription, old_written: Floats, place_q: Floats, written: Floats, timed: Bools
 ) -> Ints:
     """For each new note, the old one that began in its place, or -1."""
-    waiting = defaultdict(list)
-    for note, (tick, length_q) in enumerate(
-        zip(_tick(original.rhythm.onset_q), original.rhythm.duration_q, strict=True)
-    ):
-        waiting[tick, length_q > 0].append(note)
+    waiting, ticks = defaultdict(list), _tick(original.rhythm.onset_q)
+    # A pitch that is struck twice in one place has one head, which stands for one of the two.
+    for note in np.argsort(~on_page(original), kind="stable").tolist():
+        waiting[ticks[note], original.rhythm.duration_q[note] > 0].append(note)
     source = np.full(len(written), -1)
     for reach in (0.6, np.inf):  # unchanged pitches choose first
         for note, slot in enumerate(zip(_tick(place_q), timed, strict=True)):
@@ -333,6 +350,7 @@ def _times(
         1, len(source)
     ):  # an added passage has no time of its own, but keeps its order
         together = place_q[note] == place_q[note - 1] and timed[note - 1]
+        together |= 0 <= source[note - 1] < source[note]  # both have their own times
         onset_s[note] = max(onset_s[note], onset_s[note - 1] + HOP_S * (not together))
         if stop[note - 1] <= _tick(place_q[note]):
             offset_s[note - 1] = (
@@ -355,38 +373,32 @@ def _change_of_pitch(contour: Contour, times_s: tuple[float, float, float], midi
 
 
 def _pitches(
-    original: Transcription,
-    source: Ints,
-    old_written: Floats,
-    written: Floats,
-    onset_s: Floats,
-    offset_s: Floats,
-) -> Floats:
-    """As performed where that agrees with the corrected pitch, and otherwise as corrected."""
-    midi = written + reference_at(original, onset_s)
-    for note, was in enumerate(source):
-        if was >= 0 and abs(old_written[was] - written[note]) < 0.6:
-            midi[note] = original.notes.midi[was]
-        else:
-            heard = heard_pitch(original.contour, onset_s[note], offset_s[note])
-            midi[note] = as_performed(midi[note], heard)
-    return midi
+    original: Transcription, source: Ints, written: Floats, onset_s: Floats, offset_s: Floats
+) -> tuple[Floats, Bools]:
+    """Each note's performed pitch, and whether it was measured."""
+    old, old_written = original.notes, written_midi(original)
+    midi, measured = old.midi[source], old.measured[source]
+    meant = written + reference_at(original, onset_s)
+    for note in np.flatnonzero((source < 0) | (abs(old_written[source] - written) > 0.005)):
+        span_s = onset_s[note], offset_s[note]
+        midi[note], measured[note] = pitch_for(original, span_s, meant[note], source[note])
+    return midi, measured
 
 
-def _corrected_line(original: Transcription, notes: Notes, source: Ints) -> Contour:
-    """The contour moved onto corrected pitches, silent at deleted notes, drawn for added ones."""
-    before = original.corrected_contour
-    line = replace(before, f0_hz=before.f0_hz.copy(), salience=before.salience.copy())
-    old = original.notes
-    for was in np.flatnonzero(old.in_melody):
-        line.between(old.onset_s[was], old.offset_s[was]).f0_hz[:] = np.nan
+def _drawn_line(original: Transcription, notes: Notes, source: Ints) -> Contour:
+    """The contour silent at deleted notes, and moved or drawn onto unmeasured ones."""
+    before, old = original._drawn_contour, original.notes
+    line = before._moved_at(old, np.full(len(old), np.nan))._copy()
     for note in np.flatnonzero(notes.in_melody):
-        span, was = (notes.onset_s[note], notes.offset_s[note]), source[note]
-        f0_hz, stretch = before.between(*span).f0_hz, line.between(*span)
-        if was >= 0 and (old.midi[was], old.offset_s[was]) == (notes.midi[note], span[1]):
-            stretch.f0_hz[:] = f0_hz
-        elif np.isfinite(heard := heard_pitch(before, *span)):
-            stretch.f0_hz[:] = midi_to_hz(hz_to_midi(f0_hz) + notes.midi[note] - heard)
+        span_s, was = (notes.onset_s[note], notes.offset_s[note]), source[note]
+        stretch = line.between(*span_s)
+        kept = was >= 0 and old.midi[was] == notes.midi[note] and old.in_melody[was]
+        start = before if kept else original.contour
+        heard = heard_pitch(start, *span_s)
+        if kept or (notes.measured[note] and abs(heard - notes.midi[note]) < ANOTHER_LINE):
+            stretch.f0_hz[:] = start.between(*span_s).f0_hz
+        elif np.isfinite(heard):
+            stretch.f0_hz[:] = start.between(*span_s).f0_hz * 2 ** ((notes.midi[note] - heard) / 12)
         else:
             stretch.f0_hz[:], stretch.salience[:] = midi_to_hz(notes.midi[note]), 1
     return line

@@ -18,6 +18,7 @@ from melograph.editing.draft.finishing import finish
 from melograph.editing.excerpts.cutting import bars_of, hosts_of, transposed, transposed_key
 from melograph.editing.operations import note_edits, words
 from melograph.editing.scores.corrections import written_over
+from melograph.editing.scores.unchanged import drop_remarks
 from melograph.model.key import MODAL
 from melograph.model.sheet import Event, Sheet
 from melograph.model.transcription import Transcription
@@ -94,7 +95,7 @@ def from_stream(read: Performed) -> Transcription | None:
         source: min(one.place_q + one.length_q, stop_q) - max(one.place_q, start_q)
         for source, one in before.items()
     }
-    _drop_remarks(sheet, page)
+    drop_remarks(sheet, page)
     if _same_rhythm(notes, before, lengths_q, semitones) and _same_bars(
         sheet, page, bars, notes, start_q, semitones
     ):
@@ -165,13 +166,6 @@ def _bars_shown(
     stop = min(max(stop, int(np.searchsorted(lines_q, last.place_q + NEAR_Q))), len(measures))
     start = max(int(start), 0)
     return range(start, stop), (float(lines_q[start]), float(lines_q[stop]))
-
-
-def _drop_remarks(sheet: Sheet, page: Sheet) -> None:
-    """The cents over the notes come back from music21 as words."""
-    remarks = {event.remark for bar in page.bars for event in bar.events}
-    for bar in sheet.bars:
-        bar.marks = [mark for mark in bar.marks if mark.text not in remarks or mark.kind != "text"]
 
 
 def _same_rhythm(
@@ -267,7 +261,7 @@ def _dress(
     for one in notes:
         old = before.get(one.source)
         if old and old.played.midi + semitones == one.played.midi:
-            one.event.remark, one.event.approach = old.event.remark, old.event.approach
+            one.event.approach = old.event.approach
             one.event.release = old.event.release * (len(one.played.heads) == 1)
             one.played.heads[0].doubtful = old.played.heads[0].doubtful
     if semitones:  # the user may have moved the notes, and not the signature

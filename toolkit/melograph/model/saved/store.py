@@ -20,6 +20,7 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Measure, Meter, Passage, Rhythm
 from melograph.model.saved.arrays import DAMAGE, read_arrays, write_arrays
 from melograph.model.saved.origin import as_opened, as_stored
+from melograph.model.saved.overwritten import with_measurements_back
 from melograph.model.sheet import Bar, Bracket, Event, Head, Mark, Sheet
 from melograph.model.spelling import ARRAYS, Spelling
 from melograph.model.tonic import Tonic
@@ -87,6 +88,7 @@ def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]
         for group, names in _ARRAYS.items()
         for name in names
     }
+    arrays["notes/measured"] = transcription.notes.measured
     arrays |= {f"spelling/{name}": getattr(spelling, name) for name in ARRAYS if spelling}
     if lines:
         arrays["contours/start_s"] = np.array([line.start_s for line in lines])
@@ -130,7 +132,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
     def group(name: str) -> dict[str, Any]:
         return {field: arrays[f"{name}/{field}"] for field in _ARRAYS[name]}
 
-    notes = Notes(**group("notes"))
+    notes = Notes(**group("notes"), measured=arrays.get("notes/measured", np.ones(0, bool)))
     index = _SINCE_VERSION_1 | index
     rhythm = Rhythm(
         **group("rhythm"),
@@ -144,7 +146,13 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
         keys=tuple((bar, _key(key)) for bar, key in index["spelling"]["keys"]),
         scale_cents=tuple(index["spelling"]["scale_cents"]),
     )
-    parallel = [*group("notes").values(), rhythm.onset_q, rhythm.duration_q, rhythm.bar]
+    parallel = [
+        *group("notes").values(),
+        notes.measured,
+        rhythm.onset_q,
+        rhythm.duration_q,
+        rhythm.bar,
+    ]
     parallel += [getattr(spelling, name) for name in ARRAYS if spelling]
     if any(values.shape != (len(notes),) or not np.isfinite(values).all() for values in parallel):
         raise ValueError("its arrays of notes disagree")
@@ -160,7 +168,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
     if "corrected/f0_hz" in arrays:
         line = Contour(arrays["corrected/f0_hz"], arrays["corrected/salience"], index["start_s"])
         edits = replace(edits, contour=line)
-    return Transcription(
+    music = Transcription(
         **plain,
         warnings=tuple(index["warnings"]),
         notes=notes,
@@ -180,6 +188,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
         ),
         _edits=edits,
     )
+    return music if "notes/measured" in arrays else with_measurements_back(music)
 
 
 def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[Transcription]:

@@ -9,7 +9,7 @@ import numpy as np
 from melograph.model.spelling import DOUBTFUL
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools
-from melograph.notation.engrave import cents_off
+from melograph.notation.engrave import whole_cents
 from melograph.notation.lyrics import syllables_of
 from melograph.pages.layers import colour
 from melograph.pages.media import plotted, pulse_text
@@ -21,7 +21,7 @@ def drawn_of(music: Transcription) -> dict[str, Any]:
     return plotted(music) | {
         "midi": (written + music._reference_cents / 100).round(2).tolist(),
         "written": written.tolist(),
-        "cents_off": np.rint(cents_off(music, written)).astype(int).tolist(),
+        "cents_off": whole_cents(music),
         "doubtful": _listed(music.confidence < DOUBTFUL),
         "ornaments": _listed(music.rhythm.duration_q == 0),
         "settled": _listed(music._edits.settled(len(music.notes))),

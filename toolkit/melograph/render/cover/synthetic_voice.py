@@ -16,7 +16,7 @@ from melograph.render.vowels import vowel_gains
 
 def stand_in(music: Transcription) -> Singing:
     """It follows a performed line as it is, and gives written notes a little vibrato."""
-    notes, line = music.notes.melody, music.corrected_contour
+    notes, line = music._corrected_notes.melody, music.corrected_contour
     start_s = max(notes.onset_s[0] - 0.2, 0)
     time_s = np.arange(start_s, notes.offset_s[-1] + 0.2, HOP_S)
     note = (np.searchsorted(notes.onset_s, time_s + HOP_S / 2) - 1).clip(0)

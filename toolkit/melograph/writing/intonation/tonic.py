@@ -105,7 +105,7 @@ def estimate_tonic(transcription: Transcription) -> Tonic | None:
 
 def melody_line(transcription: Transcription) -> Floats:
     """The contour's pitches, without the drum solos."""
-    contour = transcription.corrected_contour
+    contour = transcription._measured_contour
     midi = contour.midi
     for span_s in transcription.percussion:
         midi[(contour.time_s >= span_s[0]) & (contour.time_s < span_s[1])] = np.nan

@@ -32,7 +32,7 @@ async function editSection(editor) {
   const keys = "C C# D Eb E F F# G Ab A Bb B".split(" ").flatMap((tonic) => MODES.map((mode) => `${tonic} ${mode}`));
   const form = await dialog("Metre, key and tonic", "Set",
     field("Metre", "meter", here.meter ?? "", METERS), field("Key", "key", here.key ?? "", keys),
-    field("Tonic in Hz", "hz", here.tonic_hz?.toFixed(1) ?? "", note === undefined ? [] : [hzOf(MEDIA.midi[note] + MEDIA.cents_off[note] / 100).toFixed(1)],
+    field("Tonic in Hz", "hz", here.tonic_hz?.toFixed(1) ?? "", note === undefined || MEDIA.cents_off[note] === null ? [] : [hzOf(MEDIA.midi[note] + MEDIA.cents_off[note] / 100).toFixed(1)],
       { inputmode: "decimal", pattern: "\\s*\\d+([.,]\\d+)?\\s*", title: "A number, such as 146.8" }),
     el("p", { class: "help" }, "What you leave empty stays as it is. The metre \u201cfree\u201d is free rhythm."),
     scopes.map(([name, times], number) => tick("radio", "scope", number, name + timed(times), !number)));

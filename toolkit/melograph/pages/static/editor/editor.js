@@ -102,7 +102,8 @@ class Editor {
       beat ? [`Bar ${beat[1]}`, `beat ${beat[2]}`]
         : stretch ? [phrase?.label, `${clock(stretch.start_s, 2)} to ${clock(stretch.end_s, 2)}`, `${notes.length} note${notes.length === 1 ? "" : "s"}`]
         : notes.length > 1 ? [`${notes.length} notes`]
-        : notes.length ? [MEDIA.names[note], `${hzOf(MEDIA.midi[note] + cents / 100).toFixed(1)} Hz (${cents < 0 ? "" : "+"}${cents} cents)`,
+        : notes.length ? [MEDIA.names[note],
+          cents === null ? "pitch not measured" : `${hzOf(MEDIA.midi[note] + cents / 100).toFixed(1)} Hz (${cents < 0 ? "" : "+"}${cents} cents)`,
           `${length_s.toFixed(2)} s`, `bar ${MEDIA.bars[note]}`, ...kinds.map(([, name]) => name)]
         : [`${MEDIA.midi.length} notes`, `${MEDIA.doubtful.length} doubtful`, `${MEDIA.settled.length} set by you`]).filter(Boolean).join(", ");
     clearTimeout(this.moving);
