@@ -55,7 +55,8 @@ def test_a_corrected_file_of_version_2_opens_whole_and_is_saved_whole(tmp_path):
     # That release overwrote a respelled note's pitch. It is back, or else said to be unmeasured.
     respelled = np.flatnonzero(np.not_equal(found["midi"], released["midi"]))
     assert respelled.tolist() == [3, 9, 20]
-    assert music.notes.midi[respelled].tolist() == music.automatic.notes.midi[[3, 9, 21]].tolist()
+    automatic_midi = music.automatic.notes.midi[respelled]
+    assert music.notes.midi[respelled] == pytest.approx(automatic_midi, abs=0.01)
     assert np.flatnonzero(~music.measured).tolist() == [5]
     music.save(tmp_path / "again.melograph")
     assert facts(melograph.load(tmp_path / "again.melograph")) == found

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from melograph.editing.edits import apply_edit
-from melograph.editing.retracking import Listen, with_misheard_tracked
+from melograph.editing.retracking import with_misheard_tracked
 from melograph.editing.scores.corrections import apply_corrections
 from melograph.model.sheet import Sheet
+from melograph.model.sound import Listen
 from melograph.model.transcription import Transcription
 
 

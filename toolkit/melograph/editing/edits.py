@@ -23,16 +23,15 @@ from melograph.editing.operations import (
     note_edits,
     words,
 )
-from melograph.editing.retracking import Listen
 from melograph.model.errors import EditError, OptionError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter
-from melograph.model.sound import Sound
+from melograph.model.sound import Listen, Sound
 from melograph.model.tonic import RANGE_HZ
 from melograph.model.transcription import Transcription
 from melograph.notation.text import printable
 
-__all__ = ["EditError", "apply_edit", "needs_sound"]
+__all__ = ["EditError", "apply_edit"]
 
 CORRECTIONS: dict[str, Callable[..., None]] = {
     "pitch": note_edits.pitch,
@@ -73,10 +72,6 @@ _RANGES = {
 _CHOICES = {"octaves": (-2, -1, 1, 2), "factor": (0.5, 2)}
 
 
-def needs_sound(edit: Mapping[str, Any]) -> bool:
-    return isinstance(edit, Mapping) and edit.get("op") == "retrack"
-
-
 def apply_edit(
     music: Transcription, edit: Mapping[str, Any], sound: Sound | Listen | None = None
 ) -> Transcription:
@@ -89,7 +84,7 @@ def apply_edit(
         music = ADDITIONS[op](music, **arguments)
         return replace(music, _edits=replace(music._edits, count=music._edits.count + 1))
     with ExitStack() as opened:
-        if needs_sound(edit):
+        if op == "retrack":
             if sound is None:
                 raise EditError("a stretch can be tracked again only with its recording.")
             if callable(sound):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +15,9 @@ from melograph.hearing.pitch.melody import hear_lines
 from melograph.hearing.pitch.melody_features import STEP
 from melograph.hearing.pitch.salience import LOWEST_HZ, salience_peaks
 from melograph.hearing.pitch.solo_pitch import track_solo
+from melograph.model.errors import InputError
 from melograph.model.performance import RESPELLED, Contour, resample_line
-from melograph.model.sound import Sound
+from melograph.model.sound import Listen, Sound
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP, HOP_S, RATE_HZ, Floats, Ints, midi_to_hz
 
@@ -33,9 +34,6 @@ WINDOW, FFT = 1024, 4096  # samples
 PARTIAL_CENTS = 35  # from its place in the harmonic series
 FAINTEST = 0.05  # of the strongest peak; the window's side lobes reach 0.03
 STANDS_OUT = 3  # times the median of the spectrum up to the fourth partial
-
-# Opens the recording at `RATE_HZ`, from one time to another at least.
-Listen = Callable[[float, float], AbstractContextManager[Sound]]
 
 
 def with_misheard_tracked(
@@ -56,7 +54,8 @@ def with_misheard_tracked(
     heard, drawn = music.contour._copy(), music._drawn_contour._copy()
     meant = music.written_midi + music._reference_cents / 100
     first_s, last_s = notes.onset_s[misheard].min(), notes.offset_s[misheard].max()
-    with listen(first_s - CONTEXT_S, last_s + CONTEXT_S) as sound:
+    # A recording that is gone leaves the notes unmeasured, and the correction stands.
+    with suppress(InputError, OSError), listen(first_s - CONTEXT_S, last_s + CONTEXT_S) as sound:
         for note in misheard:
             span_s = notes.onset_s[note], notes.offset_s[note]
             if (found := _line_near(music, sound, span_s, meant[note])) is None:

@@ -108,9 +108,11 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
             transcription = changed(transcription, _written=written)
         if settings.corrections:
             from melograph.editing.correct import correct
+            from melograph.loading.listening import listen_to_origin
 
             edited = corrected_part(Path(settings.corrections), transcription)
-            transcription = _warned(correct(transcription, edited.sheet), edited.warnings)
+            listen = listen_to_origin(transcription, settings)
+            transcription = _warned(correct(transcription, edited.sheet, listen), edited.warnings)
     except (InputError, OptionError):
         raise
     except MelographError as error:
@@ -134,6 +136,7 @@ def _has_notes(music: Transcription) -> bool:
 
 def _read_stream(music: Any, settings: Settings) -> Transcription:
     from melograph.editing.scores.streams import from_stream
+    from melograph.loading.listening import listen_to_origin
     from melograph.readers.scores.performed_streams import read_performed
 
     parts = None
@@ -141,7 +144,8 @@ def _read_stream(music: Any, settings: Settings) -> Transcription:
         parts = parts_of_stream(music)
         chosen = choose_part(Path("stream"), [one.candidate for one in parts], settings.part)
         music = staves[chosen] if chosen < len(staves) else music
-    if (read := read_performed(music)) and (performed := from_stream(read)):
+    read = read_performed(music)
+    if read and (performed := from_stream(read, listen_to_origin(read.music, settings))):
         return adjusted(performed, settings)
     plain = from_parts(Path("stream"), parts or parts_of_stream(music), settings)
     lost = "too few of its notes are as they were transcribed, so it is read as a plain score."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +57,10 @@ class Sound:
     @property
     def duration_s(self) -> float:
         return self.length / self.rate_hz
+
+
+# Opens the recording at `RATE_HZ`, from one time to another at least.
+Listen = Callable[[float, float], AbstractContextManager[Sound]]
 
 
 def magnitudes(frames: Floats, window: Floats, fft: int) -> Floats:

@@ -14,10 +14,11 @@ from typing import Any
 
 from melograph.commands.edit.history import History, replayed
 from melograph.commands.edit.places import Place
-from melograph.editing.edits import apply_edit, needs_sound
+from melograph.editing.correct import correct
 from melograph.loading.cache import digest
+from melograph.loading.listening import listen_to
 from melograph.loading.pairing import is_sound
-from melograph.model.errors import InputError, MelographError
+from melograph.model.errors import InputError
 from melograph.model.saved.glance import SAVED
 from melograph.model.saved.journal import Edit, Journal, journal_path
 from melograph.model.saved.origin import Origin
@@ -32,7 +33,6 @@ from melograph.readers.audio import open_recording
 from melograph.running.ledger import Corrections, checksum, ledger_of
 from melograph.running.outputs import Outputs, names_beside
 
-MARGIN_S = 1.0  # heard to either side of a stretch that is tracked again
 NO_SOUND = "There is no recording, so the notes are played. Name one with --recording."
 
 
@@ -126,22 +126,10 @@ class Desk:
         self.lines: list[Line] = lines_of(self.music)
 
     def edit(self, edit: Edit) -> None:
-        with ExitStack() as hearing:
-            sound = None
-            if needs_sound(edit) and self.tape.sound and self.place.recording:
-                sound = hearing.enter_context(
-                    open_recording(self.place.recording, self._around(edit))
-                )
-            self.history.add(apply_edit(self.music, edit, sound))
+        path = self.place.recording if self.tape.sound else None
+        listen = listen_to(path, Settings(channel=self.channel)) if path else None
+        self.history.add(correct(self.music, edit, listen))
         self._changed()
-
-    def _around(self, edit: Edit) -> Settings:
-        start_s, end_s = edit.get("start_s"), edit.get("end_s")
-        if not isinstance(start_s, int | float) or not isinstance(end_s, int | float):
-            raise MelographError("Select a stretch to track again.")
-        return Settings(
-            channel=self.channel, start_s=max(start_s - MARGIN_S, 0), end_s=end_s + MARGIN_S
-        )
 
     def move(self, by: int) -> None:
         self.history.move(by)
@@ -162,7 +150,7 @@ class Desk:
 
     def state(self, known_contour: object = None) -> dict[str, Any]:
         """The contour is large, and is left out if the page has it."""
-        line, history = self.music.corrected_contour, self.history
+        line, history = self.music._drawn_contour, self.history
         contour = zlib.crc32(line.f0_hz.tobytes())
         cents = None if contour == known_contour else packed(line)
         return {

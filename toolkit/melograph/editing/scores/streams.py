@@ -17,10 +17,12 @@ from melograph.editing.draft.draft import NEAR_Q, Draft
 from melograph.editing.draft.finishing import finish
 from melograph.editing.excerpts.cutting import bars_of, hosts_of, transposed, transposed_key
 from melograph.editing.operations import note_edits, words
+from melograph.editing.retracking import with_misheard_tracked
 from melograph.editing.scores.corrections import written_over
 from melograph.editing.scores.unchanged import drop_remarks
 from melograph.model.key import MODAL
 from melograph.model.sheet import Event, Sheet
+from melograph.model.sound import Listen
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, Ints
 from melograph.notation.engrave import sheet_of
@@ -47,7 +49,7 @@ class _Written(NamedTuple):
         return float(self.played.end_q - self.played.onset_q)
 
 
-def from_stream(read: Performed) -> Transcription | None:
+def from_stream(read: Performed, listen: Listen | None = None) -> Transcription | None:
     """None if too little of the performance is left in it."""
     whole, sheet = read.music, read.sheet
     marks = {id(head): read.origins[own] for head in sheet.heads() for own in head.performed}
@@ -99,12 +101,16 @@ def from_stream(read: Performed) -> Transcription | None:
     if _same_rhythm(notes, before, lengths_q, semitones) and _same_bars(
         sheet, page, bars, notes, start_q, semitones
     ):
-        return _edited(music, notes, before, index, index[hosts[kept]], semitones)
-    _dress(sheet, page, notes, before, semitones)
-    source = index[[one.source for one in notes]]
-    places_q = _places_q(music, notes, source, lengths_q)
-    corrected = written_over(music, sheet, [one.played for one in notes], source, places_q)
-    return replace(corrected, warnings=read.warnings)
+        corrected = _edited(music, notes, before, index, index[hosts[kept]], semitones)
+    else:
+        _dress(sheet, page, notes, before, semitones)
+        source = index[[one.source for one in notes]]
+        places_q = _places_q(music, notes, source, lengths_q)
+        corrected = written_over(music, sheet, [one.played for one in notes], source, places_q)
+        corrected = replace(corrected, warnings=read.warnings)
+    if listen and not semitones:  # the recording was not transposed with it
+        return with_misheard_tracked(corrected, music, listen)
+    return corrected
 
 
 def _written(
