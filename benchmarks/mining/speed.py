@@ -18,7 +18,7 @@ from benchmarks import data
 from benchmarks.tables import print_rows
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining.collection import Collection
-from melograph.analysis.mining.nearest import EXITS, Nearest, search
+from melograph.analysis.mining.nearest_windows import EXITS, Nearest, search
 from melograph.analysis.mining.seed_pairs import seed_pairs
 from melograph.analysis.mining.series import Series
 from melograph.analysis.mining.windows import BAND, LENGTH, Windows, blocks_of

@@ -12,9 +12,9 @@ from benchmarks import data
 from benchmarks.mining import phrases
 from benchmarks.transcription.tonic import labelled
 from melograph.analysis.mining import tasks
-from melograph.analysis.mining.choice import worth_hearing
 from melograph.analysis.mining.groups import Group, Groups
-from melograph.analysis.mining.relations import markers
+from melograph.analysis.mining.markers_and_links import markers
+from melograph.analysis.mining.selection import worth_hearing
 from melograph.cli.app import app
 from melograph.model.settings import METHODS
 from melograph.model.units import RATE_HZ

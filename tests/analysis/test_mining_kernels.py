@@ -5,10 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melograph.analysis.mining import bounds, likely, refinement, tasks, warping
+from melograph.analysis.mining import (
+    likely_blocks,
+    lower_bounds,
+    rank_refinement,
+    tasks,
+    window_dtw,
+)
 from melograph.analysis.mining.collection import COMBINATIONS, GAP, Collection, index_in, queries_at
 from melograph.analysis.mining.lanes import vectors
-from melograph.analysis.mining.nearest import EXITS, FEW
+from melograph.analysis.mining.nearest_windows import EXITS, FEW
 from melograph.analysis.mining.seed_pairs import seed_categories, seed_pairs
 from melograph.analysis.mining.series import SAMPLE_S, Series, cubic
 from melograph.analysis.mining.tasks import Search
@@ -84,7 +90,7 @@ def blocks_and_query(seed, alike):
 @given(SEEDS, st.booleans())
 def test_the_distances_of_sixteen_windows(seed, alike):
     (series, starts, query, true), work = blocks_and_query(seed, alike), vectors(2 * COLUMNS)
-    warping.distances(query, series, starts + 7, work)
+    window_dtw.distances(query, series, starts + 7, work)
     assert work[:16] == pytest.approx(true[:16, 7], rel=1e-4)
 
 
@@ -113,18 +119,22 @@ def test_the_envelope_bounds(seed, alike):
     series, starts, query, true = blocks_and_query(seed, alike)
     plain = np.array([plain_envelope_bounds(query, series, start) for start in starts[:16]])
     assert (plain.max(axis=1) <= true[:16].min(axis=1)).all()
-    boxes, passed, edges = vectors(bounds.BOX), np.zeros(1, int), bounds.envelopes(query[None])[0]
-    bounds.box_up(series, starts, vectors(4 * COLUMNS), boxes, 0)
+    boxes, passed, edges = (
+        vectors(lower_bounds.BOX),
+        np.zeros(1, int),
+        lower_bounds.envelopes(query[None])[0],
+    )
+    lower_bounds.box_up(series, starts, vectors(4 * COLUMNS), boxes, 0)
     for limit in np.float32(1.001 * plain.ravel() + 1):
         counted = vectors(1)
-        alive = bounds.sieve(edges, boxes, 1, vectors(1) + 1, limit, passed, counted)
+        alive = lower_bounds.sieve(edges, boxes, 1, vectors(1) + 1, limit, passed, counted)
         assert alive * passed[0] == (plain.max(axis=1) < limit) @ 2 ** np.arange(16)
         assert counted.tolist() == (plain[:, 0] < limit).tolist()
 
 
 def test_the_box_of_boxes():
-    boxes = wandering(0, 17 * bounds.BOX * 16)
-    bounds.box_the_boxes(boxes, np.zeros(16, int), vectors(16))
+    boxes = wandering(0, 17 * lower_bounds.BOX * 16)
+    lower_bounds.box_the_boxes(boxes, np.zeros(16, int), vectors(16))
     *inner, outer = boxes.reshape(17, -1, 2, 16)
     assert outer[:, 0].T.tolist() == np.min(inner, axis=3)[..., 0].tolist()
     assert outer[:, 1].T.tolist() == np.max(inner, axis=3)[..., 1].tolist()
@@ -158,7 +168,9 @@ def test_the_bounds_in_int16_are_safe_and_close(seed, alike, limit):
     (series, starts, query, true), found = blocks_and_query(seed, alike), {}
     for part in ((0, 90), (0, 30), (30, 60), (60, 90)):
         work, shorts = vectors(4 * COLUMNS), vectors(2 * COLUMNS, np.int16)
-        step = warping.block_bounds(query, *part, series, starts, np.float32(limit), work, shorts)
+        step = window_dtw.block_bounds(
+            query, *part, series, starts, np.float32(limit), work, shorts
+        )
         found[part] = (shorts.reshape(-1, 32)[: WIDE + 1] - 1.0).clip(0) * step
         plain = plain_block_bounds(query, *part, series, starts)
         assert (found[part][:WIDE] <= plain).all()
@@ -174,7 +186,7 @@ def test_the_likely_blocks():
     queries = windows_at(series, np.array([300, 2001]))
     coarse = windows_at(series, starts[:192] + 8) - queries[:, None]
     plain = (coarse.reshape(2, 3, 64, 15, 6).sum(axis=4) ** 2).sum(axis=3).argmin(axis=1)
-    found = likely.likely_blocks(queries, Windows(series, starts, starts * 0 + 1, 1.0))
+    found = likely_blocks.likely_blocks(queries, Windows(series, starts, starts * 0 + 1, 1.0))
     assert found.tolist() == (64 * plain + np.arange(64)).tolist()
 
 
@@ -259,7 +271,9 @@ def test_seed_categories():
 def test_rank_refinement(kind, cost):
     queries, windows = wandering(0, 180).reshape(2, -1), wandering(1, 270).reshape(3, -1)
     plain = plain_dtw(queries, windows, ((1, 2), (1, 1), (2, 1)), cost).min(axis=0)
-    assert refinement.strict_distances(queries, windows, kind) == pytest.approx(plain, rel=1e-5)
+    assert rank_refinement.strict_distances(queries, windows, kind) == pytest.approx(
+        plain, rel=1e-5
+    )
 
 
 def test_cubic_interpolation_is_exact_on_a_parabola():

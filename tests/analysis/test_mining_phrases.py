@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melograph.analysis.mining import choice
+from melograph.analysis.mining import selection
 from melograph.analysis.mining.groups import Group, Groups
-from melograph.analysis.mining.phrase_warp import (
+from melograph.analysis.mining.phrase_dtw import (
     FAR_CENTS,
     NEVER,
     UNIT,
@@ -17,7 +17,7 @@ from melograph.analysis.mining.phrase_warp import (
     Line,
     movement,
 )
-from melograph.analysis.mining.sorting import LOAD_BITS, sort_by_key
+from melograph.analysis.mining.quicksort import LOAD_BITS, sort_by_key
 from tests.analysis.test_mining_kernels import SEEDS, wandering
 
 
@@ -121,7 +121,7 @@ def test_the_choice_of_groups(seed, fewest):
                     Group(group.rows[free], group.worth[free])
                 )
     plain.sort(key=lambda one: -one.merit)
-    assert listed(choice.chosen(Groups.joined(groups), fewest)) == listed(plain)
+    assert listed(selection.chosen(Groups.joined(groups), fewest)) == listed(plain)
 
 
 @settings(max_examples=10)
@@ -149,4 +149,6 @@ def test_the_order_of_hearing(seed):
         }
         plain += [best] * all(both(best, one) <= 0.6 * size for one, size in either.items())
     assert len(plain) < len(groups)
-    assert listed(choice.worth_hearing(Groups.joined(groups))) == listed(groups[n] for n in plain)
+    assert listed(selection.worth_hearing(Groups.joined(groups))) == listed(
+        groups[n] for n in plain
+    )

@@ -7,7 +7,7 @@ from music21 import bar
 
 import melograph
 from melograph.analysis.sets import chains, decoding, pulse, tunebook
-from melograph.analysis.sets.kernels import parse_forms
+from melograph.analysis.sets.forms import parse_forms
 from melograph.analysis.sets.paper import FORMS, ROUNDS, greedy_forms
 from melograph.commands.demo.recordings import JIG_BPM, write_demo_set
 from melograph.hearing.pitch import pitch_classes

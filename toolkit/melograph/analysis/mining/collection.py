@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from melograph.analysis.mining.mapped import let_go, opened, stored
+from melograph.analysis.mining.mapped_arrays import let_go, opened, stored
 from melograph.analysis.mining.series import Series, cubic
 from melograph.analysis.mining.windows import LENGTH, MARGIN, SLAB, Windows, blocks_of, like_by_like
 from melograph.model.sound import blocks
@@ -29,11 +29,12 @@ class Collection:
         self.folder, self.lengths = folder, np.array(list(map(len, recordings)), dtype=int)
         self.firsts = GAP + np.r_[0, np.cumsum(self.lengths + GAP)]
         edged = (
-            np.pad(one.cents, MARGIN, "edge" if len(one) else "constant") for one in recordings
+            np.pad(series.cents, MARGIN, "edge" if len(series) else "constant")
+            for series in recordings
         )
         around = np.zeros(MARGIN)
         self.cents = self.stored("cents at 1.0", chain([around], edged, [around]), np.float32)
-        self.time_s = self.by_frame("time", (one.time_s for one in recordings))
+        self.time_s = self.by_frame("time", (series.time_s for series in recordings))
 
     def stored(self, name: str, parts: Iterable[Any], dtype: type) -> Any:
         return stored(self.folder and self.folder / name, parts, dtype)
@@ -74,12 +75,12 @@ class Collection:
 
         series, found = self.cents, []
         if scale != 1:
-            resampled = (cubic(self.cents, own) for _, own in positions())
+            resampled = (cubic(self.cents, piece) for _, piece in positions())
             series = self.stored(f"cents at {scale}", resampled, np.float32)
-        for first, own in positions():
-            starts, masks = blocks_of(wanted[np.rint(own).astype(int)])
+        for first, piece in positions():
+            starts, masks = blocks_of(wanted[np.rint(piece).astype(int)])
             found.append([starts + first, masks])
-        both = np.concatenate(found, axis=1)
+        both = np.concatenate(found, axis=1)  # (2, blocks): starts, and masks
         for slab in np.split(both, range(SLAB, both.shape[1], SLAB), axis=1):
             slab[:] = slab[:, like_by_like(series, slab[0])]
             let_go(series)
@@ -101,9 +102,9 @@ def index_in(folder: Path) -> list[Windows]:
 
 
 def queries_at(cents: Floats, places: Ints, scales: tuple[float, ...], shifts: Floats) -> Floats:
-    """Seeds by versions by `LENGTH`."""
+    """(seeds, versions, LENGTH), with a version for each shift of pitch and scale of time."""
     rows = cubic(cents, places[:, None, None] + np.outer(scales, np.arange(LENGTH)))
-    shifted = rows[:, None] + shifts[:, None, None]
+    shifted = rows[:, None] + shifts[:, None, None]  # (seeds, shifts, scales, LENGTH)
     return np.ascontiguousarray(shifted, np.float32).reshape(
         len(places), len(shifts) * len(scales), LENGTH
     )

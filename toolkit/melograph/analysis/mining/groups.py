@@ -10,13 +10,16 @@ import numpy as np
 
 from melograph.model.units import Bools, Floats, Ints
 
+# The default method was tuned as a whole on Koti Janmani (docs/figures.md), these numbers with it.
+WORTHLESS_AT = 1.3  # times the limit: the distance at which an occurrence would be worth nothing
+
 
 class Group(NamedTuple):
     """Each row is an occurrence: its first frame, its end, and its mean distance in cents from the
     first row, which is the typical one."""
 
-    rows: Floats
-    worth: Floats  # of each occurrence
+    rows: Floats  # (occurrences, 3)
+    worth: Floats  # (occurrences,)
 
     @property
     def merit(self) -> float:
@@ -28,9 +31,9 @@ class Group(NamedTuple):
 class Groups:
     """Group n has the occurrences from `edges[n]` to `edges[n + 1]`: at least one."""
 
-    rows: Floats
-    worth: Floats
-    edges: Ints
+    rows: Floats  # (occurrences, 3), as in a `Group`
+    worth: Floats  # (occurrences,)
+    edges: Ints  # (groups + 1,)
 
     @classmethod
     def counted(cls, rows: Floats, worth: Floats, counts: Ints) -> Groups:
@@ -40,7 +43,8 @@ class Groups:
     def rated(cls, rows: Floats, strength: Floats, counts: Ints, limit_cents: Floats) -> Groups:
         """An occurrence is worth its nearness and the strength of its ends; the typical one, as
         much as the best of the others."""
-        worth = strength**2 * (1.3 - rows[:, 2] / np.repeat(limit_cents, counts))
+        nearness = WORTHLESS_AT - rows[:, 2] / np.repeat(limit_cents, counts)
+        worth = strength**2 * nearness
         groups = cls.counted(rows, worth, counts)
         worth[groups.firsts] = 0
         worth[groups.firsts] = np.maximum.reduceat(worth, groups.firsts)
@@ -61,8 +65,8 @@ class Groups:
         return len(self.edges) - 1
 
     def __getitem__(self, number: int) -> Group:
-        own = slice(self.edges[number], self.edges[number + 1])
-        return Group(self.rows[own], self.worth[own])
+        span = slice(self.edges[number], self.edges[number + 1])
+        return Group(self.rows[span], self.worth[span])
 
     def __iter__(self) -> Iterator[Group]:
         return map(self.__getitem__, range(len(self)))
@@ -90,9 +94,9 @@ class Groups:
     def taken(self, numbers: Ints) -> Groups:
         """Those groups, in that order."""
         counts = self.counts[numbers]
-        at = np.repeat(self.edges[numbers] - np.cumsum(counts) + counts, counts)
-        at += np.arange(len(at))
-        return Groups.counted(self.rows[at], self.worth[at], counts)
+        row_numbers = np.repeat(self.edges[numbers] - np.cumsum(counts) + counts, counts)
+        row_numbers += np.arange(len(row_numbers))
+        return Groups.counted(self.rows[row_numbers], self.worth[row_numbers], counts)
 
     def only(self, kept: Bools) -> Groups:
         """Those occurrences. A group that has none of them goes."""

@@ -70,7 +70,7 @@ def _outside(builder: Any, total: Any, over: Any, under: Any) -> Any:
 def _cell(builder: Any, diagonal: Any, above: Any, left: Any, gap: Any) -> Any:
     """Costs are never negative, so floats order as their bits do, and an integer minimum uses
     another unit of the processor. `left` is what the chain of cells waits for, so it comes last."""
-    bits = [builder.bitcast(one, INTS) if one.type == FLOATS else one for one in (diagonal, above)]
+    bits = [builder.bitcast(v, INTS) if v.type == FLOATS else v for v in (diagonal, above)]
     earlier = builder.bitcast(_lesser(builder, *bits), left.type)
     return _plus(builder, _lesser(builder, earlier, left), _squared(builder, gap))
 

@@ -36,8 +36,8 @@ def vectors(count: int, dtype: type = np.float32) -> Any:
     return room[-room.ctypes.data % 64 :][: 64 * count].view(dtype)
 
 
-def shuffled(builder: Any, one: Any, other: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(one, other, ir.VectorType(ir.IntType(32), len(order))(order))
+def shuffled(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(order))(order))
 
 
 def _is_flat(array: Any) -> bool:
@@ -92,12 +92,12 @@ def _transpose(_: Any, columns: Any, number: Any, series: Any, starts: Any, offs
         halves = zipped, [n + LANES // 2 for n in zipped]
         for _round in range(4):  # four perfect shuffles
             pairs = zip(rows[: LANES // 2], rows[LANES // 2 :], strict=True)
-            rows = [shuffled(builder, one, other, half) for one, other in pairs for half in halves]
+            rows = [shuffled(builder, a, b, half) for a, b in pairs for half in halves]
         target = _vector_at(context, builder, columns, *values[:2])
         for column, row in enumerate(rows):
             builder.store(row, builder.gep(target, [index(column)]), align=4)
 
-    kinds = [(one.dtype, one.layout) for one in (columns, series, starts)]
+    kinds = [(array.dtype, array.layout) for array in (columns, series, starts)]
     fits = kinds == [(types.float32, "C"), (types.float32, "C"), (types.int64, "C")]
     return (types.void(columns, types.intp, series, starts, types.intp), emit) if fits else None
 

@@ -9,21 +9,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from melograph.analysis.mining.choice import chosen, worth_hearing
+from melograph.analysis.mining.across_recordings import extended, seed_of
 from melograph.analysis.mining.collection import Collection
-from melograph.analysis.mining.extension import extended, seed_of
 from melograph.analysis.mining.groups import Groups
-from melograph.analysis.mining.mapped import let_go
-from melograph.analysis.mining.nearest import NO_RADIUS
-from melograph.analysis.mining.phrase_warp import STEP
+from melograph.analysis.mining.mapped_arrays import let_go
+from melograph.analysis.mining.nearest_windows import NO_RADIUS
+from melograph.analysis.mining.phrase_dtw import STEP
 from melograph.analysis.mining.phrases import Phrasing, boundaries, recurring_phrases
-from melograph.analysis.mining.refinement import refined, without_shifts
+from melograph.analysis.mining.rank_refinement import refined, without_shifts
 from melograph.analysis.mining.seed_pairs import seed_categories, seed_pairs
+from melograph.analysis.mining.selection import chosen, worth_hearing
 from melograph.analysis.mining.series import Series
-from melograph.analysis.mining.tasks import Effort, Running, Search
+from melograph.analysis.mining.tasks import Effort, Resources, Search
 from melograph.analysis.mining.windows import LENGTH
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
+
+UNREPEATED_DISCOUNT = 100  # so great that a phrase heard once comes after those that recur
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Mining:
 class Prepared(NamedTuple):
     """What one recording gives by itself."""
 
-    ends: Floats
-    pairs: Floats
+    ends: Floats  # (frames + 1,): the strength of a boundary before each
+    pairs: Floats  # (pairs, 3), for the paper's method: two starts and their distance
     groups: Groups
 
     def arrays(self) -> dict[str, Floats]:
@@ -81,18 +83,18 @@ def prepare(transcription: Transcription, series: Series, method: Mining) -> Pre
     ends = boundaries(series, bar_s, phrasing)
     recurring, alone = recurring_phrases(series, ends, phrasing)
     # A phrase that is heard once here may recur elsewhere, so it is a seed if there is room.
-    groups = chosen(Groups.joined([recurring, replace(alone, worth=alone.worth / 100)]), fewest=1)
+    alone = replace(alone, worth=alone.worth / UNREPEATED_DISCOUNT)
+    groups = chosen(Groups.joined([recurring, alone]), fewest=1)
     kept = np.flatnonzero((np.arange(len(groups)) < method.seeds) | (groups.counts > 1))
     return Prepared(ends.astype(np.float32), np.zeros((0, 3)), groups.taken(kept))
 
 
 def find_motifs(
-    collection: Collection, recordings: Sequence[Prepared], method: Mining, running: Running
+    collection: Collection, recordings: Sequence[Prepared], method: Mining, resources: Resources
 ) -> tuple[Found, Effort]:
     wanted = collection.wanted(method.moving_share)
-    return (_as_published if method.paper else _as_phrases)(
-        collection, wanted, recordings, method, running
-    )
+    find = _as_published if method.paper else _as_phrases
+    return find(collection, wanted, recordings, method, resources)
 
 
 def _as_published(
@@ -100,26 +102,27 @@ def _as_published(
     wanted: Bools,
     recordings: Sequence[Prepared],
     method: Mining,
-    running: Running,
+    resources: Resources,
 ) -> tuple[Found, Effort]:
     shifted = [
-        one.pairs + np.array([at, at, 0])
-        for one, at in zip(recordings, collection.firsts, strict=False)
+        recording.pairs + np.array([first, first, 0])
+        for recording, first in zip(recordings, collection.firsts, strict=False)
     ]
     pairs = np.concatenate([np.zeros((0, 3)), *shifted])
     seeds, categories = pairs[:, :2].astype(int).ravel(), seed_categories(pairs[:, 2])
     hits, effort = method.search.everywhere(
-        collection, wanted, seeds, np.full(len(seeds), NO_RADIUS), running
+        collection, wanted, seeds, np.full(len(seeds), NO_RADIUS), resources
     )
     order, edges = np.argsort(np.repeat(pairs[:, 2], 2), kind="stable"), [0]
 
     def ranked() -> Iterator[Floats]:
         for done, number in enumerate(order, 1):
-            seed, places = seeds[number], without_shifts(np.r_[seeds[number ^ 1], hits[number]])
+            seed, partner = seeds[number], seeds[number ^ 1]  # the two of a pair are neighbours
+            places = without_shifts(np.r_[partner, hits[number]])
             distances = refined(collection.cents, seed, places, method.cost, method.search.shifts)
             yield np.r_[[[seed, seed + LENGTH, 0]], np.c_[places, places + LENGTH, distances]]
             edges.append(edges[-1] + 1 + len(places))
-            running.progress("Ranking", done, len(seeds))
+            resources.progress("Ranking", done, len(seeds))
 
     rows = collection.stored("motifs", ranked(), np.float64).reshape(-1, 3)
     return Found(rows, np.array(edges), [categories[number // 2] for number in order]), effort
@@ -130,37 +133,39 @@ def _as_phrases(
     wanted: Bools,
     recordings: Sequence[Prepared],
     method: Mining,
-    running: Running,
+    resources: Resources,
 ) -> tuple[Found, Effort]:
     def placed() -> Iterator[Groups]:
         for (_, _, groups), first in zip(recordings, collection.firsts // STEP, strict=False):
             yield replace(groups, rows=groups.rows + np.array([first, first, 0]))
 
-    seeds = [np.zeros((0, 2))]
+    seeds = [np.zeros((0, 2))]  # rows of a place and a limit in cents
     for groups in placed():
-        own = islice(groups, method.seeds)
-        seeds.append(
-            np.reshape([seed_of(collection, one, method.phrasing) for one in own], (-1, 2))
-        )
+        best = [
+            seed_of(collection, group, method.phrasing) for group in islice(groups, method.seeds)
+        ]
+        seeds.append(np.reshape(best, (-1, 2)))
         let_go(collection.cents)
     places, limits = np.concatenate(seeds).T
     places = places.astype(int)
-    hits, effort = method.search.everywhere(collection, wanted, places, LENGTH * limits**2, running)
-    ends = collection.by_frame("ends", (one.ends for one in recordings), STEP)
+    hits, effort = method.search.everywhere(
+        collection, wanted, places, LENGTH * limits**2, resources
+    )
+    ends = collection.by_frame("ends", (recording.ends for recording in recordings), STEP)
 
     def widened() -> Iterator[Groups]:
         done = 0
         for groups in placed():
-            own = list(groups)
-            for rank in range(min(len(own), method.seeds)):
+            ranked = list(groups)
+            for rank in range(min(len(ranked), method.seeds)):
                 seed = int(places[done]), float(limits[done])
-                own[rank] = extended(
-                    collection, ends, own[rank], *seed, hits[done], method.phrasing
+                ranked[rank] = extended(
+                    collection, ends, ranked[rank], *seed, hits[done], method.phrasing
                 )
                 done += 1
-                running.progress("Extending", done, len(places))
+                resources.progress("Extending", done, len(places))
             let_go(hits)
-            yield Groups.joined(own)
+            yield Groups.joined(ranked)
         let_go(collection.cents, ends)
 
     motifs = worth_hearing(chosen(Groups.joined(widened())))

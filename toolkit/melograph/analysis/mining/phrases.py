@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from melograph.analysis.mining.groups import Groups
-from melograph.analysis.mining.phrase_warp import STEP, Line, frames_of, movement
+from melograph.analysis.mining.phrase_dtw import STEP, Line, frames_of, movement
 from melograph.analysis.mining.series import SAMPLE_S, Series
 from melograph.hearing.pitch.peaks import peaks_of
 from melograph.model.units import Floats, Ints, runs
@@ -18,14 +18,23 @@ FRAME_S = STEP * SAMPLE_S
 USUAL_TURN_S = 0.34  # from one crest of the line to the next, in Carnatic compositions
 USUAL_NEARNESS = 0.55  # the lower quartile, there, of a phrase's nearest match against its limit
 MOST_TURNS = 24  # of a phrase that is long because it is slow: as many as 8 s usually have
-LOOSENESS = (0.85, 1.4)
+# The default method was tuned as a whole on Koti Janmani (docs/figures.md), these numbers with it.
+LOOSENESS = (0.85, 1.4)  # the least and the most by which a recording's limits are multiplied
 FEWEST = 100  # turns or phrases, from which to judge a recording
+TURN_SLOWNESS, PHRASE_SLOWNESS = (0.65, 1.5, 4), (0.65, 1.5, 2)  # the first gives the second
+CREST_CENTS, CREST_SAMPLES = 100, 100  # how far a crest stands above the line, within what reach
+BOUNDARY_FRAMES = 9  # among so many, only the strongest boundary stands
+SNAP_FRAMES = 6  # how far an end may move to a boundary
+SNAP_COST = 0.02  # in strength, for each frame that it moves
+PAUSE_BONUS = 0.01  # so that a pause wins against a full breath
+SHORT_ALLOWANCE = 0.9  # of `shortest_s`
+WHOLE_BREATH_ENDS = 0.65  # the strength of ends that makes a phrase of one that does not recur
 
 
 @dataclass(frozen=True)
 class Phrasing:
     """Times are at the usual pace, and distances for the usual evenness of singing. Both follow
-    each recording: see `paced` and `_looseness`."""
+    each recording: see `paced` and `_looseness`. The values were tuned with the rest."""
 
     shortest_s: float = 1.5
     longest_s: float = 8.0
@@ -48,8 +57,8 @@ class Phrasing:
         turns = len(_crests(series))
         if turns < FEWEST:
             return self
-        slow = len(series) * SAMPLE_S / turns / USUAL_TURN_S
-        slow = float(np.interp(slow, (0.65, 1.5, 4), (0.65, 1.5, 2)))
+        turn_s = len(series) * SAMPLE_S / turns
+        slow = float(np.interp(turn_s / USUAL_TURN_S, TURN_SLOWNESS, PHRASE_SLOWNESS))
         return replace(
             self,
             shortest_s=self.shortest_s * slow,
@@ -65,42 +74,41 @@ class Phrasing:
 
 
 def _crests(series: Series) -> Ints:
-    return peaks_of(series.cents, prominence=100, reach=100)
+    return peaks_of(series.cents, prominence=CREST_CENTS, reach=CREST_SAMPLES)
 
 
 def boundaries(series: Series, bar_s: Floats, method: Phrasing) -> Floats:
     """For each frame and the end, how surely a phrase may part before it; infinite at a pause."""
     count = len(series) // STEP
     strength = np.zeros(count + 1)
-    size = round(method.held_s / SAMPLE_S) | 1
-    ranges = maximum_filter1d(series.cents, size) - minimum_filter1d(series.cents, size)
-    for first, stop in runs(ranges < method.held_cents):
-        long = min((stop - first + size) * SAMPLE_S / (2 * method.held_s), 1)
-        strength[min((stop + size // 2) // STEP, count)] = method.held_strength * long
+    held_samples = round(method.held_s / SAMPLE_S) | 1  # odd, to have a middle
+    highest = maximum_filter1d(series.cents, held_samples)
+    lowest = minimum_filter1d(series.cents, held_samples)
+    for first, stop in runs(highest - lowest < method.held_cents):
+        held_s = (stop - first + held_samples) * SAMPLE_S
+        frame = min((stop + held_samples // 2) // STEP, count)
+        strength[frame] = method.held_strength * min(held_s / (2 * method.held_s), 1)
     barred = np.searchsorted(series.time_s, bar_s - SAMPLE_S) // STEP
     strength[barred] = np.maximum(strength[barred], method.bar_strength)
     silence_s = np.diff(series.time_s) - SAMPLE_S
     for sample in np.flatnonzero(silence_s > SAMPLE_S / 2).tolist():
-        frame, breath = (
-            min((sample + 2) // STEP, count),
-            (silence_s[sample] / method.pause_s) ** 0.5,
-        )
-        strength[frame] = max(
-            strength[frame], np.inf if silence_s[sample] > method.pause_s else min(breath, 1)
-        )
+        frame = min((sample + STEP) // STEP, count)
+        breath = (silence_s[sample] / method.pause_s) ** 0.5
+        is_pause = silence_s[sample] > method.pause_s
+        strength[frame] = max(strength[frame], np.inf if is_pause else breath)
     strength[[0, -1]] = np.inf
-    nearby = maximum_filter1d(np.minimum(strength, 2), 9)
-    return np.where(np.minimum(strength, 2) >= nearby, strength, 0)
+    finite = np.minimum(strength, 2)  # a pause still beats any breath
+    return np.where(finite >= maximum_filter1d(finite, BOUNDARY_FRAMES), strength, 0)
 
 
 def snapped(frames: Ints, ends: Floats) -> tuple[Ints, Floats]:
     """Each frame moved to the surest boundary near it, and the strength of that."""
-    reach = np.arange(-6, 7)
-    near = (frames[..., None] + reach).clip(0, len(ends) - 1)
-    strength = np.minimum(ends[near], 1) + 0.01 * np.isinf(ends[near])
-    chosen = (strength - 0.02 * abs(reach)).argmax(axis=-1)[..., None]
-    surest, sureness = (np.take_along_axis(one, chosen, -1)[..., 0] for one in (near, strength))
-    return surest, sureness
+    moves = np.arange(-SNAP_FRAMES, SNAP_FRAMES + 1)
+    near = (frames[..., None] + moves).clip(0, len(ends) - 1)  # (*frames.shape, moves)
+    strength = np.minimum(ends[near], 1) + PAUSE_BONUS * np.isinf(ends[near])
+    best = (strength - SNAP_COST * abs(moves)).argmax(axis=-1)[..., None]
+    surest = np.take_along_axis(near, best, -1)[..., 0]
+    return surest, np.take_along_axis(strength, best, -1)[..., 0]
 
 
 def _phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[Ints, Ints]:
@@ -109,10 +117,10 @@ def _phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[Ints, Ints
     paused, index = np.isinf(ends[places]), np.arange(len(places) - 1)
     pauses = np.flatnonzero(paused)
     reach = max(method.longest_breath_s, method.longest_s) / FRAME_S + 1
-    last = np.minimum(
-        pauses[np.searchsorted(pauses, index, "right")],
-        np.searchsorted(places, places[:-1] + reach, "right") - 1,
-    )
+    next_pause = pauses[np.searchsorted(pauses, index, "right")]
+    last_in_reach = np.searchsorted(places, places[:-1] + reach, "right") - 1
+    last = np.minimum(next_pause, last_in_reach)
+    # Each boundary opens a stretch to every later one, up to its `last`.
     counts = last - index
     opens = np.repeat(index, counts)
     closes = np.repeat(last + 1 - np.cumsum(counts), counts) + np.arange(len(opens))
@@ -121,7 +129,7 @@ def _phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[Ints, Ints
     turns = np.searchsorted(crests, stops) - np.searchsorted(crests, firsts)
     slow = paused[opens] & paused[closes] & (turns <= MOST_TURNS)
     longest_s = np.where(slow, method.longest_breath_s, method.longest_s)
-    kept = (length_s >= 0.9 * method.shortest_s) & (length_s <= longest_s)
+    kept = (length_s >= SHORT_ALLOWANCE * method.shortest_s) & (length_s <= longest_s)
     return firsts[kept], stops[kept]
 
 
@@ -129,10 +137,12 @@ def _matched(series: Series, ends: Floats, method: Phrasing) -> tuple[Groups, Fl
     """Each phrase that moves, then all that could be like it, the nearest first; and its limit."""
     frames, (firsts, stops) = frames_of(series.cents), _phrases(series, ends, method)
     limits = method.limit_cents(movement(frames, firsts, stops))
-    firsts, lengths, limits = firsts[limits > 0], (stops - firsts)[limits > 0], limits[limits > 0]
+    moving = limits > 0
+    firsts, lengths, limits = firsts[moving], (stops - firsts)[moving], limits[moving]
     line, widest = Line(frames, ends, method.octaves), limits * LOOSENESS[1]
     found: list[tuple[Floats, Ints]] = [(np.zeros((0, 3)), np.zeros(0, np.int64))]
-    for at, to in pairwise(np.flatnonzero(np.diff(firsts, prepend=-1, append=-2)).tolist()):
+    new_start = np.flatnonzero(np.diff(firsts, prepend=-1, append=-2))
+    for at, to in pairwise(new_start.tolist()):  # phrases of one start share one DTW
         first = int(firsts[at])
         found.append(line.matches(frames[first:], lengths[at:to], widest[at:to], first))
     rows, counts = map(np.concatenate, zip(*found, strict=True))
@@ -143,10 +153,10 @@ def _looseness(matched: Groups, limits: Floats) -> float:
     """A singer who varies more, or a rougher pitch track, needs wider limits."""
     if len(matched) < FEWEST:
         return 1.0
-    second = matched.rows[:, 2].take(matched.firsts + 1, mode="clip")
-    nearest = np.where(matched.counts > 1, second / limits, LOOSENESS[1])
+    nearest_cents = matched.rows[:, 2].take(matched.firsts + 1, mode="clip")
+    nearness = np.where(matched.counts > 1, nearest_cents / limits, LOOSENESS[1])
     # Where hardly anything recurs, wider limits would only let chance in.
-    if (quartile := float(np.percentile(nearest, 25))) >= LOOSENESS[1]:
+    if (quartile := float(np.percentile(nearness, 25))) >= LOOSENESS[1]:
         return 1.0
     return float(np.clip((quartile / USUAL_NEARNESS) ** 0.5, *LOOSENESS))
 
@@ -162,7 +172,7 @@ def recurring_phrases(series: Series, ends: Floats, method: Phrasing) -> tuple[G
     rows, strength = np.c_[surest[edges], near.rows[:, 2]], sureness[edges].mean(axis=1)
     groups = Groups.rated(rows, strength, near.counts, limits)
     recurs = (near.counts > 1) & (near.sums(strength) / near.counts >= method.least_ends)
-    alone = near.firsts[~recurs & (strength[near.firsts] > 0.65)]
+    alone = near.firsts[~recurs & (strength[near.firsts] > WHOLE_BREATH_ENDS)]
     return (
         groups.taken(np.flatnonzero(recurs)),
         Groups.counted(rows[alone], strength[alone], np.ones(len(alone), np.int64)),

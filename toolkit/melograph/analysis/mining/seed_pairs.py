@@ -10,8 +10,9 @@ from melograph.analysis.mining.tasks import Search
 from melograph.analysis.mining.windows import LENGTH
 from melograph.model.units import Floats
 
-FIRST_RADIUS = LENGTH * 30.0**2
-LAST_RADIUS = LENGTH * 10_000.0**2
+FIRST_RADIUS = LENGTH * 30.0**2  # 30 cents at every sample; only the speed depends on it
+LAST_RADIUS = LENGTH * 10_000.0**2  # wider than any melody
+CATEGORY_DEVIATIONS = 1.5  # the paper's
 
 
 def seed_pairs(series: Series, moving_share: float, count: int) -> Floats:
@@ -26,9 +27,8 @@ def seed_pairs(series: Series, moving_share: float, count: int) -> Floats:
     stale = np.ones(len(places), dtype=bool)
     while len(pairs) < count and free.any() and radius < LAST_RADIUS:
         if stale.any():
-            best = Search(keep=1).task(
-                alone.index(free), places[stale], np.full(stale.sum(), radius)
-            )[0]
+            radii = np.full(stale.sum(), radius)
+            best, _ = Search(keep=1).task(alone.index(free), places[stale], radii)
             distance[stale], nearest[stale] = best.distance[:, 0], best.place[:, 0]
         paired = free[places] & (nearest >= 0)
         if not paired.any():
@@ -43,8 +43,11 @@ def seed_pairs(series: Series, moving_share: float, count: int) -> Floats:
 
 
 def seed_categories(distances: Floats) -> list[str]:
-    """S1 to S3, parted at 1.5 deviations from the mean. We take logarithms first: the distances
+    """S1 to S3, parted on either side of the mean. We take logarithms first: the distances
     are so skewed that nothing would lie below."""
     logs = np.log(distances + 1)
-    edges = logs.mean() + np.array([-1.5, 1.5]) * logs.std() if len(logs) else np.zeros(2)
-    return [f"S{1 + int(value >= edges[0]) + int(value > edges[1])}" for value in logs]
+    if not len(logs):
+        return []
+    margin = CATEGORY_DEVIATIONS * logs.std()
+    low, high = logs.mean() - margin, logs.mean() + margin
+    return ["S1" if value < low else "S2" if value <= high else "S3" for value in logs]

@@ -15,6 +15,8 @@ from melograph.model.units import HOP_S, Bools, Floats, hz_to_midi
 SAMPLE_S = 2 / LENGTH
 PAUSE_S = 0.5  # the most silence in a window
 FLAT_SAMPLES, FLAT_CENTS = 9, 45.0  # 200 ms, and the knee of the paper's ROC curve
+# Some trackers smooth their line down to 0 Hz at each silence.
+PLUNGE_CENTS, PLUNGE_SAMPLES = 1400, 15  # more than an octave under the median of so many
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,13 @@ class Series:
         return cls((100 * (midi[kept] - hz_to_midi(tonic_hz))).astype(np.float32), time_s[kept])
 
     def tidied(self) -> Series:
-        # Some trackers smooth their line down to 0 Hz at each silence.
-        kept = self.cents > median_filter(self.cents, 15, mode="nearest") - 1400
+        """Without plunges into silence, and with an even number of samples between silences."""
+        kept = self.cents > median_filter(self.cents, PLUNGE_SAMPLES, mode="nearest") - PLUNGE_CENTS
         cents, time_s = self.cents[kept], self.time_s[kept]
         # Phrases are compared on pairs of samples, and no pair may straddle a silence.
         stops = np.flatnonzero(np.diff(time_s, append=np.inf) > 1.5 * SAMPLE_S) + 1
-        odd = stops[np.diff(stops, prepend=0) % 2 == 1] - 1
-        return Series(np.delete(cents, odd), np.delete(time_s, odd))
+        unpaired = stops[np.diff(stops, prepend=0) % 2 == 1] - 1
+        return Series(np.delete(cents, unpaired), np.delete(time_s, unpaired))
 
     def __len__(self) -> int:
         return len(self.cents)

@@ -18,6 +18,7 @@ MARGIN = LENGTH + BAND + LANES  # samples that a series must have around its win
 COLUMNS = 128  # samples that a block's band crosses, rounded up
 SLAB = 2**16  # blocks that are in memory together: about a day of music
 WORTH_SORTING = 2**12  # blocks
+SKETCH_SAMPLES = 8  # of a segment, by whose sums blocks are sorted; only the speed depends on it
 
 
 class Windows(NamedTuple):
@@ -42,7 +43,8 @@ def _cover(bits: Ints, size: int, starts: Ints, masks: Ints) -> int:
     place = count = 0
     while place < size:
         at = place >> 3
-        mask = (bits[at] + 0x100 * bits[at + 1] + 0x10000 * bits[at + 2]) >> (place & 7) & 0xFFFF
+        three_bytes = bits[at] + 0x100 * bits[at + 1] + 0x10000 * bits[at + 2]
+        mask = (three_bytes >> (place & 7)) & 0xFFFF  # the sixteen bits from `place` on
         if mask & 1:
             starts[count], masks[count], count = place, mask, count + 1
         place += LANES if mask & 1 else first_bit(mask | 1 << LANES)
@@ -54,18 +56,21 @@ def like_by_like(series: Floats, starts: Ints) -> Ints:
 
     It is that of a k-d tree: each run is halved along the segment in which it varies most.
     """
-    order, middles = np.arange(len(starts)), starts[:, None] + np.arange(4, LENGTH + 8, 8)
+    order = np.arange(len(starts))
     if len(starts) < WORTH_SORTING:
         return order
-    shapes = np.zeros(middles.shape, np.float32)
-    for sample in range(0, 8, 2):
-        shapes += series[middles + sample]
-    for level in range((len(starts) - 1).bit_length(), 4, -1):
+    offsets = np.arange(SKETCH_SAMPLES // 2, LENGTH + SKETCH_SAMPLES, SKETCH_SAMPLES)
+    segments = starts[:, None] + offsets
+    shapes = np.zeros(segments.shape, np.float32)  # (blocks, segments)
+    for sample in range(0, SKETCH_SAMPLES, 2):
+        shapes += series[segments + sample]
+    for level in range((len(starts) - 1).bit_length(), 4, -1):  # down to runs of 2**4 = LANES
         run, firsts = np.arange(len(starts)) >> level, np.arange(0, len(starts), 1 << level)
-        sums, squares = (np.add.reduceat(one, firsts) for one in (shapes, shapes**2))
+        sums, squares = np.add.reduceat(shapes, firsts), np.add.reduceat(shapes**2, firsts)
         counts = np.diff(firsts, append=len(starts))[:, None]
-        along = shapes[np.arange(len(starts)), (squares * counts - sums**2).argmax(axis=1)[run]]
-        rising = np.argsort(1e6 * run + along)
+        most_varied = (squares * counts - sums**2).argmax(axis=1)  # a segment for each run
+        along = shapes[np.arange(len(starts)), most_varied[run]]
+        rising = np.argsort(1e6 * run + along)  # within each run
         order, shapes = order[rising], shapes[rising]
     return order
 

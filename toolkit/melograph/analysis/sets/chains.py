@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from melograph.analysis.sets.kernels import LETTERS, PHRASES
+from melograph.analysis.sets.forms import LETTERS, PHRASES
 from melograph.model.machine.kernels import kernel as compiled  # here a kernel is a form
 from melograph.model.units import Floats, Ints
 

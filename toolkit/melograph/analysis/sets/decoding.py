@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from melograph.analysis.sets import chains
-from melograph.analysis.sets.kernels import LENGTHS, LETTERS, PHRASES, Kernel, kernels_for
+from melograph.analysis.sets.forms import LENGTHS, LETTERS, PHRASES, Kernel, kernels_for
 from melograph.analysis.sets.likeness import Heard, hear_eighths, running_gains
 from melograph.analysis.sets.pulse import PAD, Grid, track_grid
 from melograph.analysis.sets.reading import Reading

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from melograph.analysis.sets.kernels import LETTERS
+from melograph.analysis.sets.forms import LETTERS
 from melograph.analysis.sets.playing import Kind, Playing
 from melograph.analysis.sets.pulse import FEELS
 from melograph.analysis.sets.reading import Reading

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melograph.analysis.sets.kernels import PHRASES, Kernel
+from melograph.analysis.sets.forms import PHRASES, Kernel
 from melograph.analysis.sets.pulse import Grid
 from melograph.model.units import Floats, Ints
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from melograph.analysis.sets.kernels import LETTERS
+from melograph.analysis.sets.forms import LETTERS
 from melograph.analysis.sets.playing import Playing
 from melograph.model.units import Floats
 from melograph.writing.pulse.evidence import Evidence, contrasts

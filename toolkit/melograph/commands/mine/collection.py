@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from melograph.analysis.mining.collection import Collection
-from melograph.analysis.mining.mapped import let_go
+from melograph.analysis.mining.mapped_arrays import let_go
 from melograph.analysis.mining.motifs import Mining, find_motifs
-from melograph.analysis.mining.nearest import EXITS
-from melograph.analysis.mining.tasks import Running
+from melograph.analysis.mining.nearest_windows import EXITS
+from melograph.analysis.mining.tasks import Resources
 from melograph.commands.mine.catalogue import Catalogue
 from melograph.commands.mine.results import Entry
 from melograph.model.units import Floats, Ints
@@ -45,12 +45,12 @@ class Mined:
 
 
 def mine_entries(
-    entries: list[Result[Entry]], method: Mining, running: Running, scratch: Path
+    entries: list[Result[Entry]], method: Mining, resources: Resources, scratch: Path
 ) -> Mined:
     own = [one.found for one in entries]
     collection = Collection(Made(Entry.series, own), scratch)
     (rows, edges, categories), effort = find_motifs(
-        collection, Made(Entry.prepared, own), method, running
+        collection, Made(Entry.prepared, own), method, resources
     )
     order = np.lexsort((rows[:, 2], np.repeat(np.arange(len(edges) - 1), np.diff(edges))))
     spans, distance = rows[order, :2].astype(int), rows[order, 2]

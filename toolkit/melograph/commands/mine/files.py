@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from melograph.analysis.mining.relations import links
+from melograph.analysis.mining.markers_and_links import links
 from melograph.commands.mine.collection import Mined
 from melograph.commands.mine.results import Entry
 from melograph.model.annotation import COLOURS, Annotation, notes_between

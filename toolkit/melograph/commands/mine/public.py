@@ -31,7 +31,7 @@ def mine(*music: Inputs, keep_going: bool = False, **options: Unpack[MineOptions
     """
     from melograph.commands.calling import call, warn, with_run_details
     from melograph.commands.mine.view import MineToView, motifs_of
-    from melograph.commands.tonic.choice import doubt_about
+    from melograph.commands.tonic.input_tonic import doubt_about
 
     done = call(MineToView, MineRequest, music, options, keeps_going=keep_going)
     for result in done.results:  # a wrong tonic hides motifs, and nothing else would show it

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from melograph.analysis.mining.markers_and_links import markers
 from melograph.analysis.mining.motifs import Mining, prepare
 from melograph.analysis.mining.phrases import Phrasing
-from melograph.analysis.mining.relations import markers
 from melograph.analysis.mining.series import Series
-from melograph.analysis.mining.tasks import Running
+from melograph.analysis.mining.tasks import Resources
 from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.mine import page
 from melograph.commands.mine.collection import mine_entries
 from melograph.commands.mine.files import ANNOTATED, write_collection, write_recordings
 from melograph.commands.mine.request import MineRequest
 from melograph.commands.mine.results import Collected, Entry
-from melograph.commands.tonic.choice import note_doubt, tonic_of
+from melograph.commands.tonic.input_tonic import note_doubt, tonic_of
 from melograph.loading.cache import Kept, maker_version, remembered
 from melograph.loading.inputs import Input, groups_by
 from melograph.loading.parts import Needs
@@ -61,8 +61,8 @@ class Mine(Analysis[MineRequest, Entry, Collected]):
     def conclude(self, results: list[Result[Entry]]) -> Collected:
         run, spread = self.run, self.run.cluster.map if self.run.cluster else None
         threads = run.threads or core_count()
-        running = Running(threads, run.cache, run.progress, spread, maker_version())
-        mined = mine_entries(results, self.method, running, run.scratch)
+        resources = Resources(threads, run.cache, run.progress, spread, maker_version())
+        mined = mine_entries(results, self.method, resources, run.scratch)
         write_recordings(mined, self.formats, run.settings, self.request.sargam, run.progress)
         marking, outputs = None, run.whole("motifs")
         if self.groups is not None:

@@ -16,7 +16,7 @@ from melograph.analysis.search.tallies import Occurrence
 from melograph.commands.search.query import Sought
 from melograph.commands.search.request import SearchRequest
 from melograph.commands.search.truth import load_truth
-from melograph.commands.tonic.choice import tonic_of
+from melograph.commands.tonic.input_tonic import tonic_of
 from melograph.loading.inputs import Input, find_inputs
 from melograph.loading.loader import load_each, load_one
 from melograph.model.errors import InputError, MelographError, OptionError, UnrelatedFileError

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.commands.search.request import SearchRequest
-from melograph.commands.tonic.choice import note_doubt, tonic_of
+from melograph.commands.tonic.input_tonic import note_doubt, tonic_of
 from melograph.loading.inputs import Input
 from melograph.model.found.match import Match
 from melograph.model.transcription import Transcription

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from melograph.analysis.sets.kernels import parse_forms
+from melograph.analysis.sets.forms import parse_forms
 from melograph.analysis.sets.labelling import SetMethod, label_parts
 from melograph.commands.analysis import Analysis, Findings
 from melograph.commands.sets import page

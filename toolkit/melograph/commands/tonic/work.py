@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from melograph.commands.analysis import Analysis, Findings
-from melograph.commands.tonic.choice import note_doubt, tonic_of
+from melograph.commands.tonic.input_tonic import note_doubt, tonic_of
 from melograph.commands.tonic.request import TonicRequest
 from melograph.loading.inputs import Input
 from melograph.model.errors import MelographError

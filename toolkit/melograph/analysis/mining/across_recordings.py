@@ -6,10 +6,14 @@ import numpy as np
 
 from melograph.analysis.mining.collection import Collection
 from melograph.analysis.mining.groups import Group, Groups
-from melograph.analysis.mining.phrase_warp import STEP, Line, frames_of, movement
+from melograph.analysis.mining.phrase_dtw import STEP, Line, frames_of, movement
 from melograph.analysis.mining.phrases import Phrasing, snapped
 from melograph.analysis.mining.windows import LENGTH
 from melograph.model.units import Floats, Ints
+
+# The default method was tuned as a whole on Koti Janmani (docs/figures.md), these numbers with it.
+SLOWEST, SLACK_SAMPLES = 1.3, 20  # a phrase is sought so many times as far from a hit, and more
+ENDS_SHARE = 0.5  # of `least_ends`, for each single occurrence in another recording
 
 
 def _typical(collection: Collection, group: Group) -> tuple[int, Floats]:
@@ -51,22 +55,24 @@ def extended(
     """The group, with the hits of its seed that are like the whole phrase."""
     first, cents = _typical(collection, group)
     phrase, lead = frames_of(cents), seed - first
-    before, after = (round(1.3 * samples) + 20 for samples in (lead, len(cents) - lead))
+    before, after = (
+        round(SLOWEST * samples) + SLACK_SAMPLES for samples in (lead, len(cents) - lead)
+    )
     if not len(frames := _surroundings(collection, seed, hits, before, after)):
         return group
-    joins = np.concatenate([[True], np.diff(frames) != 1, [True]])
-    line = Line(
-        frames_of(collection.cents[(frames[:, None] * STEP + np.arange(STEP)).ravel()]),
-        np.where(joins, np.inf, np.append(ends[frames], 0)),
-        method.octaves,
-    )
-    rows = line.matches(phrase, np.array([len(phrase)]), np.array([limit]), -len(phrase))[0][1:]
+    joins = np.concatenate([[True], np.diff(frames) != 1, [True]])  # they count as pauses
+    samples = (frames[:, None] * STEP + np.arange(STEP)).ravel()
+    line_ends = np.where(joins, np.inf, np.append(ends[frames], 0))
+    line = Line(frames_of(collection.cents[samples]), line_ends, method.octaves)
+    rows, _ = line.matches(phrase, np.array([len(phrase)]), np.array([limit]), -len(phrase))
+    rows = rows[1:]  # the first is the phrase itself, placed outside the line
     starts, lasts = frames[rows[:, 0].astype(int)], frames[rows[:, 1].astype(int) - 1]
-    whole = lasts + 1 - starts == rows[:, 1] - rows[:, 0]
-    edges, sureness = snapped(np.column_stack([starts, lasts + 1])[whole], ends)
-    kept = (strength := sureness.mean(axis=1)) >= method.least_ends / 2
-    rows = np.column_stack([edges, rows[whole, 2]])[kept]
-    own = np.concatenate([group.rows[:1], rows]), np.append(1, strength[kept])
-    found = Groups.rated(*own, np.array([1 + len(rows)]), np.array([limit])).worth
+    unbroken = lasts + 1 - starts == rows[:, 1] - rows[:, 0]
+    edges, sureness = snapped(np.column_stack([starts, lasts + 1])[unbroken], ends)
+    strength = sureness.mean(axis=1)
+    kept = strength >= ENDS_SHARE * method.least_ends
+    rows = np.column_stack([edges, rows[unbroken, 2]])[kept]
+    with_typical, strength = np.concatenate([group.rows[:1], rows]), np.append(1, strength[kept])
+    found = Groups.rated(with_typical, strength, np.array([1 + len(rows)]), np.array([limit])).worth
     worth = np.concatenate([[max(group.worth[0], found[0])], group.worth[1:], found[1:]])
     return Group(np.concatenate([group.rows, rows]), worth)

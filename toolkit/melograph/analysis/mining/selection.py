@@ -12,8 +12,15 @@ from melograph.model.units import Bools, Floats, Ints
 
 LONG_FRAMES = 185  # just over 8 s
 LONGEST_FRAMES = 920  # twice the longest phrase
+SHELF = 128  # frames; only the speed depends on it
+# The default method was tuned as a whole on Koti Janmani (docs/figures.md), these numbers with it.
+CLASH_SHARE = 0.3  # of the shorter of two stretches: if they share more, they clash or nest
+NESTED_SHARE = 0.8  # one nests in another if they share more than this of the shorter,
+NESTING_SHARE = 0.72  # and less than this of the longer
 TWINS = 0.6  # of the time that either of two motifs covers, the share that both do
-SHELF = 128  # frames
+HEARD_DISCOUNT = 0.7  # what a motif loses of its appeal if earlier ones cover all of it
+LEAST_FRESHNESS = 0.3  # and what it keeps, however often they do
+FIRST, STOP, GROUP, EARLIER = range(4)  # the columns of `_Taken.stretches`
 
 
 class _Taken:
@@ -32,39 +39,41 @@ class _Taken:
 @kernel(_nrt=False)
 def _shelve(rows: Floats, group: int, latest: Ints, stretches: Ints, count: int) -> None:
     for row in range(len(rows)):
-        shelf, own = int(rows[row, 0]) // SHELF, stretches[count + row]
-        own[0], own[1], own[2], own[3] = rows[row, 0], rows[row, 1], group, latest[shelf]
+        shelf, stretch = int(rows[row, 0]) // SHELF, stretches[count + row]
+        stretch[FIRST], stretch[STOP] = rows[row, 0], rows[row, 1]
+        stretch[GROUP], stretch[EARLIER] = group, latest[shelf]
         latest[shelf] = count + row
 
 
 @kernel(_nrt=False)
 def _first_free(rows: Floats, order: Ints, at: int, latest: Ints, stretches: Ints) -> int:
     """From `at` on in the `order`, the first row that neither repeats nor straddles a stretch that
-    is taken, nor lies within two of them."""
+    is taken, nor lies within two of them. Lying within one is an objection; a clash is two."""
     for position in range(at, len(order)):
-        first, stop, within = int(rows[order[position], 0]), int(rows[order[position], 1]), 0
+        first, stop, objections = int(rows[order[position], 0]), int(rows[order[position], 1]), 0
         for shelf in range(stop // SHELF, max(first - LONGEST_FRAMES, 0) // SHELF - 1, -1):
             other = latest[shelf]
-            while other and within < 2:
-                low, high, other = stretches[other, 0], stretches[other, 1], stretches[other, 3]
+            while other and objections < 2:
+                low, high = stretches[other, FIRST], stretches[other, STOP]
                 shared = min(stop, high) - max(first, low)
                 shorter, longer = min(stop - first, high - low), max(stop - first, high - low)
-                if shared > 0.3 * shorter:
-                    nested = 0.8 * shorter < shared < 0.72 * longer
-                    within += int(stop - first < high - low) if nested else 2
-        if within < 2:
+                if shared > CLASH_SHARE * shorter:
+                    nested = NESTED_SHARE * shorter < shared < NESTING_SHARE * longer
+                    objections += int(stop - first < high - low) if nested else 2
+                other = stretches[other, EARLIER]
+        if objections < 2:
             return position
     return len(order)
 
 
 @kernel(_nrt=False)
 def _free_among(rows: Floats, order: Ints, latest: Ints, stretches: Ints, free: Bools) -> int:
-    """Marks them, and counts them."""
+    """Mark in `free` which of the rows in `order` are, and count those."""
     count = 0
     for position in range(len(order)):
-        own = order[position : position + 1]
-        free[own[0]] = _first_free(rows, own, np.int64(0), latest, stretches) == 0
-        count += free[own[0]]
+        alone = order[position : position + 1]
+        free[alone[0]] = _first_free(rows, alone, np.int64(0), latest, stretches) == 0
+        count += free[alone[0]]
     return count
 
 
@@ -74,13 +83,15 @@ def chosen(groups: Groups, fewest: int = 2) -> Groups:
     Very long phrases are chosen apart, since one would straddle many of the usual length.
     """
     typical, merit = groups.rows[groups.firsts], groups.merit
-    long, free = typical[:, 1] - typical[:, 0] > LONG_FRAMES, np.zeros(len(groups.rows), bool)
-    layers = (np.flatnonzero((long == at) & (groups.counts >= fewest)) for at in (False, True))
-    numbers = np.concatenate([_unstraddled(groups, one, merit, fewest, free) for one in layers])
+    is_long = typical[:, 1] - typical[:, 0] > LONG_FRAMES
+    frequent, free = groups.counts >= fewest, np.zeros(len(groups.rows), bool)
+    layers = np.flatnonzero(frequent & ~is_long), np.flatnonzero(frequent & is_long)
+    numbers = np.concatenate([_unstraddled(groups, layer, merit, fewest, free) for layer in layers])
     numbers = numbers[np.argsort(-merit[numbers], kind="stable")]
     kept = np.zeros(len(groups), bool)
     kept[numbers] = True
-    return groups.only(free & np.repeat(kept, groups.counts)).taken(np.cumsum(kept)[numbers] - 1)
+    survivors = groups.only(free & np.repeat(kept, groups.counts))
+    return survivors.taken(np.cumsum(kept)[numbers] - 1)
 
 
 def _unstraddled(groups: Groups, among: Ints, merit: Floats, fewest: int, free: Bools) -> Ints:
@@ -88,36 +99,40 @@ def _unstraddled(groups: Groups, among: Ints, merit: Floats, fewest: int, free: 
     less `merit`, and `free` says which it keeps."""
     among = among[np.argsort(-merit[among], kind="stable")]
     typical, taken, at = groups.firsts[among], _Taken(groups.rows), 0
-    again: list[tuple[float, int, int]] = []  # with how many occurrences each had left
+    waiting: list[tuple[float, int, int]] = []  # -merit, number, and the occurrences it had left
     numbers: list[int] = []
     while True:
         # What clashes will always clash, so it can be passed over before its turn.
         at = _first_free(groups.rows, typical, at, taken.latest, taken.stretches)
-        if at < len(among) and not (again and again[0] < (-merit[among[at]], among[at])):
-            number, had, at = int(among[at]), 0, at + 1
-        elif again:
-            _, number, had = heapq.heappop(again)
+        if at < len(among) and not (waiting and waiting[0] < (-merit[among[at]], among[at])):
+            number, count_before, at = int(among[at]), 0, at + 1
+        elif waiting:
+            _, number, count_before = heapq.heappop(waiting)
         else:
             return np.array(numbers, dtype=np.int64)
         first, stop = groups.edges[number : number + 2].tolist()
-        own = np.arange(first, stop)
-        count = _free_among(groups.rows, own, taken.latest, taken.stretches, free)
+        occurrences = np.arange(first, stop)
+        count = _free_among(groups.rows, occurrences, taken.latest, taken.stretches, free)
         if count < fewest or not free[first]:
             continue
-        left = Group(groups.rows[first:stop][free[first:stop]], groups.worth[own[free[own]]])
-        if count == (had or len(own)):
+        kept = occurrences[free[occurrences]]
+        left = Group(groups.rows[kept], groups.worth[kept])
+        if count == (count_before or len(occurrences)):
             numbers.append(number)
             taken.add(left.rows, number)
         else:
             merit[number] = left.merit
-            heapq.heappush(again, (-float(merit[number]), number, count))
+            heapq.heappush(waiting, (-float(merit[number]), number, count))
 
 
 @kernel(_nrt=False)
 def _shared_frames(
-    rows: Floats, own: float, covered: Floats, latest: Ints, stretches: Ints, shared: Ints
+    rows: Floats, frames: float, covered: Floats, latest: Ints, stretches: Ints, shared: Ints
 ) -> int:
-    """With all that is taken; or -1 if the rows are one group's twin. `shared` is left zero."""
+    """How many of the rows' `frames` are taken already; or -1 if they are one group's twin.
+
+    `covered` has each group's frames. `shared` is filled for each group, then cleared.
+    """
     total, twin = 0, False
     for clearing in range(2):
         for row in range(len(rows)):
@@ -125,14 +140,15 @@ def _shared_frames(
             for shelf in range(max(first - LONGEST_FRAMES, 0) // SHELF, stop // SHELF + 1):
                 other = latest[shelf]
                 while other:
-                    group, both = stretches[other, 2], shared[stretches[other, 2]]
+                    group = stretches[other, GROUP]
+                    both = shared[group]
                     if clearing:
-                        twin |= both > TWINS * (own + covered[group] - both)
+                        twin |= both > TWINS * (frames + covered[group] - both)
                         total, shared[group] = total + both, 0
                     else:
-                        low, high = stretches[other, 0], stretches[other, 1]
+                        low, high = stretches[other, FIRST], stretches[other, STOP]
                         shared[group] += max(min(stop, high) - max(first, low), 0)
-                    other = stretches[other, 3]
+                    other = stretches[other, EARLIER]
     return -1 if twin else total
 
 
@@ -141,18 +157,19 @@ def worth_hearing(groups: Groups) -> Groups:
     covers nearly the same stretches as one before it is merged into that one."""
     covered = groups.sums(groups.rows[:, 1] - groups.rows[:, 0])
     appeal = (np.sqrt(groups.sums(groups.worth) / groups.counts) * covered).tolist()
-    waiting = [(-own, number) for number, own in enumerate(appeal)]
+    waiting = [(-value, number) for number, value in enumerate(appeal)]
     heapq.heapify(waiting)
     taken, tally, numbers = _Taken(groups.rows), np.zeros(len(groups), np.int64), []
     while waiting:
         _, number = heapq.heappop(waiting)
-        rows, own = groups[number].rows, float(covered[number])
-        shared = _shared_frames(rows, own, covered, taken.latest, taken.stretches, tally)
+        rows, frames = groups[number].rows, float(covered[number])
+        shared = _shared_frames(rows, frames, covered, taken.latest, taken.stretches, tally)
         if shared < 0:
             continue
-        fresh = -appeal[number] * max(1 - 0.7 * shared / own, 0.3), number
-        if waiting and fresh > waiting[0]:
-            heapq.heappush(waiting, fresh)
+        freshness = max(1 - HEARD_DISCOUNT * shared / frames, LEAST_FRESHNESS)
+        entry = -appeal[number] * freshness, number
+        if waiting and entry > waiting[0]:
+            heapq.heappush(waiting, entry)
             continue
         numbers.append(number)
         taken.add(rows, number)

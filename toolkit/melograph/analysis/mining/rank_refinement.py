@@ -12,7 +12,7 @@ from melograph.model.units import Floats, Ints
 
 @kernel
 def local_cost(cents: float, kind: int) -> float:
-    """d1 to d4 of equation 1."""
+    """d1 to d4 of equation 1, with its numbers: 25 cents are free, and d4 steepens after 100."""
     if kind <= 2:
         return cents if kind == 1 else cents * cents
     if kind == 4 and cents > 100:
@@ -34,10 +34,10 @@ def _warp(queries: Floats, windows: Floats, kind: int, total: Floats, least: Flo
             query, window = queries[version], windows[number]
             total[2, 2] = local_cost(abs(query[0] - window[0]), kind)
             for i in range(1, LENGTH):
-                now, above, twice = total[i + 2], total[i + 1], total[i]
+                row, above, two_above = total[i + 2], total[i + 1], total[i]
                 for j in range(max(i - BAND, 1), min(i + BAND + 1, LENGTH)):
-                    before = min(above[j + 1], above[j], twice[j + 1])
-                    now[j + 2] = before + local_cost(abs(query[i] - window[j]), kind)
+                    before = min(above[j + 1], above[j], two_above[j + 1])
+                    row[j + 2] = before + local_cost(abs(query[i] - window[j]), kind)
             least[number] = min(least[number], total[-1, -1])
 
 

@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.analysis.mining.bounds import BOX, box_the_boxes, box_up, envelopes, sieve
 from melograph.analysis.mining.lane_arithmetic import bit_count, first_bit
 from melograph.analysis.mining.lanes import LANES, SHORT_LANES, vectors
-from melograph.analysis.mining.likely import LIKELY, likely_blocks
-from melograph.analysis.mining.warping import block_bounds, distances
+from melograph.analysis.mining.likely_blocks import LIKELY, likely_blocks
+from melograph.analysis.mining.lower_bounds import BOX, box_the_boxes, box_up, envelopes, sieve
+from melograph.analysis.mining.window_dtw import block_bounds, distances
 from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, WIDE, Windows
 from melograph.model.machine.kernels import kernel
 from melograph.model.sound import blocks
 from melograph.model.units import Floats, Ints
 
+# The search is exact, so only its speed depends on these sizes.
 TILE = LANES**2  # blocks, whose boxes stay in the cache while every query visits them
 PART = 30  # samples of the query in one partial bound
 PARTS = 2  # that are tried, the liveliest first
@@ -32,7 +33,7 @@ EXITS = ("block envelope", "window envelope", "DTW of parts", "DTW of the block"
 class Nearest(NamedTuple):
     """For each seed, rising. Until it is full, the distances are the radius and the places -1."""
 
-    distance: Floats
+    distance: Floats  # (seeds, keep)
     place: Ints  # where the window starts, in the unscaled series
 
     @classmethod
@@ -43,14 +44,14 @@ class Nearest(NamedTuple):
 
 
 def search(
-    queries: Floats, own: Ints, near: int, windows: Windows, spacing: int, best: Nearest
+    queries: Floats, seed_places: Ints, near: int, windows: Windows, spacing: int, best: Nearest
 ) -> Ints:
     """Improve `best`, and count the pairs that leave at each of `EXITS`.
 
-    `queries` is seeds by versions by `LENGTH`. A window that overlaps the seed's `own` place does
-    not count, and of those within one stretch of `spacing` samples, only the nearest does.
+    `queries` is (seeds, versions, LENGTH). A window that overlaps the seed itself does not count,
+    and of those within one stretch of `spacing` samples, only the nearest does.
     """
-    reached = np.zeros(len(EXITS) + 1, dtype=np.int64)
+    reached = np.zeros(len(EXITS) + 1, dtype=np.int64)  # the pairs that come to each of them
     # The music `near` the seeds has their nearest matches, and so gives a tight limit early.
     tiles = TILE * np.argsort(abs(windows.starts[::TILE] * windows.scale - near), kind="stable")
     for first, stop in blocks(len(queries), AT_ONCE):
@@ -60,10 +61,10 @@ def search(
         likely = np.full((len(flat), LIKELY), -1)
         if len(windows.starts) >= FEW and distance.max() > NO_RADIUS / 2:
             likely = likely_blocks(flat, windows)
-        queues = (len(flat), FULL + 1, FULL * SHORT_LANES)
+        queues = (len(flat), FULL + 1, FULL * SHORT_LANES)  # queries, stages, room
         _sweep(
-            flat, envelopes(flat), PART * np.argsort(-moves), likely, own[first:stop], tiles,
-            *windows, spacing, distance, best.place[first:stop], reached,
+            flat, envelopes(flat), PART * np.argsort(-moves), likely, seed_places[first:stop],
+            tiles, *windows, spacing, distance, best.place[first:stop], reached,
             np.zeros(queues, np.int64), np.zeros(queues, np.float32),
             np.zeros(queues[:2], np.int64), np.zeros(SHORT_LANES, np.int64),
             np.zeros(LANES + 1, np.int64),
@@ -75,18 +76,18 @@ def search(
 
 @kernel(_nrt=False)
 def _sweep(
-    queries: Floats, edges: Floats, parts: Ints, likely: Ints, own: Ints, tiles: Ints,
+    queries: Floats, edges: Floats, parts: Ints, likely: Ints, seed_places: Ints, tiles: Ints,
     series: Floats, starts: Ints, masks: Ints, scale: float,
     spacing: int, distance: Floats, place: Ints, reached: Ints,
     queued: Ints, sums: Floats, counts: Ints, chosen: Ints, passed: Ints,
     boxes: Floats, sizes: Floats, counted: Floats, work: Floats, shorts: Ints,
 ) -> None:  # fmt: skip
     """The likely blocks, then each tile, and at last what is left in the queues."""
-    versions = len(queries) // len(own)
+    versions = len(queries) // len(seed_places)
     for turn in range(-1, len(tiles) + 1):
-        whole = not 0 <= turn < len(tiles)
-        first = 0 if whole else tiles[turn]
-        size = 0 if whole else min(TILE, len(starts) - first)
+        flushing = not 0 <= turn < len(tiles)
+        first = 0 if flushing else tiles[turn]
+        size = 0 if flushing else min(TILE, len(starts) - first)
         filled = (size + LANES - 1) // LANES
         for block in range(filled * LANES):
             sizes[block] = bit_count(masks[first + block]) if block < size else 0
@@ -121,11 +122,12 @@ def _sweep(
                         reached[2] += int(sizes[block])
                         queued[number, 0, count], count = first + block, count + 1
                 counts[number, 0] = count
-                if count == SHORT_LANES or whole:
+                if count == SHORT_LANES or flushing:
                     _serve(
-                        queries[number], parts[number], own[seed], series, starts, masks, scale,
-                        spacing, distance[seed], place[seed], reached, queued[number], sums[number],
-                        counts[number], 1 if whole else SHORT_LANES, chosen, work, shorts,
+                        queries[number], parts[number], seed_places[seed], series, starts, masks,
+                        scale, spacing, distance[seed], place[seed], reached, queued[number],
+                        sums[number], counts[number], 1 if flushing else SHORT_LANES, chosen, work,
+                        shorts,
                     )  # fmt: skip
                 if count < SHORT_LANES:
                     break
@@ -136,8 +138,8 @@ def _sweep(
 
 @kernel(_nrt=False, no_cpython_wrapper=True)
 def _serve(
-    query: Floats, parts: Ints, own: int, series: Floats, starts: Ints, masks: Ints, scale: float,
-    spacing: int, distance: Floats, place: Ints, reached: Ints,
+    query: Floats, parts: Ints, seed_place: int, series: Floats, starts: Ints, masks: Ints,
+    scale: float, spacing: int, distance: Floats, place: Ints, reached: Ints,
     queued: Ints, sums: Floats, counts: Ints, fewest: int, chosen: Ints, work: Floats, shorts: Ints,
 ) -> None:  # fmt: skip
     """Each of one query's queues, for as long as it holds the `fewest` that are worth a DTW."""
@@ -152,9 +154,8 @@ def _serve(
             step = block_bounds(query, first, stop, series, chosen, distance[-1], work, shorts)
             for lane in range(size):
                 block = queued[stage, rest + lane]
-                bound = (
-                    sums[stage, rest + lane] + max(shorts[WIDE * SHORT_LANES + lane] - 1, 0) * step
-                )
+                least_steps = max(shorts[WIDE * SHORT_LANES + lane] - 1, 0)
+                bound = sums[stage, rest + lane] + least_steps * step
                 if stage < WHOLE:
                     at, passes = counts[stage + 1], bound < distance[-1]
                     queued[stage + 1, at], counts[stage + 1] = block, at + passes
@@ -167,7 +168,7 @@ def _serve(
                     bound = max(shorts[(BAND + window) * SHORT_LANES + lane] - 1, 0) * step
                     if masks[block] >> window & 1 and bound < distance[-1]:
                         at = round((starts[block] + window) * scale)
-                        if abs(at - own) >= LENGTH and (
+                        if abs(at - seed_place) >= LENGTH and (
                             spacing == 1 or bound < distance[_rank_of(place, at, spacing)]
                         ):
                             reached[4] += 1

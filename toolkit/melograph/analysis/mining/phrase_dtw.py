@@ -17,7 +17,7 @@ from melograph.analysis.mining.lane_arithmetic import (
     up_two,
 )
 from melograph.analysis.mining.lanes import LANES, load, spread, store, vectors
-from melograph.analysis.mining.sorting import LOAD_BITS, sort_by_key
+from melograph.analysis.mining.quicksort import LOAD_BITS, sort_by_key
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
@@ -25,13 +25,17 @@ STEP = 2  # samples to a frame here
 UNIT = 1 << 10  # a cost is kept above the bits that count the frames of its path
 NEVER = 1 << 30
 OPENING = np.array([NEVER] * (LANES - 1) + [0], np.int32)
-FAR_CENTS, WARP_CENTS = 350, 12
+# The default method was tuned as a whole on Koti Janmani (docs/figures.md), these numbers with it.
+FAR_CENTS = 350  # the most that one frame can cost
+WARP_CENTS = 12  # what a step costs besides, if it takes two frames of one side
+PAUSE_AFTER, PAUSE_BEFORE = 5, 4  # frames: a match may hold a pause only so near its start or end
+OVERLAP_FRAMES = 3  # by which two matches may overlap
 
 
 def frames_of(cents: Floats) -> Ints:
-    return np.rint(cents[: len(cents) // STEP * STEP].reshape(-1, STEP).mean(axis=1)).astype(
-        np.int32
-    )
+    """The mean of each `STEP` samples, in whole cents."""
+    samples = cents[: len(cents) // STEP * STEP].reshape(-1, STEP)  # (frames, STEP)
+    return np.rint(samples.mean(axis=1)).astype(np.int32)
 
 
 class Line:
@@ -55,23 +59,23 @@ class Line:
         if len(self._paths) < size:
             self._paths = vectors(size // LANES, np.int32)
             self._rows = np.empty((size + len(lengths), 3))
-        paths = self._paths[:size].reshape(len(lengths), -1)
+        paths = self._paths[:size].reshape(len(lengths), -1)  # (lengths, frames)
         notes = self._in_units(phrase[: lengths[-1]])
         edge = vectors(2 * len(notes), np.int32)
         _warp(notes, self._frames, lengths, self._octaves, ceiling, edge, paths)
         return paths
 
     def matches(
-        self, phrase: Ints, lengths: Ints, limit_cents: Floats, own: int
+        self, phrase: Ints, lengths: Ints, limit_cents: Floats, phrase_start: int
     ) -> tuple[Floats, Ints]:
         """Rows of first frame, end and distance, and how many of them each length has.
 
-        For each, the phrase itself at `own` comes first, and then what overlaps nothing before it.
+        For each, the phrase itself comes first, and then what overlaps nothing before it.
         """
         ceilings = np.ceil(limit_cents * lengths * UNIT).astype(np.int64)
         paths, counts = self.paths(phrase, lengths, int(ceilings.max())), np.empty_like(lengths)
         total = best_apart(
-            paths, lengths, ceilings, self._pauses, own, *self._room, self._rows, counts
+            paths, lengths, ceilings, self._pauses, phrase_start, *self._room, self._rows, counts
         )
         return self._rows[:total].copy(), counts
 
@@ -94,15 +98,16 @@ def _warp(
     for strip in range(strips):
         frames, entered, alive = load(line, strip), alive, 0
         # No path starts from two frames before the first.
-        total, earlier, twice = none, none if strip else load(OPENING, 0), never
+        total, earlier, in_step_before = none, none if strip else load(OPENING, 0), never
         for note in range(len(notes)):
             cost = size_of(minus(frames, spread(notes[note])))
             cost = lesser(lesser(cost, minus(octave, cost)) if octaves else cost, far)
             # A frame that is stepped over counts half, so that nothing can hide there.
             both = masked(halved(plus(cost, up_one(load(edge, 2 * note + 1), cost))), whole)
-            wide = plus(up_two(earlier, total), plus(both, slower))
-            even = plus(up_one(earlier, total), cost)
-            total, twice = lesser(lesser(even, plus(twice, plus(cost, faster))), wide), even
+            two_frames = plus(up_two(earlier, total), plus(both, slower))
+            in_step = plus(up_one(earlier, total), cost)
+            two_notes = plus(in_step_before, plus(cost, faster))
+            total, in_step_before = lesser(lesser(in_step, two_notes), two_frames), in_step
             earlier = load(edge, 2 * note)
             store(edge, 2 * note, total)
             store(edge, 2 * note + 1, cost)
@@ -117,8 +122,8 @@ def _warp(
 
 @kernel(_nrt=False)
 def best_apart(
-    paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, own: int, found: Ints, stack: Ints,
-    rows: Floats, counts: Ints,
+    paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, phrase_start: int, found: Ints,
+    stack: Ints, rows: Floats, counts: Ints,
 ) -> int:  # fmt: skip
     """What `Line.matches` returns, in `rows` and `counts`; and how many rows that is."""
     total, strips = 0, paths.shape[1] // LANES
@@ -129,17 +134,24 @@ def best_apart(
             while bits:
                 frame, bits = strip * LANES + first_bit(bits), bits & bits - 1
                 if frame < len(found):
-                    found[count], count = paths[number, frame] << LOAD_BITS | frame + 1, count + 1
-        rows[total, 0], rows[total, 1], rows[total, 2] = own, own + lengths[number], 0
+                    found[count] = (paths[number, frame] << LOAD_BITS) | (frame + 1)
+                    count += 1
+        rows[total, 0], rows[total, 1], rows[total, 2] = (
+            phrase_start,
+            phrase_start + lengths[number],
+            0,
+        )
         total += 1
         sort_by_key(found[:count], stack)
-        for one in range(count):
-            cost, stop = found[one] >> LOAD_BITS, found[one] & (1 << LOAD_BITS) - 1
+        for rank in range(count):
+            cost, stop = found[rank] >> LOAD_BITS, found[rank] & ((1 << LOAD_BITS) - 1)
             first = stop - cost % UNIT
-            if stop - first > 9 and pauses[stop - 4] > pauses[first + 5]:
+            inner_first, inner_stop = first + PAUSE_AFTER, stop - PAUSE_BEFORE
+            if inner_first < inner_stop and pauses[inner_stop] > pauses[inner_first]:
                 continue
+            core_first, core_stop = first + OVERLAP_FRAMES, stop - OVERLAP_FRAMES
             for row in range(total - 1, first_row - 1, -1):
-                if max(first + 3, rows[row, 0]) < min(stop - 3, rows[row, 1]):
+                if max(core_first, rows[row, 0]) < min(core_stop, rows[row, 1]):
                     break
             else:
                 rows[total, 0], rows[total, 1] = first, stop

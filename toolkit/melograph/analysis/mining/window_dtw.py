@@ -35,23 +35,23 @@ def _advance(notes: Floats, columns: Floats, width: int, never: float, row: Floa
     shut = spread(never)
     store(row, width, shut)
     for at in range(0, len(notes), 3):
-        one, two, three = spread(notes[at]), spread(notes[at + 1]), spread(notes[at + 2])
+        note_1, note_2, note_3 = spread(notes[at]), spread(notes[at + 1]), spread(notes[at + 2])
         above, value = load(row, 2), load(columns, at + 1)
-        left = cell(load(row, 0), load(row, 1), shut, minus(load(columns, at), one))
-        upper = cell(load(row, 1), above, left, minus(value, one))
-        middle, lower = cell(left, upper, shut, minus(value, two)), shut
+        left = cell(load(row, 0), load(row, 1), shut, minus(load(columns, at), note_1))
+        upper = cell(load(row, 1), above, left, minus(value, note_1))
+        middle, lower = cell(left, upper, shut, minus(value, note_2)), shut
         for here in range(2, width):
             diagonal, above, value = above, load(row, here + 1), load(columns, at + here)
-            left, upper = upper, cell(diagonal, above, upper, minus(value, one))
-            left, middle = middle, cell(left, upper, middle, minus(value, two))
-            lower = cell(left, middle, lower, minus(value, three))
+            left, upper = upper, cell(diagonal, above, upper, minus(value, note_1))
+            left, middle = middle, cell(left, upper, middle, minus(value, note_2))
+            lower = cell(left, middle, lower, minus(value, note_3))
             store(row, here - 2, lower)
         value = load(columns, at + width)
-        left, middle = middle, cell(upper, upper, middle, minus(value, two))
-        lower = cell(left, middle, lower, minus(value, three))
+        left, middle = middle, cell(upper, upper, middle, minus(value, note_2))
+        lower = cell(left, middle, lower, minus(value, note_3))
         store(row, width - 2, lower)
         value = load(columns, at + width + 1)
-        store(row, width - 1, cell(middle, middle, lower, minus(value, three)))
+        store(row, width - 1, cell(middle, middle, lower, minus(value, note_3)))
 
 
 @kernel(_nrt=False)
@@ -87,13 +87,16 @@ def block_bounds(
     for sample in range(stop - first):
         value = (query[first + sample] - middle) * scale
         notes[sample] = int(min(max(value, -SHORT_MOST), SHORT_MOST))
-    other, last = work[COLUMNS * LANES :], stop - BAND + WIDE - 1
+    upper_work, last = work[COLUMNS * LANES :], stop - BAND + WIDE - 1
     lay_out(series, starts, first - BAND, last, work)
-    lay_out(series, starts[LANES:], first - BAND, last, other)
+    lay_out(series, starts[LANES:], first - BAND, last, upper_work)
     centre, factor = spread(middle), spread(scale)
     for column in range(stop - first + WIDE - 1):
-        one, two = minus(load(work, column), centre), minus(load(other, column), centre)
-        store(columns, column, narrowed(times(one, factor), times(two, factor)))
+        lower_half, upper_half = (
+            minus(load(work, column), centre),
+            minus(load(upper_work, column), centre),
+        )
+        store(columns, column, narrowed(times(lower_half, factor), times(upper_half, factor)))
     for at in range(WIDE):
         opens = first > 0 or BAND <= at < BAND + LANES
         store(shorts, at, spread(np.int16(0 if opens else SHORT_MOST)))

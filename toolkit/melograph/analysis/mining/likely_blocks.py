@@ -11,12 +11,12 @@ from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
 LIKELY = 4 * LANES
-SEGMENT = 6
+SEGMENT = 6  # samples; only the speed depends on it
 SEGMENTS = LENGTH // SEGMENT
 
 
 def likely_blocks(queries: Floats, windows: Windows) -> Ints:
-    """Queries by `LIKELY`: in column n, the best of the blocks whose number leaves n over."""
+    """(queries, LIKELY): in column n, the best of the blocks whose number is n modulo LIKELY."""
     least = np.full((len(queries), LIKELY), np.inf, np.float32)
     firsts = np.zeros(least.shape, np.int32)
     sums = queries.reshape(len(queries), SEGMENTS, SEGMENT).sum(axis=2)
@@ -41,6 +41,6 @@ def _liken(
             for segment in range(SEGMENTS):
                 gap = minus(load(work, segment), spread(sums[query, segment]))
                 total = plus(total, squared(gap))
-            best, own = load(least, at), spread(first - first % LIKELY)
-            store(firsts, at, if_less(total, best, own, load(firsts, at)))
+            best, batch_start = load(least, at), spread(first - first % LIKELY)
+            store(firsts, at, if_less(total, best, batch_start, load(firsts, at)))
             store(least, at, lesser(total, best))

@@ -21,9 +21,9 @@ def sort_by_key(items: Ints, stack: Ints) -> None:
         while high - low >= SHORT:
             middle = (low + high) >> 1
             for step in range(3):  # the median of three
-                one, other = (middle, high) if step == 1 else (low, middle)
-                if items[other] >> LOAD_BITS < items[one] >> LOAD_BITS:
-                    items[one], items[other] = items[other], items[one]
+                earlier, later = (middle, high) if step == 1 else (low, middle)
+                if items[later] >> LOAD_BITS < items[earlier] >> LOAD_BITS:
+                    items[earlier], items[later] = items[later], items[earlier]
             pivot, left, right = items[middle] >> LOAD_BITS, low, high - 1
             items[middle], items[high] = items[high], items[middle]
             while True:

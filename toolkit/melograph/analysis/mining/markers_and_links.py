@@ -14,7 +14,7 @@ from melograph.notation.text import recording_name
 
 
 def _recordings(motif: Motif) -> list[str]:
-    return sorted({recording_name(one.input, one.tune) for one in motif.occurrences})
+    return sorted({recording_name(heard.input, heard.tune) for heard in motif.occurrences})
 
 
 def markers(motifs: Sequence[Motif], groups: dict[str, str]) -> list[dict[str, Any]]:
@@ -46,11 +46,8 @@ def markers(motifs: Sequence[Motif], groups: dict[str, str]) -> list[dict[str, A
                     "q": min(float(chances.min()) * len(sizes), 1),  # the best of several was taken
                 }
             )
-    for row, q in zip(
-        rows,
-        false_discovery_control(np.array([row["q"] for row in rows])) if rows else (),
-        strict=True,
-    ):
+    adjusted = false_discovery_control(np.array([row["q"] for row in rows])) if rows else ()
+    for row, q in zip(rows, adjusted, strict=True):
         row["q"] = float(f"{q:.3g}")
     return sorted(rows, key=lambda row: (row["q"], row["elsewhere"] - row["recordings"]))
 

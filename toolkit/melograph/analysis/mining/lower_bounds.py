@@ -26,14 +26,14 @@ from melograph.analysis.mining.windows import BAND, COLUMNS, LENGTH, NARROW, WID
 from melograph.model.machine.kernels import kernel
 from melograph.model.units import Floats, Ints
 
-COARSE, FINE = 8, 4
+COARSE, FINE = 8, 4  # samples to a segment; only the speed depends on them
 OF_SAMPLES = 2 + (LENGTH - 2) // COARSE
 TRAITS = OF_SAMPLES + (LENGTH - 2) // FINE
 BOX = 2 * TRAITS  # vectors
 
 
 def envelopes(queries: Floats) -> Floats:
-    """Queries by traits by the least and the most that a window can have at no cost."""
+    """(queries, TRAITS, 2): the least and the most that a window can have at no cost."""
 
     def sums(values: Floats, size: int) -> Floats:
         return values[:, 1:-1].reshape(len(values), -1, size).sum(axis=2)
@@ -57,7 +57,10 @@ def box_up(series: Floats, starts: Ints, work: Floats, boxes: Floats, box: int) 
             total = plus(total, load(work, column + sample))
         store(work, sums + column, total)
     for trait in range(OF_SAMPLES):
-        column = BAND + (trait * (LENGTH - 1) if trait < 2 else sums + 1 + (trait - 2) * COARSE)
+        if trait < 2:  # the first sample, or the last
+            column = BAND + trait * (LENGTH - 1)
+        else:
+            column = sums + BAND + 1 + (trait - 2) * COARSE
         low = high = load(work, column)
         for window in range(1, LANES):
             value = load(work, column + window)
@@ -128,10 +131,13 @@ def sieve(
             count = plus(count, if_less(bound, most, load(sizes, box), none))
             odd = even = none
             for trait in range(OF_SAMPLES, TRAITS):
-                at, own = box * BOX + 2 * trait, spread(edges[trait, 0])
-                over, under = minus(load(boxes, at), own), minus(own, load(boxes, at + 1))
+                at, query_sum = box * BOX + 2 * trait, spread(edges[trait, 0])
+                over, under = (
+                    minus(load(boxes, at), query_sum),
+                    minus(query_sum, load(boxes, at + 1)),
+                )
                 odd, even = even, outside(odd, over, under)
             lanes &= below(plus(ends, times(plus(odd, even), spread(1 / FINE))), most)
-            passed[box], alive = lanes, alive | (lanes > 0) << box
+            passed[box], alive = lanes, alive | ((lanes > 0) << box)
     store(counted, 0, count)
     return alive
