@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass, replace
+from functools import cache
 from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
@@ -58,7 +59,8 @@ def command(
         for name, stated in options_of(record).items():
             if name not in owners and name not in without:
                 owners[name] = record
-                parameters.append(_parameter(replace(stated, **changes.get(name, {})), panel))
+                offered = replace(stated, **changes[name]) if name in changes else stated
+                parameters.append(_parameter(offered, panel))
     if reads:
         parameters.append(_parameter(INPUTS, ""))
 
@@ -85,6 +87,7 @@ def command(
     return decorate
 
 
+@cache  # most are the same in every command, and --help waits for all
 def _parameter(stated: Option, panel: str) -> Parameter:
     kind = stated.plain_type
     metavar = stated.metavar or UNITS.get(stated.unit) or METAVARS.get(kind, "NAME")

@@ -31,7 +31,7 @@ from melograph.running.runs import Run, ignore
 T = TypeVar("T")
 R = TypeVar("R", bound=Results[Any])
 KEPT = 4  # transcriptions that stay in memory for the scores of findings
-RUNNING = ("output", "layout", "cache", "jobs", "scheduler", "progress")
+RUNNING = ("layout", "cache", "jobs", "scheduler", "progress")
 Alone = Literal["never", "one tune", "one file"]  # when an input by itself is no corpus
 _PACKAGE = str(Path(__file__).parent.parent)
 
@@ -51,11 +51,15 @@ def watched(progress: Watching) -> AbstractContextManager[Progress]:
 
 
 def run_of(
-    command: str, music: Sequence[Inputs], options: Mapping[str, Any], alone: Alone = "never"
+    command: str,
+    music: Sequence[Inputs],
+    output: Path | None,
+    options: Mapping[str, Any],
+    alone: Alone = "never",
 ) -> Run:
     reading = {name: value for name, value in options.items() if name not in RUNNING}
     settings = filled(Settings, reading)
-    output, cache = _path(options.get("output")), _path(options.get("cache"))
+    cache = _path(options.get("cache"))
     given = [piece for argument in music for piece in _each(argument)]
     inputs = find_inputs(
         (_input(piece, number, settings) for number, piece in enumerate(given, 1)),
@@ -129,7 +133,8 @@ def call(
     asked = {name: options[name] for name in options_of(request_kind) if name in options}
     shared = {name: value for name, value in options.items() if name not in asked}
     request = filled(request_kind, asked)
-    run = run_of(request.command, music, shared, alone)
+    output = _path(shared.pop("output", None))
+    run = run_of(request.command, music, output, shared, alone)
     run.keeps_music |= keeps_music
     run.keeps_going = keeps_going
     if run.writes:

@@ -80,7 +80,9 @@ def load_corpus(
     from melograph.commands.calling import run_of, watched
     from melograph.running.gathering import gather
 
-    run = run_of("load", inputs, {**options, "cache": cache, "jobs": jobs, "scheduler": scheduler})
+    run = run_of(
+        "load", inputs, None, {**options, "cache": cache, "jobs": jobs, "scheduler": scheduler}
+    )
     for one in run.inputs:
         for warning in one.warnings:
             run.tell(f"{one.given}: {warning}")

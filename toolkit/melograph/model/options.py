@@ -19,7 +19,7 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 UNITS = {"hz": "HZ", "s": "SECONDS", "bpm": "BPM", "mm": "MM"}  # a name's ending, and its metavar
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Option:
     name: str  # in Python
     annotation: Any  # a `Literal` gives the choices, and a `Sequence` makes the flag repeatable

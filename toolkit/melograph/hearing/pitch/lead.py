@@ -44,7 +44,7 @@ DEFAULT = Leading()
 def follow_lead(
     voice: VoiceLine, instrument: InstrumentLine, sound: Sound, asked: str, rules: Leading = DEFAULT
 ) -> tuple[Contour, Lead]:
-    """`asked` is one of `LEADS`."""
+    """`asked` is `Settings.lead`."""
     instrument = _with_prominent(instrument, voice, asked == "prominent", rules)
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
