@@ -18,6 +18,7 @@ from pathlib import Path
 
 from melograph.model.machine.files import FileId, file_id, partial_of, put_in_place
 from melograph.model.saved import store
+from melograph.model.saved.glance import holds_work
 from melograph.model.saved.origin import Origin
 from melograph.model.transcription import Transcription
 from melograph.running.ledger import Corrections, Ledger, checksum, ledger_of
@@ -110,7 +111,8 @@ class Outputs:
     def _why_kept(self, path: Path, ledger: Ledger) -> str:
         if self._is_input(path):
             return "is an input"
-        if ledger.held_by(path, checksum(self.base / path)) is not None:
+        ours = ledger.held_by(path, checksum(self.base / path)) is not None
+        if ours or holds_work(self.base / path):
             return "holds corrections"
         return "may have been edited"
 
