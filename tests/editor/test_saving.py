@@ -79,8 +79,8 @@ def test_the_journal_gives_back_each_step_as_it_was():
 
 def test_no_edit_is_made_again_after_a_crash(monkeypatch):
     (desk := shelf("a.melograph").desk(0)).edit(UP)
-    for module in (desks, history):
-        monkeypatch.setattr(module, "apply_edit", None)
+    monkeypatch.setattr(desks, "correct", None)
+    monkeypatch.setattr(history, "apply_edit", None)
     desk = crashed(desk)
     assert desk.music.written_midi[0] == 61
     desk.close()

@@ -137,6 +137,16 @@ def test_corrections_in_the_output_folder_find_their_recording():
     assert read("in/song.wav", "far/away") == (pair, "")
 
 
+@pytest.mark.filterwarnings("ignore:.*is written beside it")
+def test_an_export_of_corrections_is_no_second_input_unless_it_differs():
+    saved = correct("in", output="out")
+    melograph.transcribe(saved, output="out", to="melograph")
+    assert Path("out/song.new.melograph").exists()
+    assert read("out") == read("in", "out") == ([("song.wav", "song.melograph")], "")
+    correct(saved)
+    assert "not the other corrections" in read("in", "out")[1]
+
+
 def crash(given):
     (desk := desks(given).desk(0)).edit(SPAN)
     desk.history.journal.close(remove=False)

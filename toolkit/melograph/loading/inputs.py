@@ -117,13 +117,26 @@ def _paired(inputs: list[Input], output: Path | None, settings: Settings) -> lis
         paired[id(one)] = replace(one, corrected=used.path if used else None, warnings=warnings)
         if used and not one.table and (listed := given.get(file_id(used.path))) and listed.table:
             paired[id(one)] = replace(paired[id(one)], row=listed.row, table=listed.table)
-    for one in (one for one in files if one.path.suffix == SAVED):
+    saved_files = [one for one in files if one.path.suffix == SAVED]
+    absorbed |= _exported_twice(saved_files)
+    for one in saved_files:
         if file_id(one.path) not in absorbed:
             paired[id(one)] = _with_sound(one, pairing)
     ids = set(map(id, files))
     return _without_repeats(
         [paired.get(id(one), one) for one in inputs if id(one) in paired or id(one) not in ids]
     )
+
+
+def _exported_twice(inputs: list[Input]) -> set[FileId | None]:
+    """Exports that a walk has found, and that only repeat a file which the editor saved."""
+    found = [(one, saved) for one in inputs if (saved := saved_at(one.path)) and saved.has_work]
+    own = {(saved.origin.checksums, saved.reading) for _, saved in found if not saved.is_export}
+    return {
+        file_id(one.path)
+        for one, saved in found
+        if one.walked and saved.is_export and (saved.origin.checksums, saved.reading) in own
+    }
 
 
 def _with_sound(one: Input, pairing: Pairing) -> Input:

@@ -22,7 +22,7 @@ def words_on_input(
         elif not used:
             where = " or the folder" * (work.path.parent == path.parent)
             yield f"its corrections are not used. For those, give {work.path}{where}."
-        elif not work.is_export:
+        elif not (work.is_export and work.reading == used.reading):
             yield f"{used.path.name} is used, and not the other corrections in {work.path}."
     yield from words_on_strangers(pairing, path)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,6 +21,7 @@ from melograph.model.units import HOP_S
 
 SAVED = ".melograph"
 _NPY_HEADER_BYTES = 128
+_TELLING = ("notes/onset_s", "notes/midi", "rhythm/onset_q", "rhythm/beat_s")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Saved:
     source: str = ""  # empty for a journal that cannot be read
     start_s: float = 0.0  # of its contour
     end_s: float = 0.0
+    reading: int = 0  # a checksum that is the same in a file and in its export
     is_export: bool = False  # a command wrote it, perhaps from another saved file
     in_journal: bool = False  # these are edits that `path` lacks
 
@@ -60,7 +63,10 @@ def _read(file: Path, path: Path) -> Saved | None:
         index = json.loads(archive.read(store.INDEX))
         with archive.open("contour/f0_hz.npy") as line:
             frames = int(re.findall(rb"'shape': \((\d+)", line.read(_NPY_HEADER_BYTES))[0])
-        counted = (index.get("edits") or {}).get("count")  # version 1 counted no edits
+        edits = index.get("edits") or {}
+        counted = edits.get("count")  # version 1 counted no edits
+        notes = [archive.getinfo(f"{name}.npy").CRC for name in _TELLING]
+        reading = [counted, edits.get("spans"), edits.get("syllables"), index["key"], notes]
         return Saved(
             path,
             has_work=bool(counted) or "corrected/f0_hz.npy" in archive.namelist(),
@@ -68,6 +74,7 @@ def _read(file: Path, path: Path) -> Saved | None:
             source=index["source"],
             start_s=index["start_s"],
             end_s=index["start_s"] + frames * HOP_S,
+            reading=zlib.crc32(ascii(reading).encode()),
             is_export=bool(index.get("output")),
         )
     return None
