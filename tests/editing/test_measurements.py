@@ -19,6 +19,7 @@ from melograph.model.settings import Settings
 from melograph.model.sound import Sound
 from melograph.model.units import midi_to_hz
 from melograph.notation.engrave import sheet_of
+from melograph.notation.excerpt import excerpt_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.pages.editor.state import drawn_of
 from melograph.render.tables import write_notes
@@ -83,6 +84,8 @@ def test_a_respelled_note_keeps_its_measurement(way, tmp_path):
     cents = int(table(music, tmp_path)[2]["cents"])
     assert cents == int(table(song(), tmp_path)[2]["cents"]) - 100
     assert remarks(music)[2] == str(cents)
+    bar = music.rhythm.bar[2]
+    assert str(cents) in [event.remark for event in excerpt_of(music, bar, bar).bars[0].events]
     assert round(music.score.recurse().notes[2].editorial.cents) == cents
 
 
@@ -95,6 +98,7 @@ def test_a_misheard_note_is_moved_and_has_no_cents(way, tmp_path):
     assert np.isnan(music._measured_contour.between(*THIRD_S).midi).all()
     assert np.round(music.scale_cents, -2).tolist() == [0, 200, 400, 500, 700]
     assert [table(music, tmp_path)[2][name] for name in ("cents", "measured")] == ["", "false"]
+    assert melograph.load(tmp_path / "notes.csv").measured.tolist() == music.measured.tolist()
     editorial = music.score.recurse().notes[2].editorial
     assert (editorial.measured, editorial.cents, remarks(music)[2]) == (False, None, "")
     assert drawn_of(music)["cents_off"][2] is None
@@ -147,7 +151,9 @@ def test_nothing_in_a_plain_score_was_measured(tmp_path):
     music = moved(abc(tmp_path, "CDEF|G4|", "M:4/4\nL:1/4\nK:C"), 1)
     assert music.notes.midi.tolist() == [60, 62, 65, 65, 67]
     assert {(row["cents"], row["measured"]) for row in table(music, tmp_path)} == {("", "false")}
-    assert np.isfinite(music._measured_contour.f0_hz).any()
+    for take in (music, melograph.load(tmp_path / "notes.csv")):
+        assert not take.measured.any()
+        assert np.isfinite(take._measured_contour.f0_hz).any()
 
 
 def test_a_file_whose_measurements_were_overwritten_gets_them_back():

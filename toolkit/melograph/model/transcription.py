@@ -87,15 +87,17 @@ class Transcription:
 
     @property
     def _in_measures(self) -> Bools:
-        """The notes that count in a scale, tuning or style. A score has only its written ones."""
-        return self.notes.measured | (self.source == "score")
+        """The notes that count in a scale, tuning or style. A score, or a table of its notes,
+        has only its written ones."""
+        listed = self.source == "notes" and not self.notes.measured.any()
+        return self.notes.measured | (self.source == "score" or listed)
 
     @property
     def _measured_contour(self) -> Contour:
         """The line to measure a scale, tuning or style on."""
-        if self._edits.contour is None:
-            return self.contour
-        return self._edits.contour._moved_at(self.notes, np.where(self._in_measures, 0, np.nan))
+        if self._edits.contour is None and self.source != "notes":
+            return self.contour  # without waiting for its notes to be found
+        return self._drawn_contour._moved_at(self.notes, np.where(self._in_measures, 0, np.nan))
 
     @cached_property
     def _respelled_by(self) -> Floats:

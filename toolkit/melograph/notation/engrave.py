@@ -91,8 +91,11 @@ def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Boo
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
-def _with_cents(sheet: Sheet, music: Transcription) -> Sheet:
-    """A corrected score shows the cents of its notes as they are written now."""
+def with_cents(sheet: Sheet, music: Transcription) -> Sheet:
+    """A corrected score shows the cents of its notes as they are written now. `sheet` is a copy
+    of its own, or of some of its bars."""
+    if music.source == "score":
+        return sheet
     written, opened = written_midi(music), set[int]()
     cents = cents_off(music, written)
     marked = _worth_a_number(music, written, cents)
@@ -108,7 +111,7 @@ def _with_cents(sheet: Sheet, music: Transcription) -> Sheet:
                 for mark in bar.marks
                 if mark.offset_q == event.offset_q and re.fullmatch(r"[+-]\d+", mark.text)
             ]
-            if marked[note] and not typed:
+            if marked[note] and music.rhythm.bar[note] == bar.number and not typed:
                 event.remark = f"{cents[note]:+.0f}"
     return sheet
 
@@ -127,8 +130,7 @@ def sheet_of(
 ) -> Sheet:
     """A sheet to write on: a copy of the input's own, or one made from the notes."""
     if transcription._written.sheet is not None:
-        sheet = transcription._written.sheet.copy()
-        return sheet if transcription.source == "score" else _with_cents(sheet, transcription)
+        return with_cents(transcription._written.sheet.copy(), transcription)
     midi = written_midi(transcription, quarter_tones)
     cents, gestures = cents_off(transcription, midi), gestures or gestures_of(transcription)
     marked = _worth_a_number(transcription, midi, cents)

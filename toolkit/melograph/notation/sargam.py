@@ -26,6 +26,8 @@ def sargam_sheet(transcription: Transcription, tonic_hz: float) -> Sheet:
         sheet, shift = sheet_of(_moved(transcription, shift)), 0
     else:
         sheet = sheet_of(transcription)
+        for event in (event for bar in sheet.bars for event in bar.events):
+            event.remark = ""  # its cents are not counted from Sa
     named: set[int] = set()
     for bar in sheet.bars:
         bar.key, bar.marks = Key(), [mark for mark in bar.marks if mark.kind != "chord"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from melograph.model.errors import InputError
 from melograph.model.machine import limits
 from melograph.model.performance import Contour, Notes, resample_line
 from melograph.model.settings import Settings
-from melograph.model.units import HOP_S, Floats, midi_to_hz
+from melograph.model.units import HOP_S, Bools, Floats, midi_to_hz
 from melograph.readers.programs.elan import read_eaf
 from melograph.readers.programs.praat import read_praat_pitch
 from melograph.readers.programs.sonic_visualiser import read_sv_pitch
@@ -26,7 +27,8 @@ def read_pitch_table(
 ) -> Contour | Notes:
     """What was assumed or left out is added to `warnings`."""
     warnings = [] if warnings is None else warnings
-    columns = Columns(path, _numbers(path, kind, settings, warnings), settings)
+    table = _numbers(path, kind, settings, warnings)
+    columns = Columns(path, table, settings)
     warnings += columns.warnings
     last_s = np.nanmax(columns.time_s if columns.offset_s is None else columns.offset_s, initial=0)
     if last_s > limits.DURATION_S:
@@ -38,7 +40,8 @@ def read_pitch_table(
     timed = columns.time_s >= 0
     if columns.offset_s is None:
         return _contour(path, columns.time_s[timed], columns.midi[timed], columns.confidence[timed])
-    rows = np.c_[columns.time_s, columns.offset_s, columns.midi][np.isfinite(columns.midi)]
+    rows = np.c_[columns.time_s, columns.offset_s, columns.midi, _measured(table)]
+    rows = rows[np.isfinite(columns.midi)]
     if len(rows) > limits.UNFOLDED_NOTES:
         raise InputError(path, f"it has more than {limits.UNFOLDED_NOTES:,} notes. Split it.")
     if len(rows) > 1 and np.isnan(rows[-1, 1]):
@@ -50,7 +53,16 @@ def read_pitch_table(
         ending = "has no end" if np.isnan(offset_s) else "ends before it starts"
         fault = f", at {onset_s:g} s, {ending}" if onset_s >= 0 else " has no start"
         raise InputError(path, f"note {wrong.argmax() + 1}{fault}. Correct or delete it.")
-    return Notes._of(_with_length(path, rows, warnings))._with_top_line()
+    rows = _with_length(path, rows, warnings)
+    rows = rows[np.lexsort((rows[:, 2], rows[:, 0]))]  # the order of `Notes`
+    return replace(Notes._of(rows[:, :3]), measured=rows[:, 3] > 0)._with_top_line()
+
+
+def _measured(table: NumberTable) -> Bools:
+    """Our own table of notes leaves the cents empty where a pitch was not measured."""
+    if "measured" in table.names and "cents" in table.names:
+        return np.isfinite(table.values[:, table.names.index("cents")])
+    return np.ones(len(table.values), bool)
 
 
 def _with_length(path: Path, rows: Floats, warnings: list[str]) -> Floats:

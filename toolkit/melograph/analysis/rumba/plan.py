@@ -75,13 +75,17 @@ def on_the_beats(spans: Floats, paper: bool) -> Floats:
 
 def plan_rumba(music: Transcription, method: RumbaMethod) -> Plan:
     """Adapt a melody's tempo, rhythm and harmony (Roig et al. 2013)."""
-    if not len(sung := music._corrected_notes.melody):
+    if not len(sung := music.notes.melody):
         raise MelographError(NO_NOTES)
     tempo_bpm, beats = in_beats(music, method.tempo_bpm, steady=method.paper)
     spans = on_the_beats(beats, method.paper)
     spans -= (spans[0, 0] + BAR / 2) // BAR * BAR  # an upbeat falls in the lead-in
     midi, progression = adapted(
-        sung.midi, spans, method.progression, paper=method.paper, any_key=method.any_key
+        music._corrected_notes.melody.midi,
+        spans,
+        method.progression,
+        paper=method.paper,
+        any_key=method.any_key,
     )
     sung_bars, cycle = (
         max(int(np.ceil(spans[-1, 1] / BAR - SMALL)), bars_of(spans)[-1] + 1, 1),

@@ -28,7 +28,8 @@ def finish(draft: Draft, *, by_hand: bool = True) -> Transcription:
 
 
 def same_measurements(music: Transcription, before: Transcription) -> bool:
-    return np.array_equal(*(take.notes.midi[take._in_measures] for take in (music, before)))
+    now, then = (take.notes.midi[take._in_measures] for take in (music, before))
+    return np.array_equal(now, then)
 
 
 def counted(music: Transcription, before: Transcription) -> Transcription:
