@@ -1,5 +1,6 @@
 """Each edit does what it says and no more, and any run of them leaves a sound transcription."""
 
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 import melograph
 from melograph.editing.edits import EditError, apply_edit
 from melograph.loading.pipeline import from_contour, from_notes
+from melograph.model.clock import Clock
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Meter
 from melograph.model.settings import Settings
@@ -19,7 +21,7 @@ from melograph.notation.excerpt import excerpt_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.notation.sections import measures_of
 from melograph.render.lilypond import lilypond_of
-from melograph.writing.quantised import rhythm_on_grid
+from melograph.writing.quantised.rhythm import rhythm_on_grid
 from tests.editing.random_edits import assert_well_formed, random_edit, set_notes
 from tests.helpers import abc, assert_valid_musicxml, line, rows, tone, written
 
@@ -38,7 +40,8 @@ def edited(music, *edits):
 def song():
     """Six bars of quarters, a beat every half second from 0.3 s."""
     notes = Notes._of(rows(TUNE, 0.5, 0.02))
-    rhythm = rhythm_on_grid(notes, np.arange(len(TUNE)), Meter(4, 4))
+    clock = Clock(np.array([0, 100]), np.array([0.3, 50.3]), [(Fraction(0), Meter(4, 4))], 1 / 480)
+    rhythm = rhythm_on_grid(notes, clock)
     return melograph.load(
         from_notes(notes, "notes", Settings(key="C"), rhythm=rhythm), title="Test"
     )

@@ -1,12 +1,16 @@
 import struct
+from fractions import Fraction
 
 import mido
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import melograph
-from tests.helpers import abc, pitches, rows, written
+from melograph.notation.engrave import sheet_of
+from melograph.notation.musicxml import musicxml_of
+from tests.helpers import abc, assert_valid_musicxml, pitches, rows, written
 from tests.readers.said import read, said, warned
 
 END = "00 ff 2f 00"
@@ -132,3 +136,99 @@ def test_hours_of_our_own(tmp_path):
     assert melograph.load(tmp_path / "Test.mid").notes.onset_s == pytest.approx(
         notes[:, 0], abs=0.002
     )
+
+
+def sequenced(folder, values, signs=((0, 4, 4),), tempi=((0, 60),), **playing):
+    """A line of these values in quarters; a negative one is a rest. `gate` gives each note's
+    ticks from its written ones."""
+    gate, loud, late = (playing.get(name) for name in ("gate", "loud", "late"))
+    events, at_q = [], Fraction(0)
+    for number, value in enumerate(map(Fraction, values.split())):
+        down, up = int(480 * at_q), int(480 * (at_q + value))
+        if value > 0:
+            note = {"note": 60 + number % 5, "velocity": 105 if at_q in (loud or ()) else 80}
+            up = down + gate(up - down) if gate else up
+            events += [(down + (late or 0), mido.Message("note_on", **note))]
+            events += [(up, mido.Message("note_off", **note))]
+        at_q += abs(value)
+    for at_q, count, unit in signs:
+        sign = mido.MetaMessage("time_signature", numerator=count, denominator=unit)
+        events.append((int(480 * at_q), sign))
+    for at_q, bpm in tempi:
+        events.append((int(480 * at_q), mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(bpm))))
+    events.sort(key=lambda event: event[0])
+    deltas = np.diff([tick for tick, _ in events], prepend=0).tolist()
+    track = [message.copy(time=delta) for (_, message), delta in zip(events, deltas, strict=True)]
+    mido.MidiFile(tracks=[mido.MidiTrack(track)]).save(folder / "a.mid")
+    return melograph.load(folder / "a.mid")
+
+
+def values_of(music):
+    return [Fraction(value).limit_denominator(999) for value in music.rhythm.duration_q]
+
+
+PLAYERS = {
+    "exact": {},
+    "abc2midi": {"late": 1},
+    "MuseScore": {"gate": lambda ticks: ticks * 95 // 100 - 1},
+    "detached": {"gate": lambda ticks: ticks * 3 // 4},
+    "a fixed gap": {"gate": lambda ticks: ticks - 10},
+}
+VALUES = {
+    "sextuplets": "1/6 " * 6 + "1/2 1/6 1/6 1/6 1 1 4",
+    "32nds": "1/8 " * 8 + "1 3/4 1/4 1 4",
+    "fives and sevens": "1/5 " * 5 + "1/7 " * 7 + "2/5 " * 5 + "1 1 2",
+    "triplets and rests": "2/3 2/3 2/3 1/3 1/3 -1/3 1/2 -1/2 3 -1 1 1 3/2 1/2",
+    "two divisions in a beat": "1/10 " * 5 + "1/6 1/6 1/6 1 1 1 4",
+}
+
+
+@pytest.mark.parametrize("player", PLAYERS)
+@pytest.mark.parametrize("name", VALUES)
+def test_quantised_values_are_kept(tmp_path, name, player):
+    found = sequenced(tmp_path, VALUES[name], **PLAYERS[player])
+    assert values_of(found) == [value for value in map(Fraction, VALUES[name].split()) if value > 0]
+    assert (found.meter, found.tempo_bpm, found.rhythm.onset_q[0]) == ("4/4", 60, 0)
+    if player == "exact":
+        assert_valid_musicxml(musicxml_of(sheet_of(found)))
+
+
+def test_changes_of_metre_and_tempo_are_kept(tmp_path):
+    signs, tempi = [(0, 3, 4), (6, 6, 8), (12, 5, 8)], [(0, 90), (17, 120)]
+    found = sequenced(tmp_path, "1 " * 6 + "1/2 " * 32, signs, tempi)
+    sections = [(part.meter, part.tempo_bpm) for part in found.sections]
+    assert sections == [("3/4", 90), ("6/8", 60), ("5/8", 180), ("5/8", 240)]
+    assert [bar.length_q for bar in sheet_of(found).bars] == [3] * 4 + [2.5] * 4
+    assert not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("before", "options"),
+    [
+        ("-2", {"signs": [(0, 3, 4)]}),
+        ("", {"signs": [(0, 1, 4), (1, 3, 4), (7, 2, 4), (9, 1, 4), (10, 3, 4), (13, 2, 4)]}),
+        ("", {"signs": [(0, 3, 4)], "late": 1, "loud": (0, 1, 4, 7, 9, 10, 13)}),
+    ],
+    ids=["after a rest", "MuseScore", "abc2midi"],
+)
+def test_an_upbeat_is_one(tmp_path, before, options):
+    found = sequenced(tmp_path, f"{before} 1 2 1 2 1 2 1 2 1 2", **options)
+    assert found.rhythm.onset_q.tolist() == [-1, 0, 2, 3, 5, 6, 8, 9, 11, 12]
+    assert found.rhythm.bar.tolist() == [0, 1, 1, 2, 2, 3, 3, 4, 4, 5]
+    assert [part.meter for part in found.sections] == ["3/4"]
+    assert [beat.beat for beat in found.beats[:4]] == [3, 1, 2, 3]
+
+
+def test_a_grace_note_keeps_its_main_note_in_place(tmp_path):
+    found = sequenced(tmp_path, "1 1 449/480 31/480 1 31/480 449/480 1 2")
+    assert values_of(found) == [1, 1, 1, 0, 1, 0, 1, 1, 2]
+
+
+@pytest.mark.parametrize("jitter_ticks", [0, 12])
+def test_playing_that_ignores_the_count_is_heard(tmp_path, jitter_ticks):
+    """At 100 a minute, in a file that counts 120."""
+    ticks = 576 * np.tile([1, 0.5, 0.5, 1, 1, 2, 1, 1], 4)
+    ticks += np.random.default_rng(0).normal(0, jitter_ticks, len(ticks))
+    found = sequenced(tmp_path, " ".join(f"{tick:.0f}/480" for tick in ticks), tempi=[(0, 120)])
+    assert {2 * value / values_of(found)[0] for value in values_of(found)} == {1, 2, 4}
+    assert values_of(found)[0].denominator <= 2

@@ -19,7 +19,7 @@ from melograph.readers.kinds import SCORE_KINDS, kind_of
 from melograph.readers.scores.files import read_score
 from melograph.readers.scores.parts import Part, choose_part, on_two_staves
 from melograph.writing.intonation.key_finding import estimate_key
-from melograph.writing.quantised import rhythm_on_grid
+from melograph.writing.quantised.rhythm import rhythm_on_grid
 
 _OWN_BARS = "a score keeps its own bars, so --meter is not applied."
 
@@ -56,16 +56,12 @@ def from_midi(path: Path, settings: Settings) -> Transcription:
     from melograph.readers.midi.lines import read_midi
 
     part = read_midi(path, settings.part)
-    counted = (
-        part.counts_beats and len(part.notes) and not settings.meter and not settings.tempo_bpm
-    )
-    rhythm = rhythm_on_grid(part.notes, part.onset_q, part.meter) if counted else None
+    rhythm = None
+    if part.clock and not settings.meter and not settings.tempo_bpm:
+        rhythm = rhythm_on_grid(part.notes, part.clock, part.velocity)
     bent = bool((part.notes.midi % 1).any())  # only pitch bends tell of a performance's pitches
     notes = replace(part.notes, measured=np.full(len(part.notes), bent))
-    return replace(
-        from_notes(notes, "score", settings, rhythm=rhythm),
-        warnings=part.warnings + (part.barring if rhythm else ()),
-    )
+    return replace(from_notes(notes, "score", settings, rhythm=rhythm), warnings=part.warnings)
 
 
 def corrected_part(path: Path, original: Transcription) -> Part:

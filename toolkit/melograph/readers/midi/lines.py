@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 from pretty_midi import program_to_instrument_name
 
+from melograph.model.clock import Clock
 from melograph.model.machine import limits
 from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import Meter
-from melograph.model.units import Floats
+from melograph.model.units import Ints
 from melograph.notation.unfold import TooLongError
 from melograph.readers.midi import events as midi
 from melograph.readers.midi.events import Event, Song
@@ -21,16 +23,15 @@ from melograph.readers.scores.parts import Candidate, Standing, choose_part
 from melograph.readers.text import decode, read_bytes
 
 TOGETHER = 0.1  # the share of its notes that a channel may play over another of the same line
+FAR_Q = 2**24  # beyond the end of any piece
 
 
 @dataclass(frozen=True)
 class MidiPart:
     notes: Notes
-    onset_q: Floats  # by the file's own clock, which the player may not have followed
-    meter: Meter
-    warnings: tuple[str, ...] = ()
-    barring: tuple[str, ...] = ()  # warnings that hold only if its own bars are used
-    counts_beats: bool = True  # and not frames of film
+    warnings: tuple[str, ...]
+    velocity: Ints | None = None  # of each note
+    clock: Clock | None = None  # None if the file counts frames of film, and not beats
 
 
 def read_midi(path: Path, part: str | None) -> MidiPart:
@@ -43,9 +44,7 @@ def read_midi(path: Path, part: str | None) -> MidiPart:
         lines += channels
         signs |= dict.fromkeys(tracks, events)
     if not lines:
-        return MidiPart(
-            Notes._of([]), np.zeros(0), Meter(4, 4), tuple(dict.fromkeys(song.warnings))
-        )
+        return MidiPart(Notes._of([]), tuple(dict.fromkeys(song.warnings)))
     whole = _joined(lines)
     # A channel that was joined to others can still be asked for.
     spare = [line for line in lines if not any(line is one for one in whole)]
@@ -58,26 +57,29 @@ def read_midi(path: Path, part: str | None) -> MidiPart:
     if len(line.rows) > limits.UNFOLDED_NOTES or line.rows[:, 1].max() > limits.DURATION_S:
         raise TooLongError
     rows = line.rows[np.lexsort((line.rows[:, 2], line.rows[:, 0]))]
-    meters = _meters(signs[line.track], rows[-1, 3])
-    changing = f"its metre changes; the score is barred in {meters[0]} throughout."
     return MidiPart(
         Notes._of(rows[:, :3])._with_top_line(),
-        rows[:, 3] / song.division,
-        meters[0],
         tuple(dict.fromkeys([*song.warnings, *line.warnings])),
-        (changing,) * (len(set(meters)) > 1),
-        song.counts_beats,
+        rows[:, 4].astype(int),
+        _clock(song, signs[line.track], rows[-1, 3]) if song.counts_beats else None,
     )
 
 
-def _meters(events: list[Event], last_tick: float) -> list[Meter]:
-    """Those under which notes are played."""
-    signs = {
-        one.tick: Meter(one.data[0], 2 ** one.data[1])
-        for one in events
-        if one.kind == midi.METER and len(one.data) > 1 and one.data[0] and one.data[1] <= 5
+def _clock(song: Song, events: list[Event], last_tick: float) -> Clock:
+    """With the metres under which notes are played."""
+    meters = {0: Meter(4, 4)} | {
+        sign.tick: Meter(sign.data[0], 2 ** sign.data[1])
+        for sign in events
+        if sign.kind == midi.METER and len(sign.data) > 1 and sign.data[0] and sign.data[1] <= 5
     }
-    return [meter for tick, meter in signs.items() if tick <= last_tick] or [Meter(4, 4)]
+    signs = [
+        (Fraction(tick, song.division), meter)
+        for tick, meter in meters.items()
+        if tick <= last_tick
+    ]
+    ticks = np.unique([0, *(event.tick for event in events if event.kind == midi.TEMPO)])
+    ticks = np.append(ticks, ticks[-1] + FAR_Q * song.division)
+    return Clock(ticks / song.division, song.seconds(ticks, events), signs, 1 / song.division)
 
 
 def _overlapping(one: Line, other: Line) -> int:

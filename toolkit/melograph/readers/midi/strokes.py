@@ -23,7 +23,7 @@ class Line:
     track: int
     channel: int
     program: int  # at its first note
-    rows: Floats  # onset_s, offset_s, midi, and the onset's tick
+    rows: Floats  # onset_s, offset_s, midi, the onset's tick, and velocity
     retuned: bool  # the channel is there to hold a tuning: it is MPE's, or bent once and for all
     warnings: tuple[str, ...]
 
@@ -35,7 +35,7 @@ def play(song: Song, tracks: list[int]) -> tuple[list[Line], list[Event]]:
         key=lambda pair: (pair[1].tick, pair[1].kind == midi.NOTE_ON and pair[1].data[1] > 0),
     )
     tuning, programs = Tuning(), defaultdict[int, int](int)
-    downs: dict[tuple[int, int], dict[int, list[tuple[int, float]]]] = {}
+    downs: dict[tuple[int, int], dict[int, list[tuple[int, float, int]]]] = {}
     ups: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)  # with their tracks
     first_programs: dict[tuple[int, int], int] = {}
     drums = False
@@ -47,7 +47,7 @@ def play(song: Song, tracks: list[int]) -> tuple[list[Line], list[Event]]:
                 continue
             first_programs.setdefault((track, channel), programs[channel])
             keys = downs.setdefault((track, channel), {})
-            keys.setdefault(data[0], []).append((tick, tuning.pitch(channel, data[0])))
+            keys.setdefault(data[0], []).append((tick, tuning.pitch(channel, data[0]), data[1]))
         elif kind in (midi.NOTE_ON, midi.NOTE_OFF):
             ups[channel, data[0]].append((tick, track))
         elif kind == midi.CONTROL and data[0] in _ALL_OFF:
@@ -65,27 +65,28 @@ def play(song: Song, tracks: list[int]) -> tuple[list[Line], list[Event]]:
     for (track, channel), keys in sorted(downs.items(), key=lambda item: item[0][0]):
         rows, warnings = [], set[str]()
         for key, struck in keys.items():
-            lifted = [tick for tick, own in ups[channel, key] if own == track]
+            lifted = [tick for tick, its_track in ups[channel, key] if its_track == track]
             if len(lifted) != len(struck):
                 lifted = sorted(tick for tick, _ in ups[channel, key] + ups[channel, -1])
             ends = _ends(
-                [tick for tick, _ in struck], lifted, song.tracks[track][-1].tick, warnings
+                [tick for tick, *_ in struck], lifted, song.tracks[track][-1].tick, warnings
             )
-            rows += [(tick, end, pitch) for (tick, pitch), end in zip(struck, ends, strict=True)]
-        table = np.array([row for row in rows if row[1] > row[0]], dtype=float).reshape(-1, 3)
+            rows += [(down[0], end, *down[1:]) for down, end in zip(struck, ends, strict=True)]
+        table = np.array([row for row in rows if row[1] > row[0]], dtype=float).reshape(-1, 4)
         if len(table) < len(rows):
             warnings.add(f"{len(rows) - len(table)} notes without a length are left out.")
         if not len(table):
             song.warnings += warnings
             continue
-        onset, end, pitch = table.T
+        onset, end, pitch, velocity = table.T
         bends = tuning.bends(channel, onset[:, None] + (end - onset)[:, None] * _PROBES)
+        pitch = pitch + np.median(bends, axis=1)
         lines.append(
             Line(
                 track,
                 channel,
                 first_programs[track, channel],
-                np.c_[song.seconds(table[:, :2], signs), pitch + np.median(bends, axis=1), onset],
+                np.c_[song.seconds(table[:, :2], signs), pitch, onset, velocity],
                 channel in tuning.zone
                 or (not np.ptp(bends) and abs(bends[0, 0] - round(bends[0, 0])) > 0.01),
                 tuple(sorted(warnings)),
