@@ -22,6 +22,7 @@ QUOTED = {
         'onset\toffset\tx\tmidi\ty\n.25\t.7\t"a ""b""\nc"\t57\t"d\ne"\n'
         ".75\t1.2\ta\t59\tb\n1.25\t1.7\ta\t61\tb\n"
     ),
+    "with numbers": 'onset,offset,midi,x\n.25,.7,57,"bars 3 4\n5"\n.75,1.2,59,a\n1.25,1.7,61,b\n',
     "ditto marks": 'onset,offset,midi,x\n0.25,0.7,57,la\n0.75,1.2,59,"\n1.25,1.7,61,"\n',
     "never closed": 'onset,offset,midi,x\n0.25,0.7,57,"la\n0.75,1.2,59,"a"\n1.25,1.7,61,b\n',
 }

@@ -16,11 +16,11 @@ from contextlib import suppress
 from functools import cache, partial, wraps
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
+from llvmlite import binding
 from numba.core import event
 from numba.extending import overload
 
@@ -48,7 +48,7 @@ def kernel(function: Any = None, **options: Any) -> Any:
             return for_kinds[kinds](*arguments, **named)
 
     # A kernel that calls this one takes it into its own machine code.
-    overload(call, jit_options=options, strict=False)(lambda *_, **__: function)
+    overload(call, jit_options=cast(Any, options), strict=False)(lambda *_, **__: function)
     call.py_func = function  # type: ignore[attr-defined]
     return call
 
@@ -62,7 +62,7 @@ def _kind(argument: Any) -> object:
 
 def _cached(function: Any, options: dict[str, Any], signature: str) -> Callable[..., Any]:
     version = _digest(*_ingredients(function))
-    variant = _digest(signature, get_host_cpu_name(), numba.__version__)
+    variant = _digest(signature, binding.get_host_cpu_name(), numba.__version__)
     renamed = FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )

@@ -79,6 +79,16 @@ def _outline(line: str) -> str:
     return re.sub(r"[^0\t;,|]", "", re.sub(r"\d[\d.]*", "0", wordless))
 
 
+def without_phrases(line: str) -> str:
+    """A quoted cell of several words says nothing of the delimiter, whatever numbers it holds."""
+
+    def kept(cell: re.Match[str]) -> str:
+        text = cell[0][1:-1].strip()
+        return '"text"' if " " in text and number(text) is None else cell[0]
+
+    return _QUOTED.sub(kept, line)
+
+
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     """One row a line, whatever its quotes do."""
     for line in lines:

@@ -25,6 +25,7 @@ from melograph.readers.tables.cells import (
     number,
     split_rows,
     spreadsheet_sheets,
+    without_phrases,
 )
 from melograph.readers.tables.headers import (
     count_numbers,
@@ -58,7 +59,7 @@ def read_numbers(path: Path, kind: str, *, one_column: bool = False) -> NumberTa
         raise UnrelatedFileError(path, "no sheet of it has columns of time and frequency.")
     text = decode(read_bytes(path, limits.DOCUMENT_BYTES))
     lines = lines_of(text)
-    delimiter = _delimiter(_sample(lines), one_column)
+    delimiter = _delimiter([*map(without_phrases, _sample(lines))], one_column)
     top = list(split_rows(lines[:_TOP], delimiter))
     if (start := first_data_row(top)) is None:
         if re.match(r"\W*(onset_s|time_s)\b", text):  # our own table of a silent recording
