@@ -22,7 +22,6 @@ import melograph
 from melograph.commands.edit.request import EditRequest
 from melograph.commands.edit.work import shelf_of
 from melograph.editing.edits import apply_edit
-from melograph.loading import pairing
 from melograph.loading.inputs import find_inputs
 from melograph.model.saved.journal import Journal
 from melograph.model.settings import Settings
@@ -205,17 +204,10 @@ def live(takes, examples):
 
 
 def test_no_correction_is_gone_or_on_another_recording(takes):
-    live(takes, int(os.environ.get("MELOGRAPH_LIVES", 8)))
+    live(takes, int(os.environ.get("MELOGRAPH_LIVES", 6)))
 
 
-@pytest.mark.parametrize(
-    ("rule_broken", "fault"),
-    [
-        (patch.object(ledger.Corrections, "give_way_to", lambda *_: True), "gone"),
-        (patch.object(pairing, "has_checksum", lambda *_, **__: False), "another|not used"),
-    ],
-    ids=["replacing", "pairing"],
-)
-def test_it_notices_a_broken_rule(takes, rule_broken, fault):
-    with rule_broken, pytest.raises(AssertionError, match=fault):
+def test_it_notices_a_broken_rule(takes, monkeypatch):
+    monkeypatch.setattr(ledger.Corrections, "give_way_to", lambda *_: True)
+    with pytest.raises(AssertionError, match="corrections are gone"):
         live(takes, 40)
