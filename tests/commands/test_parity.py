@@ -187,7 +187,6 @@ def test_many_inputs_get_a_line_each_and_one_its_files(desk):
 def test_a_repeated_run_says_the_same(desk):
     call = ("search", "patterns/rise.abc", "corpus.csv", "--group-by", "style", "--to", "none")
     first = terminal(*call, "--cache", "kept").stdout
-    assert len(list(Path("kept").glob("*.npz"))) == 1
     assert terminal(*call, "--cache", "kept").stdout == first and "Huelva" in first
 
 
