@@ -7,7 +7,7 @@ import numpy as np
 from melograph.model.key import FLAMENCO, Key
 from melograph.model.performance import Notes
 from melograph.model.units import Floats
-from melograph.writing.intonation.reference import BINS, class_counts, folded
+from melograph.writing.intonation.reference import BINS, Template, class_counts, folded, probabilities
 
 # The three tables were tuned on the dance tunes of the benchmark `transcription.keys`, which has
 # none in a Phrygian mode.
@@ -36,6 +36,7 @@ FINAL = np.array([70, 0.5, 4, 3, 4, 3, 0.5, 9, 0.5, 2, 2, 0.5])  # where a melod
 FINAL_SPREAD = 0.3
 CLOSING_NOTES, FLICK = 4, 0.4  # of the last notes, one under this share of the longest is no final
 INDEPENDENT_NOTES = 40  # a tune repeats itself, so its thousandth note adds little evidence
+SCALE_TRUST = 0.5
 LONGEST_COUNTED_S = 1.5  # of one note
 SPREAD_MARGIN, SPREAD_RANGE = 1.2, (0.12, 0.35)  # for the notes' distance from the semitones
 _ABOVE_TONIC = (np.arange(BINS) - 10 * np.arange(12)[:, None]) % BINS  # tonics by bins
@@ -50,6 +51,15 @@ def estimate_key(
     scores = key_scores(notes, tuning_cents, sharps, trust)
     tonic, mode = max(scores, key=lambda choice: scores[choice])
     return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
+
+
+def likely_scale(notes: Notes) -> Template:
+    """The profiles of all keys, mixed by their probabilities. Notes are spelled in this, so that
+    they do not change when a near tie between two keys tips over."""
+    scores = key_scores(notes)
+    profiles = np.array([np.roll(PROFILES[mode], tonic) for tonic, mode in scores])
+    shares = probabilities(SCALE_TRUST * np.array(list(scores.values()))) @ profiles
+    return Template(np.arange(12.0), shares / shares.sum())
 
 
 def key_scores(

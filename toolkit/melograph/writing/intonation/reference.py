@@ -1,4 +1,9 @@
-"""The pitch that a performer tunes to, as it drifts: a hidden Markov model in steps of 10 cents."""
+"""The pitch that a performer tunes to, as it drifts: a hidden Markov model in steps of 10 cents.
+
+Loose singing often has two readings that are almost equally likely, and taking the likelier would
+let the faintest noise rewrite half a tune. So nothing is chosen here: the drift is the mean over
+all paths and all habits, by their probabilities, and moves little when the notes move little.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +11,26 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.fft import irfft, rfft
 
-from melograph.model.units import Floats, Ints
+from melograph.model.units import Floats
 
 Pitch = TypeVar("Pitch", float, Floats)
-BINS = 120  # to the octave
-SPREADS = np.geomspace(0.07, 0.9, 12)
+BINS = 120  # to the octave: the places at which a scale may begin
+FINE = 20  # a note's own pitch is read so many times more finely
+SPREADS = np.geomspace(0.07, 0.9, 64)  # for which likelihoods are tabled
+WILD_SHARE, WILD_SPREADS, ANY_PITCH = 0.12, 2.2, 1e-4  # of misses: so much wider; and a floor
+
 NEW_KEY, NEW_START = 2e-6, 3e-3  # the chance of a leap: at any note, and after a long silence
+NEAR_KEYS = (-5, 5, -2, 2, -3, 3)  # the semitones of a change of key
 SILENCE_S = 2.5
+FARTHEST_STEP = 1.2  # semitones; a wider move is a change of key
+SLOW_DRIFT = 0.05  # under half a bin a note, so the reference moves seldom, and by one bin
 SAMPLE = 300  # notes that show a performer's habit
-FARTHEST_STEP = 12  # bins; a wider move is a change of key
+UNLIKELY_HABIT = 0.02  # the probability under which a habit is not followed
+# A singer repeats their errors, so notes are not independent, and their log likelihood counts for
+# only this much: in following the drift, and in weighing the habits.
+DRIFT_TRUST, HABIT_TRUST = 0.75, 0.5
 
 
 class Habit(NamedTuple):
@@ -38,7 +52,7 @@ class Sung(NamedTuple):
 
     midi: Floats
     spread: Floats
-    rested: Floats  # the silence before each, in seconds
+    rested_s: Floats  # the silence before each
 
 
 class Template(NamedTuple):
@@ -48,13 +62,24 @@ class Template(NamedTuple):
     shares: Floats
 
 
+class Followed(NamedTuple):
+    """For each note, in semitones."""
+
+    drift: Floats  # of the reference since the first note, without the changes of key
+    origin: Floats  # the likeliest place of the template's 0, with them
+    looseness: float
+
+
 def nearness(away: Floats, spread: Floats | float) -> Floats:
     """The density of a miss in semitones, with room for a few wild ones."""
-    narrow, wide = (np.exp(-0.5 * (away / (k * spread)) ** 2) / (k * spread) for k in (1, 2.2))
-    return (0.88 * narrow + 0.12 * wide) / np.sqrt(2 * np.pi) + 1e-4
+    usual, wild = (
+        np.exp(-0.5 * (away / width) ** 2) / width for width in (spread, WILD_SPREADS * spread)
+    )
+    return ((1 - WILD_SHARE) * usual + WILD_SHARE * wild) / np.sqrt(2 * np.pi) + ANY_PITCH
 
 
 def folded(semitones: Pitch) -> Pitch:
+    """Into the octave from -6 to 6."""
     return (semitones + 6) % 12 - 6
 
 
@@ -63,61 +88,92 @@ def class_counts(midi: Floats, weights: Floats | None = None) -> Floats:
     return np.bincount(np.rint(midi * 10).astype(int) % BINS, weights, BINS).astype(float)
 
 
-def _chances(sung: Sung, template: Template, looseness: float) -> Floats:
-    """By note, and by the bin on which the template starts."""
-    away = folded(np.arange(BINS)[:, None] / 10 - template.places)
-    table = nearness(away, SPREADS[:, None, None]) @ template.shares
-    level = np.searchsorted(SPREADS * 1.12, sung.spread * looseness).clip(0, len(SPREADS) - 1)
-    heard = np.rint(sung.midi * 10).astype(np.int16)[:, None] - np.arange(BINS, dtype=np.int16)
-    return table.astype(np.float32)[level[:, None], (heard % BINS).astype(np.uint8)]
+def probabilities(log_odds: Floats) -> Floats:
+    chances = np.exp(log_odds - log_odds.max())
+    return chances / chances.sum()
+
+
+def habit_fits(sung: Sung, template: Template, habits: tuple[Habit, ...]) -> Floats:
+    """For each habit, its log prior and the log likelihood of the middle notes under it."""
+    first = max(len(sung.midi) - SAMPLE, 0) // 2
+    sample = Sung(*(column[first : first + SAMPLE] for column in sung))
+    masses = _forward(_chances(sample, template, habits), sample, habits)[1]
+    return np.log(masses).sum(axis=0, dtype=float) + [habit.log_prior for habit in habits]
+
+
+def follow(sung: Sung, template: Template, habits: tuple[Habit, ...], fits: Floats) -> Followed:
+    """By the forward-backward algorithm, under the habits that `fits` leave likely."""
+    shares = (probabilities(HABIT_TRUST * fits) - UNLIKELY_HABIT).clip(0)
+    habits = tuple(habit for habit, share in zip(habits, shares, strict=True) if share)
+    shares = shares[shares > 0] / shares.sum()
+    chances = _chances(sung, template, habits) ** DRIFT_TRUST
+    forward, masses = _forward(chances, sung, habits)
+    moves = [_moves(habits, rested) for rested in (False, True)]
+    drifts = [move * _DRIFTED for move in moves]
+
+    steps = np.zeros((len(chances), len(habits)))  # the mean step to each note
+    backward = np.ones(forward.shape[1:], np.float32)
+    for note in range(len(chances) - 1, 0, -1):
+        rested = int(sung.rested_s[note] > SILENCE_S)
+        ahead = (chances[note] * backward / masses[note, :, None])[:, :, None]
+        steps[note] = (forward[note - 1, :, None] @ drifts[rested] @ ahead).ravel()
+        forward[note] *= backward  # now given all the notes
+        backward = (moves[rested] @ ahead)[:, :, 0]
+    forward[0] *= backward
+    origin = (shares.astype(np.float32) @ forward).argmax(axis=1) / 10
+    looseness = float(shares @ [habit.looseness for habit in habits])
+    return Followed(np.cumsum(steps @ shares), origin, looseness)
+
+
+def _forward(chances: Floats, sung: Sung, habits: tuple[Habit, ...]) -> tuple[Floats, Floats]:
+    """Each origin's probability given the notes so far, shaped as `chances`; and each note's
+    likelihood given those before it, notes by habits."""
+    moves = [_moves(habits, rested) for rested in (False, True)]
+    forward, masses = np.empty_like(chances), np.empty(chances.shape[:2], np.float32)
+    state = np.full((len(habits), BINS), 1 / BINS, np.float32)
+    for note, rested in enumerate((sung.rested_s > SILENCE_S).tolist()):
+        state = (state[:, None] @ moves[rested])[:, 0] * chances[note]
+        masses[note] = state.sum(axis=1)
+        forward[note] = state = state / masses[note, :, None]
+    return forward, masses
+
+
+def _chances(sung: Sung, template: Template, habits: tuple[Habit, ...]) -> Floats:
+    """Each note's likelihood: notes by habits by the bin on which the template begins."""
+    count = BINS * FINE
+    harmonics = np.arange(count // 2 + 1)[:, None]
+    degrees = np.exp(-2j * np.pi * harmonics * template.places / 12) @ template.shares
+    table = irfft(_miss_spectra() * degrees).astype(np.float32)  # spreads by fine pitch classes
+    spread = sung.spread[:, None] * [habit.looseness for habit in habits]
+    level = np.rint(np.interp(spread, SPREADS, np.arange(len(SPREADS)))).astype(np.uint8)
+    pitch = np.rint(sung.midi % 12 * 10 * FINE).astype(np.int16)
+    above_origin = (pitch[:, None] - FINE * np.arange(BINS, dtype=np.int16)) % count
+    return table[level[:, :, None], above_origin[:, None]]
 
 
 @cache
-def _moves(drift: float, rested: bool) -> Floats:
-    step = (np.arange(BINS) - np.arange(BINS)[:, None] + BINS // 2) % BINS - BINS // 2
-    if drift < 0.05:  # under a bin a note, so it moves seldom
-        chance = np.where(step == 0, 1, (abs(step) == 1) * 0.5 * (10 * drift) ** 2)
+def _miss_spectra() -> Floats:
+    """The Fourier transform of `nearness` around the octave, for each of the `SPREADS`."""
+    away = folded(np.arange(BINS * FINE) / (10 * FINE))
+    return rfft(nearness(away, SPREADS[:, None])).real
+
+
+# From each bin to each other, in semitones: the step, and the part of it that is no change of key.
+_STEP = folded((np.arange(BINS) - np.arange(BINS)[:, None]) / 10).round(1)
+_DRIFTED = np.where(abs(_STEP) > FARTHEST_STEP, _STEP - np.rint(_STEP), _STEP).astype(np.float32)
+
+
+def _moves(habits: tuple[Habit, ...], rested: bool) -> Floats:
+    """The chance of each step: habits by bins by bins."""
+    return np.stack([_moves_at(habit.drift, rested) for habit in habits])
+
+
+@cache
+def _moves_at(drift: float, rested: bool) -> Floats:
+    """Either way, the steps have a standard deviation of `drift`."""
+    if drift < SLOW_DRIFT:
+        chance = np.select([_STEP == 0, abs(_STEP) == 0.1], [1, 0.5 * (10 * drift) ** 2])
     else:
-        chance = np.exp(-abs(step) * 0.141 / drift) * (abs(step) <= FARTHEST_STEP)
-    chance = chance / chance[0].sum()
-    return chance + NEW_KEY * np.isin(step, (-50, 50, -20, 20, -30, 30)) + NEW_START * rested / BINS
-
-
-def likeliest_habit(
-    sung: Sung, template: Template, habits: tuple[Habit, ...]
-) -> tuple[float, Habit]:
-    """With the log likelihood of the middle notes under it."""
-    first = max(len(sung.midi) - SAMPLE, 0) // 2
-    sung = Sung(*(column[first : first + SAMPLE] for column in sung))
-    chances = np.stack([_chances(sung, template, one.looseness) for one in habits], axis=1)
-    moves = [np.stack([_moves(one.drift, rested) for one in habits]) for rested in (False, True)]
-    state = np.full((len(habits), 1, BINS), 1 / BINS)
-    total = np.array([one.log_prior for one in habits])
-    for chance, rested_s in zip(chances, sung.rested, strict=True):
-        state = (state @ moves[int(rested_s > SILENCE_S)]) * chance[:, None]
-        mass = state.sum(axis=2, keepdims=True)
-        state, total = state / mass, total + np.log(mass.ravel())
-    return float(total.max()), habits[int(total.argmax())]
-
-
-def follow(sung: Sung, template: Template, habit: Habit) -> tuple[Floats, Floats]:
-    """For each note, in semitones: where the template starts, and how much of that is drift."""
-    scores = np.log(_chances(sung, template, habit.looseness))
-    with np.errstate(divide="ignore"):
-        moves = [np.log(_moves(habit.drift, rested)).astype(np.float32) for rested in (False, True)]
-    total, links, bins = scores[0], np.zeros(scores.shape, dtype=np.uint8), np.arange(BINS)
-    for note in range(1, len(scores)):
-        options = total + moves[int(sung.rested[note] > SILENCE_S)]
-        links[note] = best = options.argmax(axis=1)
-        total = options[bins, best] + scores[note]
-        total -= total[0]
-    path: Ints = np.full(len(scores), total.argmax())
-    for note in range(len(scores) - 1, 0, -1):
-        path[note - 1] = links[note, path[note]]
-    step = folded(np.diff(path, prepend=path[0]) / 10)
-    leap = abs(step) > FARTHEST_STEP / 10
-    drift = np.cumsum(np.where(leap, step - np.rint(step), step))
-    # The path moves in steps, and a singer smoothly; a new start is a real step.
-    parts = np.split(drift, np.flatnonzero(leap | (sung.rested > SILENCE_S)))
-    smooth = np.concatenate([gaussian_filter1d(one, 1.0, mode="nearest") for one in parts])
-    return path / 10 + smooth - drift, smooth
+        chance = np.exp(-np.sqrt(2) * abs(_STEP) / drift) * (abs(_STEP) <= FARTHEST_STEP)
+    leaps = NEW_KEY * np.isin(_STEP, NEAR_KEYS) + NEW_START * rested / BINS
+    return (chance / chance[0].sum() + leaps).astype(np.float32)

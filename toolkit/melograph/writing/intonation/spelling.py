@@ -17,10 +17,10 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
 from melograph.writing.intonation import measuring
 from melograph.writing.intonation.key_changes import find_keys
-from melograph.writing.intonation.key_finding import OUT, PROFILES
+from melograph.writing.intonation.key_finding import OUT, PROFILES, likely_scale
 from melograph.writing.intonation.modal import Centre, modal_centre
 from melograph.writing.intonation.reference import Sung, Template, folded, nearness
-from melograph.writing.intonation.scale import adapted, tune, with_strays
+from melograph.writing.intonation.scale import off_semitones, tune, with_strays
 from melograph.writing.intonation.tonic import tonic_of_key
 from melograph.writing.intonation.written_pitches import with_twins, written_pitches
 
@@ -44,7 +44,7 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     tuned = tune(sung, _weights(aimed), fixed=music.source == "polyphonic")
     centre = modal_centre(music, aimed, tuned, given)
     reference = centre.reference if centre else _in_semitones(aimed, tuned.reference, given)
-    line, spread = replace(aimed, midi=aimed.midi - reference), aims.spread * tuned.habit.looseness
+    line, spread = replace(aimed, midi=aimed.midi - reference), aims.spread * tuned.looseness
     bars = rhythm.bar[main]
     if only_key := centre.key if centre else given:
         keys = [(0, only_key)]
@@ -57,7 +57,15 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     written, sure = np.zeros((2, len(notes)))
     firsts = [0, *(main[first] for first, _ in keys[1:]), len(notes)]
     for (_, key), span in zip(keys, map(slice, firsts, firsts[1:]), strict=True):
-        written[span], sure[span] = _in_key(midi[span], spread[span], is_main[span], key, centre)
+        main_span = slice(*np.searchsorted(main, [span.start, span.stop]))
+        if centre:
+            scale = with_strays(centre.degrees, key.tonic_class)
+            degrees = np.r_[centre.written, scale.places[len(centre.written) :]]
+        else:
+            scale = _profile(given) if given else likely_scale(line._taken(main_span))
+            degrees = scale.places
+        heard = midi[span], spread[span], is_main[span]
+        written[span], sure[span] = written_pitches(*heard, scale, degrees)
 
     # What users cite is measured on the notes as performed, in the key that lasts longest.
     (key, span), performed = _longest_key(keys, line), notes._taken(is_main)
@@ -101,23 +109,10 @@ def _longest_key(keys: list[tuple[int, Key]], line: Notes) -> tuple[Key, slice]:
     return keys[longest][1], spans[longest]
 
 
-def _in_key(
-    midi: Floats, spread: Floats, is_main: Bools, key: Key, centre: Centre | None
-) -> tuple[Floats, Floats]:
-    """The written pitch of each of these notes, and its probability."""
-    if centre:
-        scale = with_strays(centre.degrees, key.tonic_class)
-        written_degrees = np.r_[centre.written, scale.places[len(centre.written) :]]
-    else:
-        scale, written_degrees = _profile(key), np.arange(12.0)
-    scale = adapted(scale, midi[is_main], spread[is_main])
-    return written_pitches(midi, spread, is_main, scale, written_degrees)
-
-
 def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
     """The reference moved to lie about A4 = 440 Hz, or to the side on which a given key fits."""
     weights = _weights(aimed)
-    away = np.angle(weights @ np.exp(2j * np.pi * (aimed.midi - reference))) / (2 * np.pi)
+    away = off_semitones(aimed.midi - reference, weights)
     reference = reference + away - np.rint(float(np.average(reference + away, weights=weights)))
     usual = float(np.average(reference, weights=weights))
     if not given or (abs(usual) < NEAR_STANDARD and np.ptp(reference) < UNMOVED):

@@ -8,6 +8,7 @@ import numpy as np
 
 from melograph.model.units import Bools, Floats, Ints
 from melograph.writing.intonation.reference import Template, folded, nearness
+from melograph.writing.intonation.scale import adapted
 
 CHOICES = 3  # the nearest degrees that a note may be written on
 CARRIED, MOST_CARRIED = 0.25, 0.8  # the share of a note's error that the next has; of at most this
@@ -43,6 +44,7 @@ def written_pitches(
 ) -> tuple[Floats, Floats]:
     """Each note's pitch and its probability. The main notes are read as a line, and graces and
     lower notes each by itself. `written_degrees` are the scale's places as they are written."""
+    scale = adapted(scale, midi[is_main], spread[is_main])
     choices = _nearest_degrees(midi, scale, written_degrees)
     chance = nearness(choices.away, spread[:, None]) * choices.share
     chance /= chance.sum(axis=1, keepdims=True)
