@@ -26,7 +26,7 @@ def find_keys(
     trust = float(np.clip(clearness, LEAST_TRUST, 1))
     keys: list[tuple[int, Key]] = []
     for first, stop in pairwise([0, *_changes(notes, spread, bar, opens_section), len(notes)]):
-        key = estimate_key(notes._taken(slice(first, stop)), 0, trust=trust)
+        key = estimate_key(notes._taken(slice(first, stop)), 0, trust=trust, or_modal=True)
         if not keys or keys[-1][1] != key:
             keys.append((first, key))
     return keys

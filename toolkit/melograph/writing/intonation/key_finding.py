@@ -7,7 +7,14 @@ import numpy as np
 from melograph.model.key import FLAMENCO, Key
 from melograph.model.performance import Notes
 from melograph.model.units import Floats
-from melograph.writing.intonation.reference import BINS, Template, class_counts, folded, probabilities
+from melograph.writing.intonation.flamenco import is_flamenco, plainer_key
+from melograph.writing.intonation.reference import (
+    BINS,
+    Template,
+    class_counts,
+    folded,
+    probabilities,
+)
 
 # The three tables were tuned on the dance tunes of the benchmark `transcription.keys`, which has
 # none in a Phrygian mode.
@@ -36,20 +43,34 @@ FINAL = np.array([70, 0.5, 4, 3, 4, 3, 0.5, 9, 0.5, 2, 2, 0.5])  # where a melod
 FINAL_SPREAD = 0.3
 CLOSING_NOTES, FLICK = 4, 0.4  # of the last notes, one under this share of the longest is no final
 INDEPENDENT_NOTES = 40  # a tune repeats itself, so its thousandth note adds little evidence
-SCALE_TRUST = 0.5
 LONGEST_COUNTED_S = 1.5  # of one note
 SPREAD_MARGIN, SPREAD_RANGE = 1.2, (0.12, 0.35)  # for the notes' distance from the semitones
 _ABOVE_TONIC = (np.arange(BINS) - 10 * np.arange(12)[:, None]) % BINS  # tonics by bins
 
 
 def estimate_key(
-    notes: Notes, tuning_cents: float, *, sharps: int | None = None, trust: float = 1
+    notes: Notes,
+    tuning_cents: float,
+    *,
+    sharps: int | None = None,
+    trust: float = 1,
+    or_modal: bool = False,
 ) -> Key:
-    """The likeliest tonic and mode. With `sharps`, among the modes of that signature."""
+    """The likeliest tonic and mode. With `sharps`, among the modes of that signature.
+
+    With `or_modal`, a scale that only resembles flamenco's need not be called Phrygian.
+    """
     if not len(notes):
         return Key()
     scores = key_scores(notes, tuning_cents, sharps, trust)
     tonic, mode = max(scores, key=lambda choice: scores[choice])
+    if mode == FLAMENCO:
+        line = notes.melody
+        degrees = np.rint(line.midi - tuning_cents / 100 - tonic).astype(int) % 12
+        if not is_flamenco(degrees, time_shares(line)):
+            if or_modal:
+                return plainer_key(tonic, degrees, time_shares(line))
+            mode = "phrygian"
     return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
 
 
@@ -58,7 +79,7 @@ def likely_scale(notes: Notes) -> Template:
     they do not change when a near tie between two keys tips over."""
     scores = key_scores(notes)
     profiles = np.array([np.roll(PROFILES[mode], tonic) for tonic, mode in scores])
-    shares = probabilities(SCALE_TRUST * np.array(list(scores.values()))) @ profiles
+    shares = probabilities(np.array(list(scores.values()))) @ profiles
     return Template(np.arange(12.0), shares / shares.sum())
 
 

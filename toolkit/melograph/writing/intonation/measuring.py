@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from melograph.model.key import MODAL, Key
+from melograph.model.key import Key
 from melograph.model.performance import Notes
 from melograph.model.units import Floats
 from melograph.writing.intonation.reference import SILENCE_S, folded
@@ -51,6 +51,6 @@ def measured_degrees(performed: Floats, written: Floats, weights: Floats) -> Flo
 def cents_above(places: Floats, key: Key) -> tuple[float, ...]:
     """In cents, from the centre as it was performed."""
     away = folded(places - key.tonic_class)
-    centre = away[abs(away).argmin()] if abs(away).min() < 0.5 and key.mode != MODAL else 0
+    centre = away[abs(away).argmin()] if abs(away).min() < 0.5 else 0
     cents = np.round((away - centre) * 100 % 1200, 1) % 1200
     return tuple(sorted({0.0, *cents.tolist()}))
