@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import melograph
+from melograph.editing.edits import apply_edit
 from melograph.notation.engrave import scale_cents, sheet_of, written_midi
 from melograph.notation.musicxml import musicxml_of
 from melograph.render.lilypond import lilypond_of
@@ -158,3 +159,42 @@ def test_the_json_has_the_written_reading(tmp_path):
     assert [(one["bar"], one["beat"]) for one in beats if one["bar"] == 2] == [
         (2, n) for n in (1, 2, 3, 4)
     ]
+
+
+@pytest.mark.parametrize("a4_hz", [415, 466])
+@pytest.mark.parametrize("options", [{}, {"key": "C"}, {"key": "C modal"}, {"method": "paper"}])
+def test_notes_are_named_from_the_given_a4(tmp_path, a4_hz, options):
+    above = 12 * np.log2(a4_hz / 440) - 0.1
+    notes = rows(np.add(FRERE_JACQUES, above), QUARTERS * 0.5)
+    written(notes, a4_hz=a4_hz, **options).save(tmp_path / "a.melograph")
+    for found in (
+        melograph.load(tmp_path / "a.melograph"),
+        melograph.load(tmp_path / "a.melograph", meter="2/4"),
+        melograph.load(written(notes, method=options.get("method", "default")), a4_hz=a4_hz),
+    ):
+        assert found.key.startswith("C ") and found.written_midi.tolist() == list(FRERE_JACQUES)
+        assert found.notes.midi.tolist() == notes[:, 2].tolist()
+        assert found.tuning_cents == pytest.approx(100 * above, abs=2)
+        if found.method != "paper":
+            assert melograph.tonic(found).tonic_hz == pytest.approx(261.6 * 2 ** (above / 12), 0.01)
+
+
+def test_all_that_comes_of_a_low_a4_agrees(tmp_path):
+    hear(tmp_path, tone(rows(np.subtract(FRERE_JACQUES, 2), QUARTERS * 0.5, gap_s=0.06)))
+    arguments = "--a4", "392", "--to", "midi,melograph", "-o", tmp_path / "out"
+    (result,) = run_json("transcribe", tmp_path / "take.wav", *arguments)["results"]
+    heard_cents = 100 * np.median(
+        [note["midi"] for note in result["notes"]] - np.array(FRERE_JACQUES)
+    )
+    assert result["key"] == "C major" and heard_cents == pytest.approx(-200, abs=10)
+    assert result["tuning_cents"] == pytest.approx(heard_cents, abs=3)
+    found = melograph.load(tmp_path / "out" / "take.melograph")
+    assert "C major, A4 = 39" in sheet_of(found).caption
+    assert all(abs(note.editorial.cents) < 10 for note in found.score.recurse().notes)
+    assert melograph.load(found.score).written_midi.tolist() == list(FRERE_JACQUES)
+    played = melograph.load(tmp_path / "out" / "take.mid", a4_hz=392)
+    assert played.notes.midi == pytest.approx(found.notes.midi, abs=0.05)
+    assert "--a4 is not applied" in played.warnings[0]
+    edited = apply_edit(found, {"op": "pitch", "notes": [1], "semitones": 2})
+    assert (edited.written_midi[1], edited.key) == (64, "C major")
+    assert edited._written.a4_hz == 392 and edited.tuning_cents == found.tuning_cents

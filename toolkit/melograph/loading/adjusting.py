@@ -9,7 +9,16 @@ from melograph.model.transcription import Transcription
 
 
 def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
-    """Write the same performance in another key, metre or tempo."""
+    """Write the same performance in another key, metre or tempo, or from another A4."""
+    written = transcription._written
+    if settings.a4_hz == written.a4_hz:
+        settings = replace(settings, a4_hz=None)
+    if settings.a4_hz and (
+        written.sheet or transcription._edits.automatic or transcription.source == "score"
+    ):
+        kept = "its written pitches are kept, so --a4 is not applied."
+        transcription = replace(transcription, warnings=(*transcription.warnings, kept))
+        settings = replace(settings, a4_hz=None)
     if transcription._written.sheet is not None and (settings.meter or settings.tempo_bpm):
         kept = "its written score is kept, so --meter and --tempo are not applied."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
@@ -23,7 +32,7 @@ def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     if transcription.corrected and settings.method not in ("default", transcription.method):
         kept = "its corrected notes are kept, so --method changes only the analysis."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
-    if not (settings.key or settings.meter or settings.tempo_bpm):
+    if not (settings.key or settings.meter or settings.tempo_bpm or settings.a4_hz):
         return transcription
     from melograph.writing.write_down import write_again
 

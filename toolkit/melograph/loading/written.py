@@ -22,10 +22,15 @@ from melograph.writing.intonation.key_finding import estimate_key
 from melograph.writing.quantised.rhythm import rhythm_on_grid
 
 _OWN_BARS = "a score keeps its own bars, so --meter is not applied."
+_OWN_PITCHES = "its written pitches are kept, so --a4 is not applied."
 
 
 def _clef(sheet: Sheet) -> list[str]:
     return clefs_for(np.array([head.midi for head in sheet.heads()]), chords=False)
+
+
+def _untuned(settings: Settings) -> tuple[str, ...]:
+    return (_OWN_PITCHES,) if settings.a4_hz else ()
 
 
 def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcription:
@@ -46,7 +51,7 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
         rhythm=rhythm,
         tuning_cents=0.0,
         source="score",
-        warnings=part.warnings + (_OWN_BARS,) * bool(settings.meter),
+        warnings=part.warnings + (_OWN_BARS,) * bool(settings.meter) + _untuned(settings),
         _written=Written(key=settings.given_key or key, sheet=sheet),
     )
 
@@ -61,7 +66,8 @@ def from_midi(path: Path, settings: Settings) -> Transcription:
         rhythm = rhythm_on_grid(part.notes, part.clock, part.velocity)
     bent = bool((part.notes.midi % 1).any())  # only pitch bends tell of a performance's pitches
     notes = replace(part.notes, measured=np.full(len(part.notes), bent))
-    return replace(from_notes(notes, "score", settings, rhythm=rhythm), warnings=part.warnings)
+    music = from_notes(notes, "score", replace(settings, a4_hz=None), rhythm=rhythm)
+    return replace(music, warnings=part.warnings + _untuned(settings))
 
 
 def corrected_part(path: Path, original: Transcription) -> Part:

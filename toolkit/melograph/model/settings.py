@@ -56,6 +56,13 @@ class Settings:
         panel="Notation",
         metavar="KEY",
     )
+    a4_hz: float | None = option(
+        None,
+        "What the performers tuned to, such as 415. Notes are named from it.",
+        unset="440",
+        panel="Notation",
+        within=(300, 600),
+    )
     title: str | None = option(None, "The title of the score.", panel="Notation", metavar="TEXT")
     channel: int | None = option(None, "Hear one channel only; 1 is the left.", within=(1,))
     start_s: float = option(
@@ -127,6 +134,7 @@ class Reading(TypedDict, total=False):
     tempo_bpm: float | None
     meter: str | None
     key: str | None
+    a4_hz: float | None
     title: str | None
     channel: int | None
     start_s: float

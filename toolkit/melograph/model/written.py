@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from melograph.model.key import Key
@@ -17,3 +18,9 @@ class Written:
     spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
     sheet: Sheet | None = None  # where somebody has written the music down
     detail: str = "usual"  # how much of what was heard the score shows
+    a4_hz: float = 440.0  # what the performers are said to have tuned to; notes are named from it
+
+    @property
+    def standard(self) -> float:
+        """The semitones from 440 Hz to that. The measured tuning lies about it."""
+        return 12 * math.log2(self.a4_hz / 440)

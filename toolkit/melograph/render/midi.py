@@ -106,8 +106,12 @@ def _performed(transcription: Transcription, single: bool) -> _Music:
     if meter and rhythm.tempo_bpm:
         per_minute = rhythm.tempo_bpm * float(meter.beat_q)
     tempo = _tempo(per_minute)
-    signs = [tempo, _key(transcription._written.key), *([_time(meter)] if meter else [])]
-    quarter_s, written = tempo.tempo / 1e6, written_midi(transcription)
+    # It is to sound as it was performed, and a player's keys are tuned to 440 Hz.
+    shift, sharps = round(transcription._written.standard), transcription._written.key.sharps
+    sharps = (sharps + 7 * shift + 5) % 12 - 5 if shift else sharps
+    sounding_key = Key(sharps, transcription._written.key.named.mode)
+    signs = [tempo, _key(sounding_key), *([_time(meter)] if meter else [])]
+    quarter_s, written = tempo.tempo / 1e6, written_midi(transcription) + shift
     music = _Music(
         notes.onset_s / quarter_s,
         np.maximum(notes.offset_s, notes.onset_s + HOP_S) / quarter_s,

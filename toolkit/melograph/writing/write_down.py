@@ -34,7 +34,7 @@ def write_down(
     """
     aims = aims or Aims.plain(music.notes)
     rhythm, twins = _rhythm_and_twins(music, settings, aims, rhythm)
-    music = replace(music, rhythm=rhythm)
+    music = replace(_with_a4(music, settings), rhythm=rhythm)
     has_melody = rhythm.duration_q[music.notes.in_melody].any()
     if music.method == "paper" or music.source == "score" or not has_melody:
         return _rounded(music, settings)
@@ -42,11 +42,11 @@ def write_down(
 
 
 def write_again(music: Transcription, settings: Settings) -> Transcription:
-    """In the key, metre or tempo of these settings. What they leave open stays as it was."""
+    """In the key, metre, tempo or A4 of these settings. What they leave open stays as it was."""
     written, given = music._written, settings.given_key
     new_rhythm = bool(settings.meter or settings.tempo_bpm) and written.sheet is None
     if (spelling := written.spelling) and written.sheet is None:
-        if not given and written.tonic and written.tonic.basis == "given":
+        if not (given or settings.a4_hz) and written.tonic and written.tonic.basis == "given":
             settings = replace(settings, key=music.key)
         aims = Aims(spelling.aim_midi, spelling.aim_spread, spelling.start_odds)
         music = replace(music, _written=replace(written, spelling=None, tonic=None))
@@ -54,6 +54,9 @@ def write_again(music: Transcription, settings: Settings) -> Transcription:
     if new_rhythm:
         method = "paper" if "paper" in (music.method, settings.method) else "default"
         music = replace(music, rhythm=write_down(replace(music, method=method), settings).rhythm)
+    if settings.a4_hz:
+        music = replace(music, _written=replace(written, tonic=None))
+        return _rounded(_with_a4(music, settings), settings)
     if given:
         music = with_tonic_of_key(replace(music, _written=replace(written, key=given)), written.key)
     return music
@@ -69,8 +72,14 @@ def _rhythm_and_twins(
     return estimate_rhythm(music.notes, material_of(music), aims.start_odds, settings)
 
 
+def _with_a4(music: Transcription, settings: Settings) -> Transcription:
+    a4_hz = float(settings.a4_hz or music._written.a4_hz)
+    return replace(music, _written=replace(music._written, a4_hz=a4_hz))
+
+
 def _rounded(music: Transcription, settings: Settings) -> Transcription:
     """In one tuning and one key, against which each note is simply rounded."""
     tuning_cents = estimate_tuning(music.notes)
+    tuning_cents += 100 * round(music._written.standard - tuning_cents / 100)
     key = settings.given_key or estimate_key(music.notes, tuning_cents)
     return replace(music, tuning_cents=tuning_cents, _written=replace(music._written, key=key))

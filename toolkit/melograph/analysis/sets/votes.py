@@ -33,6 +33,9 @@ class Votes:
 def votes_of(playing: Playing, evidence: Evidence, transcription: Transcription) -> Votes:
     notes, performed = transcription._corrected_notes, transcription.source != "score"
     classes, tuning = semitones(playing.chroma(evidence))
+    if transcription._written.standard:  # notes are named from the A4 that was given
+        shift = round(transcription.tuning_cents / 100 - tuning)
+        classes, tuning = np.roll(classes, -shift, axis=1), tuning + shift
     classes = np.maximum(classes - np.percentile(classes, 35, axis=0), 0)  # drones and chords
     classes /= classes.max(axis=1, keepdims=True) + 1e-9
     mine = np.flatnonzero((notes.offset_s > playing.edges_s[0]) & (notes.onset_s < playing.end_s))

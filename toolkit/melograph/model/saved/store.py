@@ -80,6 +80,7 @@ def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]
         },
         "tonic": transcription._written.tonic and asdict(transcription._written.tonic),
         "detail": transcription._written.detail,
+        "a4_hz": transcription._written.a4_hz,
         "start_s": transcription.contour.start_s,
         "sheet": sheet and {name: one for name, one in asdict(sheet).items() if name != "names"},
     }
@@ -185,6 +186,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
             spelling=spelling,
             sheet=index["sheet"] and _sheet(index["sheet"]),
             detail=index["detail"],
+            a4_hz=float(index.get("a4_hz", 440)),
         ),
         _edits=edits,
     )

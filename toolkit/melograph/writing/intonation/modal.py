@@ -12,6 +12,7 @@ from melograph.model.performance import Notes
 from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats, hz_to_midi
+from melograph.writing.intonation.flamenco import CADENCE_NOTES
 from melograph.writing.intonation.key_finding import estimate_key, final_note
 from melograph.writing.intonation.reference import Template, folded
 from melograph.writing.intonation.scale import Tuned, degrees_of
@@ -28,7 +29,6 @@ SWINGING, RAGA_LIKE = 0.28, 0.75  # nine in ten Carnatic pitch tracks are above 
 STEADY_SHARE, ORNATE = 0.37, 0.38  # nine in ten karaoke singers swing less
 DANCE_S = 0.25  # its usual note is shorter
 SURE, BEYOND_DOUBT = 0.9, 0.98  # confidences in a tonic over a drone
-CADENCE_NOTES = 3  # cante reaches its tonic within so many of the end
 
 # Its degrees.
 UNMOVED = 0.5  # a reference that ranges less is taken for fixed
@@ -75,10 +75,12 @@ def modal_centre(
     midi, drift = main.midi - reference, float(np.median(reference))
     degrees = _degrees(line if tonic else line[:0], main, midi)
     centre = float(hz_to_midi(tonic.tonic_hz)) if tonic else _resting_degree(degrees, main, midi)
-    if given and abs(folded(centre + drift - given.tonic_class)) > OTHER_CENTRE:
-        away = folded(degrees.places + drift - given.tonic_class)
-        centre, tonic = given.tonic_class - drift + away[abs(away).argmin()].clip(-0.5, 0.5), None
-    pitch_class = given.tonic_class if given else round(centre + drift) % 12
+    to_named = drift - music._written.standard  # from this footing to that of the notes' names
+    if given and abs(folded(centre + to_named - given.tonic_class)) > OTHER_CENTRE:
+        away = folded(degrees.places + to_named - given.tonic_class)
+        centre = given.tonic_class - to_named + away[abs(away).argmin()].clip(-0.5, 0.5)
+        tonic = None
+    pitch_class = given.tonic_class if given else round(centre + to_named) % 12
 
     above, shares = _above_centre(degrees, centre)
     neutral = (abs(above - np.rint(above)) >= QUARTER_TONE) & bool(tuned.own_scale)
@@ -91,7 +93,7 @@ def modal_centre(
     elif drift:
         tonic = replace(tonic, tonic_hz=tonic_hz)
     return Centre(
-        reference + folded(centre + drift - pitch_class) - drift,
+        reference + folded(centre + to_named - pitch_class) - to_named,
         Key.modal(pitch_class, commonest_first),
         Template(above + pitch_class, shares / shares.sum()),
         written + pitch_class,

@@ -18,7 +18,7 @@ from melograph.model.units import Bools, Floats, Ints
 from melograph.writing.intonation import measuring
 from melograph.writing.intonation.key_changes import find_keys
 from melograph.writing.intonation.key_finding import OUT, PROFILES, likely_scale
-from melograph.writing.intonation.modal import Centre, modal_centre
+from melograph.writing.intonation.modal import modal_centre
 from melograph.writing.intonation.reference import Sung, Template, folded, nearness
 from melograph.writing.intonation.scale import off_semitones, tune, with_strays
 from melograph.writing.intonation.tonic import tonic_of_key
@@ -43,7 +43,8 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     sung = Sung(aimed.midi, aims.spread[main], rested_s)
     tuned = tune(sung, _weights(aimed), fixed=music.source == "polyphonic")
     centre = modal_centre(music, aimed, tuned, given)
-    reference = centre.reference if centre else _in_semitones(aimed, tuned.reference, given)
+    standard = music._written.standard
+    reference = centre.reference if centre else _near(standard, aimed, tuned.reference, given)
     line, spread = replace(aimed, midi=aimed.midi - reference), aims.spread * tuned.looseness
     bars = rhythm.bar[main]
     if only_key := centre.key if centre else given:
@@ -109,12 +110,12 @@ def _longest_key(keys: list[tuple[int, Key]], line: Notes) -> tuple[Key, slice]:
     return keys[longest][1], spans[longest]
 
 
-def _in_semitones(aimed: Notes, reference: Floats, given: Key | None) -> Floats:
-    """The reference moved to lie about A4 = 440 Hz, or to the side on which a given key fits."""
+def _near(standard: float, aimed: Notes, reference: Floats, given: Key | None) -> Floats:
+    """The reference moved to lie about the standard A4, or to the side where a given key fits."""
     weights = _weights(aimed)
-    away = off_semitones(aimed.midi - reference, weights)
-    reference = reference + away - np.rint(float(np.average(reference + away, weights=weights)))
-    usual = float(np.average(reference, weights=weights))
+    reference = reference + off_semitones(aimed.midi - reference, weights)
+    usual = float(np.average(reference, weights=weights)) - standard
+    reference, usual = reference - round(usual), usual - round(usual)
     if not given or (abs(usual) < NEAR_STANDARD and np.ptp(reference) < UNMOVED):
         return reference
     profile = _profile(given)
