@@ -295,8 +295,7 @@ def test_silence_has_no_vocal_contours(tmp_path):
 @needs_data
 def test_speech_and_instruments_are_flagged_and_left_out_unless_asked(corpus):
     others = [
-        melograph.load(DATA / f"other-sounds/{name}.ogg")
-        for name in ("speech-male", "sax-phrase-short", "vignesh")
+        DATA / f"other-sounds/{name}.ogg" for name in ("speech-male", "sax-phrase-short", "vignesh")
     ]
     found = melograph.styles(*others, corpus).recordings[:3]
     assert [(one.kind, one.cluster is None) for one in found] == [

@@ -29,6 +29,9 @@ def adjusted(transcription: Transcription, settings: Settings) -> Transcription:
     ):
         kept = "it is already transcribed, so --lead is not applied. Give the recording."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))
+    if settings.keep_speech and transcription._heard.spoken_s is not None:
+        kept = "it is already transcribed, so --keep-speech is not applied. Give the recording."
+        transcription = replace(transcription, warnings=(*transcription.warnings, kept))
     if transcription.corrected and settings.method not in ("default", transcription.method):
         kept = "its corrected notes are kept, so --method changes only the analysis."
         transcription = replace(transcription, warnings=(*transcription.warnings, kept))

@@ -33,6 +33,8 @@ class _DeferredHeard(Heard):
     attacks = _when_read(lambda parts: parts.harmony[1])
     lasting_partials = _when_read(lambda parts: parts.lasting_partials)
     pitch_histogram = _when_read(lambda parts: parts.pitch_histogram)
+    spoken_s = _when_read(lambda parts: parts.melody.spoken_s)
+    drone_hz = _when_read(lambda parts: parts.melody.drone_hz)
 
     @classmethod
     def of(cls, parts: Parts) -> Heard:

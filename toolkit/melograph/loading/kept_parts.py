@@ -55,6 +55,8 @@ def _recall(parts: Parts, music: Transcription, known: list[str], aims: Aims | N
         warnings=music.warnings,
         voice=heard.voice,
         aims=aims,
+        spoken_s=heard.spoken_s,
+        drone_hz=heard.drone_hz,
     )
     if "percussion" in known:
         parts.percussion = music.percussion

@@ -101,7 +101,7 @@ class Parts:
             return None
         from melograph.hearing.background.drone import lasting_partials
 
-        return lasting_partials(self.recording.sound())
+        return lasting_partials(self.recording.cleared().music)
 
     @cached_property
     def pitch_histogram(self) -> Floats | None:
@@ -113,7 +113,7 @@ class Parts:
         partials = self.lasting_partials
         if self.melody.source == "solo" and partials is not None and drone_db(partials) < PLAIN_DB:
             return None
-        return pitch_histogram(self.recording.sound(), self.melody.contour)
+        return pitch_histogram(self.recording.cleared().music, self.melody.contour)
 
     @cached_property
     def written(self) -> Transcription:
@@ -142,6 +142,8 @@ class Parts:
                 attacks=self.harmony[1],
                 lasting_partials=self.lasting_partials,
                 pitch_histogram=self.pitch_histogram,
+                spoken_s=melody.spoken_s,
+                drone_hz=melody.drone_hz,
             ),
             _written=Written(key=Key()),
         )

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from melograph.model.errors import InputError
 from melograph.model.heard import Melody
@@ -17,36 +18,57 @@ from melograph.readers.audio import open_recording
 from melograph.readers.kinds import TABLE_KINDS, kind_of
 from melograph.readers.pitch_track import read_pitch_table
 
+if TYPE_CHECKING:
+    from melograph.hearing.background.clearing import Cleared
+
 
 class Recording:
     def __init__(self, path: Path, settings: Settings) -> None:
         self.path, self.settings, self.opened = path, settings, ExitStack()
-        self._sound: Sound | None = None
+        self._cleared: Cleared | None = None
 
     def close(self) -> None:
         self.opened.close()
-        self._sound = None
+        self._cleared = None
 
-    def sound(self) -> Sound:
-        if self._sound is None:
+    def cleared(self) -> Cleared:
+        from melograph.hearing.background.clearing import cleared
+
+        if self._cleared is None:
             # Our products are small, and BLAS's spinning threads would take the models' cores.
             self.opened.enter_context(one_blas_thread())
-            self._sound = self.opened.enter_context(open_recording(self.path, self.settings))
-        return self._sound
+            recorded = self.opened.enter_context(open_recording(self.path, self.settings))
+            self._cleared = self.opened.enter_context(cleared(recorded, self.settings))
+        return self._cleared
+
+    def sound(self) -> Sound:
+        """Without hum, speech or a steady drone."""
+        return self.cleared().tune
 
     def melody(self, *, all_lines: bool) -> Melody:
+        from melograph.hearing.background.low_notes import without_low_notes
+        from melograph.hearing.background.speech import unspoken
+        from melograph.hearing.background.spooling import resampled
         from melograph.hearing.recording import hear_recording
         from melograph.hearing.track import hear_with_track
 
-        sound, settings = self.sound(), self.settings
-        warnings = list(sound.warnings)
+        clear, sound, settings = self.cleared(), self.sound(), self.settings
+        warnings = [*sound.warnings, *clear.warnings]
         if settings.pitch_track:
             track = _paired_track(Path(settings.pitch_track), sound, settings, warnings)
-            melody = hear_with_track(sound, track, settings)
+            melody = hear_with_track(sound, unspoken(track, clear.spoken_s), settings)
         else:
-            at_rate = partial(open_recording, self.path, settings)
+            reopened = partial(open_recording, self.path, settings)
+            at_rate = reopened if sound is clear.recorded else partial(resampled, sound)
             melody = hear_recording(sound, settings, at_rate, all_lines=all_lines)
-        return replace(melody, warnings=(*melody.warnings, *warnings))
+            if settings.method != "paper":
+                melody = without_low_notes(melody, sound, settings.fmin_hz)
+        return replace(
+            melody,
+            warnings=(*melody.warnings, *warnings),
+            spoken_s=clear.spoken_s if len(clear.spoken_s) else None,
+            drone_hz=clear.drone_hz if len(clear.drone_hz) else None,
+        )
 
 
 def _paired_track(path: Path, sound: Sound, settings: Settings, warnings: list[str]) -> Contour:

@@ -41,6 +41,8 @@ class Melody:
     warnings: tuple[str, ...] = ()
     voice: Floats | None = None
     aims: Aims | None = None
+    spoken_s: Floats | None = None
+    drone_hz: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +54,8 @@ class Heard:
     attacks: Floats | None = None  # the force of each of those frames' onset
     lasting_partials: Floats | None = None  # rows of Hz and prominence in dB
     pitch_histogram: Floats | None = None  # of all that sounds, drone included
+    spoken_s: Floats | None = None  # rows of the start and end of speech that was left out
+    drone_hz: Floats | None = None  # the pitches of a steady drone that was left out
 
 
 UNHEARD = Heard()

@@ -1,4 +1,4 @@
-"""Who has the tune of an accompanied recording, and when."""
+"""Who has the tune of a recording, and when."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 class Stretch:
     start_s: float
     end_s: float
-    kind: str  # sung or played
+    kind: str  # sung, played or spoken
 
 
 @dataclass(frozen=True)
@@ -28,3 +28,19 @@ class Lead:
             if one.start_s < end_s and one.end_s > start_s
         )
         return replace(self, stretches=tuple(inside))
+
+
+def in_order(spoken: list[Stretch], led: tuple[Stretch, ...]) -> list[Stretch]:
+    """Both together. A lead's stretch runs on through a short pause, but not through speech."""
+    parts = list(led)
+    for speech in spoken:
+        parts = [
+            replace(part, start_s=start_s, end_s=end_s)
+            for part in parts
+            for start_s, end_s in (
+                (part.start_s, min(part.end_s, speech.start_s)),
+                (max(part.start_s, speech.end_s), part.end_s),
+            )
+            if start_s < end_s
+        ]
+    return sorted([*spoken, *parts], key=lambda stretch: stretch.start_s)

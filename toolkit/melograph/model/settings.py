@@ -44,6 +44,7 @@ class Settings:
     shortest_note_s: float | None = option(
         None, "In a polyphonic recording.", panel="Hearing", within=(0.01, 2)
     )
+    keep_speech: bool = option(False, "Write a recording's speech as notes too.", panel="Hearing")
     tempo_bpm: float | None = option(
         None, "Beats a minute; dotted quarters in 6/8.", panel="Notation", within=(20, 400)
     )
@@ -131,6 +132,7 @@ class Reading(TypedDict, total=False):
     fmin_hz: float
     fmax_hz: float
     shortest_note_s: float | None
+    keep_speech: bool
     tempo_bpm: float | None
     meter: str | None
     key: str | None

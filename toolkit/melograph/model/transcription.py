@@ -15,7 +15,7 @@ import numpy as np
 
 from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.heard import UNHEARD, Heard
-from melograph.model.lead import Lead
+from melograph.model.lead import Lead, Stretch, in_order
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
 from melograph.model.units import Bools, Floats
@@ -150,6 +150,13 @@ class Transcription:
     def spans(self) -> list[Span]:
         """The stretches that were labelled in the editor."""
         return [one for one in self._edits.spans if not one.rejected]
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """Where a `lead` has `sung` or `played`, and what was `spoken` and so left out."""
+        spoken_s = [] if self._heard.spoken_s is None else self._heard.spoken_s.tolist()
+        spoken = [Stretch(start_s, end_s, "spoken") for start_s, end_s in spoken_s]
+        return in_order(spoken, self.lead.stretches if self.lead else ())
 
     @property
     def key(self) -> str:

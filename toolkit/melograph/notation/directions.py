@@ -10,6 +10,7 @@ import numpy as np
 from melograph.model.key import MODAL, accidental_text
 from melograph.model.sheet import Bar, Mark
 from melograph.model.transcription import Transcription
+from melograph.model.units import hz_to_midi
 from melograph.notation.sections import passages_of
 
 MOVED_CENTS = 30  # the reference is marked anew when it has moved so far
@@ -43,10 +44,21 @@ def caption_of(music: Transcription, bars: list[Bar]) -> str:
     return (
         ("Corrected" if music.corrected else "Automatic")
         + f" transcription. {tonality}, {a4(music.tuning_cents)}."
+        + _drone_words(music)
         + " Signed numbers are cents." * any(event.remark for event in events)
         + " Notes in brackets are doubtful."
         * any(head.doubtful for event in events for head in event.heads)
     )
+
+
+def _drone_words(music: Transcription) -> str:
+    if music._heard.drone_hz is None:
+        return ""
+    names = []
+    for midi in hz_to_midi(music._heard.drone_hz) - music.tuning_cents / 100:
+        step, alter, octave = music._written.key.spell(round(midi))
+        names.append(f"{step}{accidental_text(alter)}{octave}")
+    return f" Over a drone on {' and '.join(dict.fromkeys(names))}."
 
 
 def add_directions(music: Transcription, bars: list[Bar]) -> None:

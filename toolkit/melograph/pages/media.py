@@ -22,6 +22,7 @@ from melograph.notation.directions import clock
 from melograph.notation.engrave import sheet_of
 from melograph.notation.excerpt import with_spans
 from melograph.notation.musicxml import musicxml_of
+from melograph.pages.layers import Layer, Span
 from melograph.readers.audio import open_recording
 from melograph.render.pages import svg_pages
 from melograph.render.sound_files import sound_file
@@ -29,6 +30,7 @@ from melograph.render.tables import note_names
 from melograph.running.outputs import Outputs
 
 ORIGINAL_HZ = 32000
+SPEECH_COLOUR = "#888888"
 # Pages of a few systems, so that a browser holds only those in view.
 ENGRAVING = {
     "pageHeight": 1500,
@@ -48,6 +50,7 @@ class Media:
     script: Path
     sounds: dict[str, Path]
     first_s: float  # where its music begins
+    layer: Layer  # what was spoken
 
 
 def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Settings) -> Media:
@@ -68,7 +71,13 @@ def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Se
         if len(music.notes)
         else music.contour.start_s
     )
-    return Media(music.title, _facts(music), script, sounds, round(first_s, 2))
+    return Media(music.title, _facts(music), script, sounds, round(first_s, 2), _speech(music))
+
+
+def _speech(music: Transcription) -> Layer:
+    spoken = [stretch for stretch in music.stretches if stretch.kind == "spoken"]
+    spans = [Span(said.start_s, said.end_s, "spoken", SPEECH_COLOUR) for said in spoken]
+    return Layer(spans={"Speech": spans}, broad=True)
 
 
 def pulse_text(meter: str, tempo_bpm: float | None) -> str:

@@ -96,7 +96,7 @@ def _recording_data(one: Recording, page: Path, nav: dict[str, Path]) -> Record:
         "tonic_midi": tonic_hz and round(float(hz_to_midi(tonic_hz)), 2),
         "layers": [
             {"name": name, "items": [*map(asdict, sorted(spans, key=lambda span: span.start_s))]}
-            for own in sorted(one.layers, key=lambda own: not own.broad)
+            for own in sorted([one.media.layer, *one.layers], key=lambda own: not own.broad)
             for name, spans in own.spans.items()
             if spans
         ],

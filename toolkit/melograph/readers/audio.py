@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import IO
@@ -16,10 +17,11 @@ from melograph.model.errors import InputError
 from melograph.model.machine import limits
 from melograph.model.machine.files import check_size
 from melograph.model.settings import Settings
-from melograph.model.sound import LEVEL_RMS, Sound
+from melograph.model.sound import LEVEL_RMS, Sound, blocks
 from melograph.model.units import RATE_HZ, Floats
 from melograph.readers.recordings.decoded import CutShortError, Decoded
 from melograph.readers.recordings.decoders import decode
+from melograph.readers.recordings.polarity import Likeness, Turn, turned_back
 
 SILENCE_RMS = 3e-5  # the dither of a 16-bit file is not raised to the level of music
 
@@ -36,18 +38,23 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
                 path, min(decoded.declared_s, settings.end_s or np.inf) - settings.start_s
             )
             chosen = _selection(path, decoded, settings)
-            length, mean, covariance = _spool(chosen, decoded.rate_hz, rate_hz, spool)
+            likeness = Likeness(rate_hz)
+            resampled = _spool(chosen, decoded.rate_hz, rate_hz, spool, likeness)
+            length, mean, covariance = _moments(resampled)
+        if turns := likeness.turns(partial(_spooled, spool, len(mean))):
+            length, mean, covariance = _moments(_turn_back(spool, len(mean), length, turns))
+            turned_s = settings.start_s + turns[0].sample / rate_hz
+            warnings.append(f"a channel's polarity turns at {turned_s:.1f} s, and is turned back.")
         weights, lock = _mix(covariance), Lock()
         summed_rms = max(float(np.sqrt(abs(weights @ covariance @ weights))), SILENCE_RMS)
         weights *= LEVEL_RMS / summed_rms
 
         def fetch(start: int, stop: int) -> Floats:
             with lock:
-                spool.seek(4 * len(weights) * start)
-                raw = np.frombuffer(spool.read(4 * len(weights) * (stop - start)), np.float32)
+                raw = _spooled(spool, len(weights), start, stop)
             if len(weights) == 1:  # a product of matrices is slow with one column
-                return (raw - np.float32(mean[0])) * np.float32(weights[0])
-            centred = raw.reshape(-1, len(weights)) - mean.astype(np.float32)
+                return (raw[:, 0] - np.float32(mean[0])) * np.float32(weights[0])
+            centred = raw - mean.astype(np.float32)
             return centred @ weights.astype(np.float32)
 
         recorded_rms, told = summed_rms / len(weights), tuple(dict.fromkeys(warnings))
@@ -121,25 +128,47 @@ def _selection(path: Path, decoded: Decoded, settings: Settings) -> Iterator[Flo
 
 
 def _spool(
-    blocks: Iterator[Floats], from_hz: int, to_hz: int, spool: IO[bytes]
-) -> tuple[int, Floats, Floats]:
-    """Write the resampled channels; return their length, means and covariance."""
-    block: Floats | None = next(blocks)
+    decoded: Iterator[Floats], from_hz: int, to_hz: int, spool: IO[bytes], likeness: Likeness
+) -> Iterator[Floats]:
+    """Write the resampled channels, and pass them on."""
+    block: Floats | None = next(decoded)
     assert block is not None
     channels, bias = block.shape[1], block.mean(axis=0)  # else DC would ring at both ends
     resampler = soxr.ResampleStream(from_hz, to_hz, channels, dtype="float32")
-    length, total, products = 0, np.zeros(channels), np.zeros((channels, channels))
     while block is not None:
-        following = next(blocks, None)
+        following = next(decoded, None)
         samples = resampler.resample_chunk(block - bias, last=following is None)
         spool.write(samples.tobytes())
+        likeness.add(samples)
+        yield samples
+        block = following
+
+
+def _spooled(spool: IO[bytes], channels: int, start: int, stop: int) -> Floats:
+    spool.seek(4 * channels * start)
+    return np.frombuffer(spool.read(4 * channels * (stop - start)), np.float32).reshape(
+        -1, channels
+    )
+
+
+def _turn_back(spool: IO[bytes], channels: int, length: int, turns: list[Turn]) -> Iterator[Floats]:
+    for start, stop in blocks(length, 2**17):
+        samples = turned_back(_spooled(spool, channels, start, stop), start, turns)
+        spool.seek(4 * channels * start)
+        spool.write(samples.tobytes())
+        yield samples
+
+
+def _moments(stretches: Iterator[Floats]) -> tuple[int, Floats, Floats]:
+    """The channels' length, means and covariance."""
+    length, total, products = 0, np.zeros(1), np.zeros((1, 1))
+    for samples in stretches:
         precise = samples.astype(float)
         length, total, products = (
             length + len(samples),
             total + precise.sum(axis=0),
             products + precise.T @ precise,
         )
-        block = following
     mean = total / max(length, 1)
     return length, mean, products / max(length, 1) - np.outer(mean, mean)
 

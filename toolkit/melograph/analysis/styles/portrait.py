@@ -74,7 +74,7 @@ def portray(music: Transcription, name: str, method: StyleMethod) -> Portrait:
     # Pieces of the melody are alike with or without a band, which salience contours are not.
     standing = features[leading > 0.5] if method.paper else piece_features
     if line.voiced_s < LEAST_S or not len(standing) or not (leading > 0.5).any():
-        kind = EMPTY
+        kind = SPOKEN if any(stretch.kind == "spoken" for stretch in music.stretches) else EMPTY
     else:
         kind = INSTRUMENTAL if voice <= 0.5 else SPOKEN if is_spoken(music, line) else SUNG
     waves = find_vibrato(line, voice > 0.5)
@@ -88,7 +88,7 @@ def portray(music: Transcription, name: str, method: StyleMethod) -> Portrait:
         measures=measure(line, notes, waves.on) | {"most_sung_hz": reference_hz},
         scale_cents=degrees,
     )
-    enters = kind == SUNG or (method.include_all and kind != EMPTY)
+    enters = kind == SUNG or (method.include_all and kind != EMPTY and line.voiced_s >= LEAST_S)
     sketch = Sketch(style, standing[: len(standing) * enters].astype(np.float32), music.source)
     frames = line.frames[runs(waves.on) - (0, 1)] + (0, 1)
     return Portrait(

@@ -49,6 +49,8 @@ class Styles(Analysis[StylesRequest, Singer, Mapped]):
         )
         self.read += filter(None, (asked.dictionary, asked.classifier))
         self.groups = {name: groups_by(name, run.inputs) for name in asked.group_by if run.inputs}
+        if asked.include_all and run.command == self.name:
+            run.settings = replace(run.settings, keep_speech=True)
         if paper and run.command == self.name:  # beside others, it takes the source that they do
             run.settings = hearing_all_contours(run.settings)
         elif asked.classifier and run.command == self.name:

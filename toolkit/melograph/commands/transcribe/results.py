@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Self
 
-from melograph.model.lead import Lead
+from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Notes
 from melograph.model.transcription import Beat, Section, Transcription
 from melograph.model.units import Floats
@@ -19,6 +19,7 @@ class Transcribed(Finding):
     title: str
     source: str
     lead: Lead | None
+    stretches: list[Stretch]
     method: str
     corrected: bool
     tempo_bpm: float | None
@@ -47,7 +48,7 @@ class Transcribed(Finding):
         }
         rows = zip(*(values.tolist() for values in columns.values()), strict=True)
         return self._facts() | {
-            "stretches": [asdict(one) for one in self.lead.stretches] if self.lead else [],
+            "stretches": [asdict(stretch) for stretch in self.stretches],
             "scale_cents": self.scale_cents,
             "sections": [
                 one._asdict()

@@ -34,6 +34,9 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     def within(frames: Floats | None) -> Floats | None:
         return None if frames is None else frames[first:stop]
 
+    if (spoken_s := heard.spoken_s) is not None:
+        spoken_s = spoken_s.clip(start_s, stop_s)
+        spoken_s = spoken_s[spoken_s[:, 0] < spoken_s[:, 1]]
     music = replace(
         transcription,
         notes=replace(notes, offset_s=np.minimum(notes.offset_s, stop_s))._taken(kept),
@@ -57,7 +60,10 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
             if began_s < stop_s and ended_s > start_s
         ),
         _heard=replace(
-            heard, pitch_classes=within(heard.pitch_classes), attacks=within(heard.attacks)
+            heard,
+            pitch_classes=within(heard.pitch_classes),
+            attacks=within(heard.attacks),
+            spoken_s=spoken_s,
         ),
         _written=replace(
             written, sheet=sheet, spelling=written.spelling and written.spelling.taken(kept)

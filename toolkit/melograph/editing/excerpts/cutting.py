@@ -88,6 +88,7 @@ def transposed(music: Transcription, semitones: int) -> Transcription:
             pitch_classes=rolled(heard.pitch_classes),
             pitch_histogram=None,
             lasting_partials=None,
+            drone_hz=None,
         ),
         _written=_transposed_reading(music._written, semitones),
         _edits=replace(

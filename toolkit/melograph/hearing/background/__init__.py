@@ -1,1 +1,1 @@
-"""What sounds besides the melody: a drone, or drums."""
+"""What sounds besides the melody: a drone, drums, hum or speech."""
