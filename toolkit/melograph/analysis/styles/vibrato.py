@@ -20,6 +20,7 @@ LEAST_CENTS = {True: 12.0, False: 2.0}
 # For the columns of `evidence` and a constant, from benchmarks/training/vibrato_weights.py.
 WEIGHTS = np.array([3.53, 1.13, 0.88, -0.95, -0.34, 0.79, -4.43])
 WINDOW_S = 0.0095  # the deviation of a Gaussian that smooths as the spectrum's window does
+FOLLOWING = 0.9  # a correlation, of the line's movement with its partials'
 
 
 class Tolerance(NamedTuple):
@@ -62,16 +63,18 @@ def find_vibrato(line: Line, voice: bool, weights: Floats = WEIGHTS) -> Waves:
 
 def _widening(line: Line, on: Bools, rate_hz: float) -> float:
     """What smoothing took from the extent. A tracker also flattens a narrow vibrato by up to a
-    quarter, so where there is a recording, its partials say by how much."""
+    quarter, or widens it a little, so where there is a recording, its partials say by how much."""
     ours, windows = np.exp(2 * (np.pi * rate_hz * np.array([SMOOTH * HOP_S, WINDOW_S])) ** 2)
     if line.heard is None:
         return float(ours)
     frames = np.flatnonzero(on & (line.frames % CLASS_STEP == 0))
     joined = np.diff(frames) == CLASS_STEP
     tracked, heard = (np.diff(cents[frames])[joined] for cents in (line.cents, line.heard))
-    return float(
-        np.clip(windows * (tracked @ heard) / (tracked @ tracked + 1e-9), ours, 1.4 * ours)
-    )
+    shared = tracked @ heard
+    # Noise also lowers the ratio, so only partials that follow closely can say that it is too wide.
+    follow = shared > FOLLOWING * np.linalg.norm(tracked) * np.linalg.norm(heard)
+    least = 0.85 * ours if follow else ours
+    return float(np.clip(windows * shared / (tracked @ tracked + 1e-9), least, 1.4 * ours))
 
 
 def evidence(line: Line, voice: bool) -> tuple[Floats, Floats]:
