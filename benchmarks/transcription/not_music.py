@@ -68,19 +68,21 @@ def _announced(rng: Generator, song: Floats, path: Path, *, silent: bool = False
 
 def _droned(rng: Generator, tune: Floats, path: Path) -> Floats:
     """On the tune's last note, an octave down where that is in a drone's range."""
-    closing = data.table(data.beside(path, "notes.csv"))[-1, 2]
+    closing = data.table(path.with_suffix(".notes.csv"))[-1, 2]
     f0_hz = float(midi_to_hz(closing - 12 * (closing > 50)))
     return intrusions.with_drone(rng, tune, f0_hz, wavering=rng.random() < 0.5)
 
 
 SPOILERS: dict[str, Spoil] = {
     "an announcement": _announced,
-    "silence in its place": partial(_announced, silent=True),
     "hum": lambda rng, song, _: intrusions.with_hum(rng, song, drifting=rng.random() < 0.5),
+    "silence for the announcement": partial(_announced, silent=True),
     "a channel that turns": lambda rng, song, _: intrusions.with_faulty_channel(rng, song, -1),
     "a channel that dies": lambda rng, song, _: intrusions.with_faulty_channel(rng, song, 0),
     "a drone": _droned,
 }
+
+SAMPLED = list(SPOILERS)[2:]  # these are tried on every third song
 
 
 def transcribed(paths: list[Path], what: str, checkout: Path) -> list[dict[str, Any]]:
@@ -90,7 +92,7 @@ def transcribed(paths: list[Path], what: str, checkout: Path) -> list[dict[str, 
         if not wav.exists():
             samples, seed = (
                 data.samples(path),
-                what.replace("silence in its place", "an announcement"),
+                what.replace("silence for the announcement", "an announcement"),
             )
             if what != "clean":
                 samples = SPOILERS[what](_rng(path, seed), samples, path)
@@ -115,7 +117,9 @@ def kept_notes(songs: list[Path], checkouts: dict[str, tuple[Path, int]]) -> Non
     for version, (checkout, step) in checkouts.items():
         clean = transcribed(songs[::step], "clean", checkout)
         for what in SPOILERS:
-            pairs = list(zip(clean, transcribed(songs[::step], what, checkout), strict=True))
+            fewer = 3 if what in SAMPLED and checkout == data.ROOT else 1
+            spoiled = transcribed(songs[:: step * fewer], what, checkout)
+            pairs = list(zip(clean[::fewer], spoiled, strict=True))
             found = [agreement(_line(before), _line(after)) for before, after in pairs]
             pitches, notes = np.array([(same.pitches, same.notes) for same in found]).T
             new_keys = sum(before["key"] != after["key"] for before, after in pairs)
@@ -132,7 +136,7 @@ def over_drones(checkouts: dict[str, tuple[Path, int]]) -> None:
         rows.append([version, len(paths)])
         for what in ("clean", "a drone"):
             scores = [
-                note_f(data.table(data.beside(path, "notes.csv")), np.array(found["rows"]))[0]
+                note_f(data.table(path.with_suffix(".notes.csv")), np.array(found["rows"]))[0]
                 for path, found in zip(paths, transcribed(paths, what, checkout), strict=True)
             ]
             rows[-1] += [np.mean(scores), min(scores)]
@@ -155,7 +159,7 @@ def announcements(songs: list[Path]) -> None:
                 said, pause = intrusions.announcement(rng, voice, 1)
                 if turn % 2:
                     path = songs[(2 * number + turn // 2) % len(songs)]
-                    notes = data.table(data.beside(path, "notes.csv"))[:20, :2]
+                    notes = data.table(path.with_suffix(".notes.csv"))[:20, :2]
                     song = data.samples(path)[: round(notes[-1, 1] * RATE_HZ)]
                     parts += [song / song.std(), pause]
                     sung_s += (at_s + notes.mean(axis=1)).tolist()

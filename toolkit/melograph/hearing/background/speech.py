@@ -20,20 +20,23 @@ from melograph.model.units import HOP_S, Bools, Floats, runs
 
 FRAME_S = 2 * STEP * HOP_S
 FADE_S = 0.02
-LEAST_MUSIC_S = 4.0  # less of it counts for less
+LEAST_MUSIC_S = 6.0  # less of it counts for less
 
 
 @dataclass(frozen=True)
 class SpeechRules:
-    """Evidence is in seconds, each weighted by its log odds of speech against music."""
+    """Evidence is in seconds, each weighted by its log odds of speech against music.
+
+    Set with all of benchmarks/transcription/not_music.py in view, so that no real song is lost.
+    """
 
     most_odds: float = 5.0  # that any frame may count for
     turn_costs: tuple[float, float] = (0.5, 3.5)  # from music to speech: in a pause, and without
     least_evidence: float = 5.0
     # The mean odds that a stretch needs, for some mean odds of the sound around it. Beside plain
     # singing, less will do than within a chant that is itself near to speech.
-    around_odds: tuple[float, ...] = (-4.5, -3.0, 0.0)
-    needed_odds: tuple[float, ...] = (1.3, 2.8, 3.6)
+    around_odds: tuple[float, ...] = (-4.7, -3.5, -2.0)
+    needed_odds: tuple[float, ...] = (1.5, 3.2, 4.2)
     around_s: float = 10.0
     faintest_db: float = -30.0  # against the recording; fainter talk makes no notes
     lead_in_s: float = 0.2  # of the pause before

@@ -19,13 +19,14 @@ MOST_GAIN = 10.0  # what is left of a recording of speech is not raised to the l
 
 @contextmanager
 def spooled(sound: Sound, stretches: Iterable[Floats]) -> Iterator[Sound]:
-    """`sound` with these samples in place of its own, at the standard level."""
+    """`sound` with these samples in place of its own, at the standard level, silenced parts aside."""
     with tempfile.SpooledTemporaryFile(64 * 2**20) as spool:
-        length, energy, lock = 0, 0.0, Lock()
+        length, sounding, energy, lock = 0, 0, 0.0, Lock()
         for samples in stretches:
             spool.write(samples.astype(np.float32).tobytes())
-            length, energy = length + len(samples), energy + np.square(samples, dtype=float).sum()
-        gain = LEVEL_RMS / max(float(np.sqrt(energy / max(length, 1))), LEVEL_RMS / MOST_GAIN)
+            length, sounding = length + len(samples), sounding + int(np.count_nonzero(samples))
+            energy += np.square(samples, dtype=float).sum()
+        gain = LEVEL_RMS / max(float(np.sqrt(energy / max(sounding, 1))), LEVEL_RMS / MOST_GAIN)
 
         def fetch(start: int, stop: int) -> Floats:
             with lock:
