@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from melograph.hearing.background.spooling import resampled
 from melograph.model.errors import InputError
 from melograph.model.heard import Melody
 from melograph.model.machine.cores import one_blas_thread
@@ -48,7 +49,6 @@ class Recording:
     def melody(self, *, all_lines: bool) -> Melody:
         from melograph.hearing.background.low_notes import without_low_notes
         from melograph.hearing.background.speech import unspoken
-        from melograph.hearing.background.spooling import resampled
         from melograph.hearing.recording import hear_recording
         from melograph.hearing.track import hear_with_track
 

@@ -27,7 +27,7 @@ LEAST_MUSIC_S = 6.0  # less of it counts for less
 class SpeechRules:
     """Evidence is in seconds, each weighted by its log odds of speech against music.
 
-    Set with all of benchmarks/transcription/not_music.py in view, so that no real song is lost.
+    Set with all of benchmarks/background/not_music.py in view, so that no real song is lost.
     """
 
     most_odds: float = 5.0  # that any frame may count for

@@ -19,7 +19,7 @@ MOST_GAIN = 10.0  # what is left of a recording of speech is not raised to the l
 
 @contextmanager
 def spooled(sound: Sound, stretches: Iterable[Floats]) -> Iterator[Sound]:
-    """`sound` with these samples in place of its own, at the standard level, silenced parts aside."""
+    """`sound` with these samples instead. Those that are not silenced get the standard level."""
     with tempfile.SpooledTemporaryFile(64 * 2**20) as spool:
         length, sounding, energy, lock = 0, 0, 0.0, Lock()
         for samples in stretches:

@@ -1,6 +1,6 @@
 """Whether what is not music leaves the score alone.
 
-python -m benchmarks.transcription.not_music [RELEASE] [--half train] [--step N] [--only TABLE]
+python -m benchmarks.background.not_music [RELEASE] [--half train] [--step N] [--only TABLE]
 
 RELEASE is a checkout of the last release, which is measured beside this one.
 """
@@ -23,10 +23,10 @@ import soundfile
 from numpy.random import Generator
 
 from benchmarks import data, speakers
+from benchmarks.background import intrusions
 from benchmarks.scoring import note_f
 from benchmarks.tables import print_rows
 from benchmarks.training.speech_data import opening, teaching_field
-from benchmarks.transcription import intrusions
 from benchmarks.transcription.score_measure import Line, agreement, top_line
 from melograph.hearing.background.hum import hum_hz
 from melograph.hearing.background.speech import hear_speech, spoken_spans

@@ -1,0 +1,1 @@
+"""What sounds besides the music."""
