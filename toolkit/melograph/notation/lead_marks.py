@@ -36,7 +36,7 @@ def with_lead_marks(sheet: Sheet, transcription: Transcription) -> Sheet:
 
 
 def _mark_speech(sheet: Sheet, music: Transcription) -> None:
-    """With its times, since it takes no room in the score."""
+    """With its times, since before and after the music it has no bars of its own."""
     if music._heard.spoken_s is None or not sheet.bars:
         return
     words: dict[tuple[int, Fraction], list[str]] = {}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.fft import irfft
+from scipy.ndimage import binary_opening
 
 from melograph.model.heard import Aims, Melody
 from melograph.model.performance import Contour
@@ -19,6 +20,7 @@ REPEATS = 0.85  # how like itself the sound must be, one period later
 SLACK = 0.985  # a note at the very edge of the range is measured around it
 PRESENT = 0.03  # of the strongest partial's amplitude
 LOOK_S = 0.05
+CREAK_S = 0.3  # a voice may drop under the usual range for so long, and mean the note above
 QUIET = 0.01  # an amplitude, at the standard level
 
 
@@ -34,11 +36,13 @@ def without_low_notes(melody: Melody, sound: Sound, fmin_hz: float) -> Melody:
         return melody
     time_s = np.arange(contour.start_s, contour.end_s, LOOK_S)
     low_hz = low_pitch_hz(sound, time_s, fmin_hz)
+    deep = low_hz < RANGE_HZ[0]
+    low_hz[deep & ~binary_opening(deep, np.ones(round(CREAK_S / LOOK_S)))] = np.nan
     low = np.isfinite(low_hz)
     counts = np.r_[0, np.cumsum(low)]
     first, stop = np.searchsorted(time_s, [notes.onset_s, notes.offset_s])
     dropped = counts[stop] - counts[first] > 0.4 * np.maximum(stop - first, 2)
-    held = np.zeros_like(low)  # for three looks: a creak of the voice is no note
+    held = np.zeros_like(low)  # for three looks
     held[1:-1] = (
         np.maximum(abs(low_hz[2:] / low_hz[1:-1] - 1), abs(low_hz[:-2] / low_hz[1:-1] - 1)) < 0.03
     )

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from melograph.hearing.background.cancelling import without_tone
-from melograph.hearing.background.hum import MARGIN
+from melograph.hearing.background.hum import MAINS_HZ, MARGIN, OFF_SPEED
 from melograph.hearing.background.steady_lines import SteadyLines, looks_at
 from melograph.model.sound import Sound
 from melograph.model.units import RATE_HZ, Floats
@@ -35,7 +35,9 @@ def drone_hz(sound: Sound, lines: SteadyLines) -> list[float]:
     loud = lines.power.sum() > 10 ** (FAINTEST_DB / 10)
     if not (plain and loud and lines.sounding_s >= BRIEFEST_S and lines.apart >= TUNE_SHARE):
         return []
-    if not _unbroken(sound, lines):
+    strongest_hz = lines.hz[lines.power.argmax()]
+    uneven_hum = any(abs(strongest_hz / mains_hz - 1) < 2 * OFF_SPEED for mains_hz in MAINS_HZ)
+    if uneven_hum or not _unbroken(sound, lines):
         return []
     pitches_hz, unexplained = [], lines.power > 1e-3 * lines.power.max()
     while unexplained.any():
