@@ -10,6 +10,8 @@ from melograph.notation.musicxml import musicxml_of
 from melograph.render.lilypond import lilypond_of
 from melograph.render.pages import lilypond_program, write_pdf
 from melograph.render.tables import note_names
+from melograph.writing.intonation import reference
+from melograph.writing.intonation.scale import DIATONIC
 from tests.helpers import TUNE, assert_valid_musicxml, hear, line, rows, run_json, tone, written
 from tests.writing.test_rhythm_and_key import FRERE_JACQUES, QUARTERS
 
@@ -198,3 +200,46 @@ def test_all_that_comes_of_a_low_a4_agrees(tmp_path):
     edited = apply_edit(found, {"op": "pitch", "notes": [1], "semitones": 2})
     assert (edited.written_midi[1], edited.key) == (64, "C major")
     assert edited._written.a4_hz == 392 and edited.tuning_cents == found.tuning_cents
+
+
+def test_loose_singing_is_spelled_alike_in_any_tuning():
+    random = np.random.default_rng(0)
+    for _ in range(5):
+        midi = FRERE_JACQUES + random.normal(0, 0.3, 32) + random.normal(0, 0.1, 32).cumsum()
+        pieces = [written(rows(midi + up, QUARTERS * 0.5), meter="free") for up in (0, 0.04, -0.25)]
+        assert len({tuple(np.diff(found.written_midi)) for found in pieces}) == 1
+
+
+def test_the_drift_is_the_mean_over_all_paths():
+    midi, spread = np.array([60.1, 62.3, 64.5]), reference.SPREADS[[20, 30, 25]]
+    scale = reference.Template(np.arange(12.0), DIATONIC / DIATONIC.sum())
+    habit = reference.Habit(0.2, 1.0, 0.0)
+    sung = reference.Sung(midi, spread, np.zeros(3))
+    drift = reference.follow(sung, scale, (habit,), np.zeros(1)).drift
+
+    away = reference.folded(midi[:, None, None] - np.arange(120)[:, None] / 10 - scale.places)
+    heard = (
+        reference.nearness(away, spread[:, None, None]) @ scale.shares
+    ) ** reference.DRIFT_TRUST
+    moves, steps = reference._moves_at(0.2, False), reference._DRIFTED
+    paths = np.einsum("a,ab,b,bc,c->abc", heard[0], moves, heard[1], moves, heard[2])
+    paths /= paths.sum()
+    mean_steps = [np.sum(paths.sum(axis=2) * steps), np.sum(paths.sum(axis=0) * steps)]
+    assert drift == pytest.approx(np.cumsum([0, *mean_steps]), abs=1e-4)
+    assert abs(drift[-1]) > 0.01
+
+
+@pytest.mark.parametrize(
+    ("degrees", "key"),
+    [
+        ([0, 1, 4, 5, 7, 8, 7, 5, 4, 5, 3, 1, 0, 5, 4, 1, 0], "E flamenco phrygian"),
+        ([0, 1, 4, 5, 7, 8, 7, 5, 4, 5, 4, 1, 0, 5, 4, 1, 0], "E modal"),
+        ([0, 1, 3, 5, 7, 8, 7, 5, 3, 5, 3, 1, 0, 5, 3, 1, 0], "E phrygian"),
+        ([0, 0, 1, 0, 0, 1, 0, 1, 0, 0], "E phrygian"),
+    ],
+    ids=["both thirds", "the major third", "the minor third", "only a semitone"],
+)
+def test_a_semitone_over_the_centre_is_not_yet_flamenco(degrees, key):
+    found = written(rows(np.add(degrees * 2, 64)), meter="free")
+    assert (found.key, found.written_midi.tolist()) == (key, np.add(degrees * 2, 64).tolist())
+    assert found.scale_cents == pytest.approx(100 * np.unique(degrees), abs=1)

@@ -64,13 +64,12 @@ def estimate_key(
         return Key()
     scores = key_scores(notes, tuning_cents, sharps, trust)
     tonic, mode = max(scores, key=lambda choice: scores[choice])
-    if mode == FLAMENCO:
+    if mode in (FLAMENCO, "phrygian"):
         line = notes.melody
         degrees = np.rint(line.midi - tuning_cents / 100 - tonic).astype(int) % 12
-        if not is_flamenco(degrees, time_shares(line)):
-            if or_modal:
-                return plainer_key(tonic, degrees, time_shares(line))
-            mode = "phrygian"
+        mode = FLAMENCO if is_flamenco(degrees, time_shares(line)) else "phrygian"
+        if mode != FLAMENCO and or_modal:
+            return plainer_key(tonic, degrees, time_shares(line))
     return Key.on(tonic, mode) if sharps is None else Key(sharps, mode)
 
 

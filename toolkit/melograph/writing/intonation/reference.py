@@ -29,8 +29,9 @@ SLOW_DRIFT = 0.05  # under half a bin a note, so the reference moves seldom, and
 SAMPLE = 300  # notes that show a performer's habit
 UNLIKELY_HABIT = 0.02  # the probability under which a habit is not followed
 # A singer repeats their errors, so notes are not independent, and their log likelihood counts for
-# only this much: in following the drift, and in weighing the habits.
-DRIFT_TRUST, HABIT_TRUST = 0.75, 0.5
+# only this much: in following the drift, and in weighing the habits. Tuned on the training
+# half of `transcription.stability` and the tuning half of `transcription.written`.
+DRIFT_TRUST, HABIT_TRUST = 0.6, 0.5
 
 
 class Habit(NamedTuple):
@@ -63,10 +64,11 @@ class Template(NamedTuple):
 
 
 class Followed(NamedTuple):
-    """For each note, in semitones."""
+    """In semitones."""
 
-    drift: Floats  # of the reference since the first note, without the changes of key
-    origin: Floats  # the likeliest place of the template's 0, with them
+    drift: Floats  # at each note: of the reference since the first, without the changes of key
+    origin: Floats  # at each note: the likeliest place of the template's 0, with them
+    tuning: float  # how far above a semitone that place lies, once the drift is taken off
     looseness: float
 
 
@@ -120,9 +122,12 @@ def follow(sung: Sung, template: Template, habits: tuple[Habit, ...], fits: Floa
         forward[note] *= backward  # now given all the notes
         backward = (moves[rested] @ ahead)[:, :, 0]
     forward[0] *= backward
-    origin = (shares.astype(np.float32) @ forward).argmax(axis=1) / 10
+    origins = shares.astype(np.float32) @ forward  # notes by bins
+    drift, places = np.cumsum(steps @ shares), np.arange(BINS) / 10
+    phases = origins @ np.exp(2j * np.pi * places).astype(np.complex64)
+    tuning = float(np.angle(phases @ np.exp(-2j * np.pi * drift)) / (2 * np.pi))
     looseness = float(shares @ [habit.looseness for habit in habits])
-    return Followed(np.cumsum(steps @ shares), origin, looseness)
+    return Followed(drift, places[origins.argmax(axis=1)], tuning, looseness)
 
 
 def _forward(chances: Floats, sung: Sung, habits: tuple[Habit, ...]) -> tuple[Floats, Floats]:

@@ -79,9 +79,11 @@ def _in_western_scale(
 ) -> tuple[Tuned, float]:
     """With its log likelihood."""
     # The model's steps are laid on the performer's tuning, so that no tuning falls between them.
-    western = Template(np.arange(12) + off_semitones(sung.midi, weights), DIATONIC / DIATONIC.sum())
-    drift, origin, looseness = follow(sung, western, habits, habit_fits(sung, western, habits))
-    reference = drift + off_semitones(sung.midi - drift, weights)
+    anchor = off_semitones(sung.midi, weights)
+    western = Template(np.arange(12) + anchor, DIATONIC / DIATONIC.sum())
+    fits = habit_fits(sung, western, habits)
+    drift, origin, tuning, looseness = follow(sung, western, habits, fits)
+    reference = drift + anchor + tuning
     western = adapted(western, sung.midi - origin, sung.spread * looseness)
     fit = float(habit_fits(sung, western, habits).max())
     clearness = fit / min(len(sung.midi), SAMPLE) + np.log(12)

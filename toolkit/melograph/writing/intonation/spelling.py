@@ -20,7 +20,7 @@ from melograph.writing.intonation.key_changes import find_keys
 from melograph.writing.intonation.key_finding import OUT, PROFILES, likely_scale
 from melograph.writing.intonation.modal import modal_centre
 from melograph.writing.intonation.reference import Sung, Template, folded, nearness
-from melograph.writing.intonation.scale import off_semitones, tune, with_strays
+from melograph.writing.intonation.scale import Tuned, off_semitones, tune, with_strays
 from melograph.writing.intonation.tonic import tonic_of_key
 from melograph.writing.intonation.written_pitches import with_twins, written_pitches
 
@@ -44,7 +44,7 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
     tuned = tune(sung, _weights(aimed), fixed=music.source == "polyphonic")
     centre = modal_centre(music, aimed, tuned, given)
     standard = music._written.standard
-    reference = centre.reference if centre else _near(standard, aimed, tuned.reference, given)
+    reference = centre.reference if centre else _near(standard, aimed, tuned, given)
     line, spread = replace(aimed, midi=aimed.midi - reference), aims.spread * tuned.looseness
     bars = rhythm.bar[main]
     if only_key := centre.key if centre else given:
@@ -110,10 +110,12 @@ def _longest_key(keys: list[tuple[int, Key]], line: Notes) -> tuple[Key, slice]:
     return keys[longest][1], spans[longest]
 
 
-def _near(standard: float, aimed: Notes, reference: Floats, given: Key | None) -> Floats:
+def _near(standard: float, aimed: Notes, tuned: Tuned, given: Key | None) -> Floats:
     """The reference moved to lie about the standard A4, or to the side where a given key fits."""
     weights = _weights(aimed)
-    reference = reference + off_semitones(aimed.midi - reference, weights)
+    reference = tuned.reference
+    if tuned.own_scale:  # which has its own footing
+        reference = reference + off_semitones(aimed.midi - reference, weights)
     usual = float(np.average(reference, weights=weights)) - standard
     reference, usual = reference - round(usual), usual - round(usual)
     if not given or (abs(usual) < NEAR_STANDARD and np.ptp(reference) < UNMOVED):

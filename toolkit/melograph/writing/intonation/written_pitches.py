@@ -11,7 +11,9 @@ from melograph.writing.intonation.reference import Template, folded, nearness
 from melograph.writing.intonation.scale import adapted
 
 CHOICES = 3  # the nearest degrees that a note may be written on
-CARRIED, MOST_CARRIED = 0.25, 0.8  # the share of a note's error that the next has; of at most this
+# The share of a note's error that the next has, tuned as `reference.DRIFT_TRUST` was; and the
+# largest error that is carried.
+CARRIED, MOST_CARRIED = 0.35, 0.8
 # How usual a melodic interval is, by semitones, once the scale is allowed for.
 INTERVALS = np.array([1.3, 1.3, 1.3, 0.9, 0.8, 0.8, 0.25, 0.6, 0.4, 0.45, 0.3, 0.15, 0.8, 0.3])
 DOUBTFUL_DISTANCE = 0.8  # a note so far from its degree is doubtful, though no other be nearer
