@@ -211,7 +211,7 @@ def test_loose_singing_is_spelled_alike_in_any_tuning():
 
 
 def test_the_drift_is_the_mean_over_all_paths():
-    midi, spread = np.array([60.1, 62.3, 64.5]), reference.SPREADS[[20, 30, 25]]
+    midi, spread = np.array([60.1, 62.3, 64.5]), reference.SPREADS[[0, 10, 5]]
     scale = reference.Template(np.arange(12.0), DIATONIC / DIATONIC.sum())
     habit = reference.Habit(0.2, 1.0, 0.0)
     sung = reference.Sung(midi, spread, np.zeros(3))

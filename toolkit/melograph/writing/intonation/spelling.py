@@ -65,8 +65,8 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
         else:
             scale = _profile(given) if given else likely_scale(line._taken(main_span))
             degrees = scale.places
-        heard = midi[span], spread[span], is_main[span]
-        written[span], sure[span] = written_pitches(*heard, scale, degrees)
+        in_key = midi[span], spread[span], is_main[span]
+        written[span], sure[span] = written_pitches(*in_key, scale, degrees)
 
     # What users cite is measured on the notes as performed, in the key that lasts longest.
     (key, span), performed = _longest_key(keys, line), notes._taken(is_main)

@@ -27,10 +27,11 @@ def bars_of(signs: Signs, end_q: Fraction, downbeats_q: list[Fraction]) -> list[
     starts_q = sorted({at_q for at_q, _ in signs} | set(downbeats_q))
     meters, bars = dict(signs), list[Bar]()
     meter = signs[0][1]
-    for start_q, stop_q in pairwise([*starts_q, None]):
+    far_q = max(end_q, starts_q[-1]) + max(meter.bar_q for _, meter in signs)
+    for start_q, stop_q in pairwise([*starts_q, far_q]):
         meter, at_q = meters.get(start_q, meter), start_q
-        while at_q < (end_q if stop_q is None else min(stop_q, end_q)):
-            length_q = meter.bar_q if stop_q is None else min(meter.bar_q, stop_q - at_q)
+        while at_q < min(stop_q, end_q):
+            length_q = min(meter.bar_q, stop_q - at_q)
             bars.append(Bar(at_q, length_q, meter))
             at_q += length_q
     return _without_makeshifts(bars)

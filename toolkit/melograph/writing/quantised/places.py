@@ -45,7 +45,8 @@ def onset_places(attacks_q: Floats, bars: list[Bar], tick_q: float) -> list[Plac
     places: list[Place] = []
     for number, members in groupby(zip(beat_of, attacks_q, strict=True), lambda pair: pair[0]):
         within_q = np.array([at_q for _, at_q in members])
-        places += _on_division(within_q, *beats[number], tick_q) or map(_alone, within_q)
+        start_q, length_q, parts = beats[number]
+        places += _on_division(within_q, start_q, length_q, parts, tick_q) or map(_alone, within_q)
     return _with_graces(places, attacks_q)
 
 
@@ -74,7 +75,7 @@ def _on_division(
         missed_q = abs(within * count - steps).max() * float(step_q)
         if step_q < FINEST_Q or missed_q > slack_q or not np.diff(steps).all():
             return []
-        telling = step_q >= min(TELLING_TICKS * tick_q, PLAIN_STEP_Q)
+        telling = step_q >= min(TELLING_TICKS * tick_q, float(PLAIN_STEP_Q))
         telling &= not (swung and count in ODD)
         return [Place(start_q + int(step) * step_q, telling) for step in steps]
 
