@@ -66,6 +66,12 @@ def test_cancelling_takes_nothing_where_there_is_no_tone():
     assert (without_tone(SONG.astype(np.float32), 50) - SONG).std() < 0.01 * SONG.std()
 
 
+def test_cancelling_adds_nothing_where_the_tone_has_stopped():
+    samples = np.pad(SONG + buzz(60, -20), 2 * RATE_HZ).astype(np.float32)
+    silence = without_tone(samples, 60)[np.r_[:30000, -30000:0]]
+    assert abs(silence).max() < 1e-5
+
+
 def test_a_drone_is_named_and_not_written_and_still_serves_the_tonic(tmp_path):
     music = heard(tmp_path, SONG + buzz(146.83, -6) + buzz(220.2, -10))
     assert (music.source, pitches(music)) == ("solo", TUNE * 2)

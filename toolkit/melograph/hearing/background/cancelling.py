@@ -35,12 +35,21 @@ def without_tone(samples: Floats, f0_hz: float) -> Floats:
     phase += _each_sample(_drift(_partials(padded, phase, min(partials, 12))))
     for guides in GUIDES:
         phase += _each_sample(_phase_error(_partials(padded, phase, min(partials, guides))))
-    amplitudes = _steady_part(_partials(padded, phase, partials))[0]
+    heard = _partials(padded, phase, partials)
+    amplitudes = _steady_part(heard)[0]
+    amplitudes *= _presence(heard, amplitudes)
     tone, ramp = np.zeros((count, HOP), np.float32), np.arange(HOP, dtype=np.float32) / HOP
     edges = np.pad(amplitudes, ((0, 0), (0, 1)), mode="edge").astype(np.complex64)[:, :, None]
     for edge, wave in zip(edges, _waves(phase, partials), strict=True):
         tone += ((edge[:-1] + (edge[1:] - edge[:-1]) * ramp) * wave.conj()).real
     return samples - tone.ravel()[: len(samples)]
+
+
+def _presence(heard: Waves, steady: Waves) -> Floats:
+    """1 in each frame, but 0 where the tone has stopped: its opposite would be heard there."""
+    expected = abs(steady) + 1e-12
+    missing = np.average(abs(heard) < 0.5 * expected, axis=0, weights=expected)
+    return np.interp(missing, (0.5, 0.8), (1, 0))
 
 
 def _waves(phase: Floats, partials: int) -> Iterator[Waves]:
