@@ -98,6 +98,16 @@ def test_a_channel_whose_polarity_turns_is_turned_back(tmp_path, channel, turns_
         assert f"turns at {turns_s[0]} s" in sound.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("gain", "dead_s"), [(1, (3.03, 6.71)), (-0.7, (0, 2.55)), (2, (6.33, 99))]
+)
+def test_a_channel_that_falls_dead_leaves_the_level_as_it_was(tmp_path, gain, dead_s):
+    faulty = gain * SONG * ((dead_s[0] > TIME_S) | (dead_s[1] < TIME_S))
+    path = record(tmp_path / "a.wav", np.c_[faulty, SONG], RATE_HZ)
+    with open_recording(path, Settings()) as sound:
+        assert abs(np.corrcoef(sound.read(0, len(SONG)), SONG)[0, 1]) > 0.9999
+
+
 def test_microphones_that_stand_apart_or_fall_dead_are_not_turned(tmp_path):
     dead = SONG * (abs(TIME_S - 5) > 2)
     for other in np.roll(SONG, 37), np.roll(SONG, 90), dead, -dead:

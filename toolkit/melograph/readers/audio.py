@@ -21,7 +21,7 @@ from melograph.model.sound import LEVEL_RMS, Sound, blocks
 from melograph.model.units import RATE_HZ, Floats
 from melograph.readers.recordings.decoded import CutShortError, Decoded
 from melograph.readers.recordings.decoders import decode
-from melograph.readers.recordings.polarity import Likeness, Turn, turned_back
+from melograph.readers.recordings.polarity import Dropout, Likeness, Turn, mended
 
 SILENCE_RMS = 3e-5  # the dither of a 16-bit file is not raised to the level of music
 
@@ -41,8 +41,11 @@ def open_recording(path: Path, settings: Settings, rate_hz: int = RATE_HZ) -> It
             likeness = Likeness(rate_hz)
             resampled = _spool(chosen, decoded.rate_hz, rate_hz, spool, likeness)
             length, mean, covariance = _moments(resampled)
-        if turns := likeness.turns(partial(_spooled, spool, len(mean))):
-            length, mean, covariance = _moments(_turn_back(spool, len(mean), length, turns))
+        read = partial(_spooled, spool, len(mean))
+        turns, dropouts = likeness.turns(read), likeness.dropouts(read)
+        if turns or dropouts:
+            length, mean, covariance = _moments(_mend(spool, len(mean), length, turns, dropouts))
+        if turns:
             turned_s = settings.start_s + turns[0].sample / rate_hz
             warnings.append(f"a channel's polarity turns at {turned_s:.1f} s, and is turned back.")
         weights, lock = _mix(covariance), Lock()
@@ -151,9 +154,11 @@ def _spooled(spool: IO[bytes], channels: int, start: int, stop: int) -> Floats:
     )
 
 
-def _turn_back(spool: IO[bytes], channels: int, length: int, turns: list[Turn]) -> Iterator[Floats]:
+def _mend(
+    spool: IO[bytes], channels: int, length: int, turns: list[Turn], dropouts: list[Dropout]
+) -> Iterator[Floats]:
     for start, stop in blocks(length, 2**17):
-        samples = turned_back(_spooled(spool, channels, start, stop), start, turns)
+        samples = mended(_spooled(spool, channels, start, stop), start, turns, dropouts)
         spool.seek(4 * channels * start)
         spool.write(samples.tobytes())
         yield samples

@@ -1,4 +1,4 @@
-"""Where a channel's polarity turns part-way, as after a splice or a changed lead.
+"""Where a channel's polarity turns part-way, or it falls dead, as with a splice or a loose lead.
 
 Summed as they are, the channels would cancel from there on. Microphones that stand apart also
 oppose each other on some notes, so a turn must part two stretches that each hold their sign.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melograph.model.units import Floats
+from melograph.model.units import Floats, runs
 
 FRAME_S = 0.1
 QUIET = 1e-3  # of a loud frame's power
@@ -21,12 +21,22 @@ STEADY = 0.9  # and the share of it that has the same sign
 ONE_SIGNAL = 0.97  # channels that are usually so alike carry the same microphone
 # The seconds of perfect correlation that make a stretch: of one signal, and of two microphones.
 SHORTEST_S = (0.2, 4.0)
+DEAD = 1e-3  # of the other channel's power
 Read = Callable[[int, int], Floats]  # samples by channels, from a start to a stop
 
 
 class Turn(NamedTuple):
     sample: int
     channel: int  # from 0
+
+
+class Dropout(NamedTuple):
+    """Samples in which one of two channels that carry the same signal is dead."""
+
+    first: int
+    stop: int
+    channel: int
+    gain: float  # what it has elsewhere, against the other
 
 
 class Likeness:
@@ -68,6 +78,33 @@ class Likeness:
                 turns.append(Turn(int(first + sample), turned))
         return sorted(turns)
 
+    def dropouts(self, read: Read) -> list[Dropout]:
+        if not sum(map(len, self._products)) or self._products[0].shape[1] != 2:
+            return []
+        products = np.concatenate(self._products).astype(float)
+        power, shared = np.einsum("fcc->fc", products), products[:, 0, 1]
+        dead = power < DEAD * power[:, ::-1]
+        whole = power[~dead.any(axis=1)].sum(axis=0)
+        together = shared[~dead.any(axis=1)].sum()
+        if together**2 <= ONE_SIGNAL**2 * whole.prod():
+            return []
+        found = []
+        for channel in (0, 1):
+            gain = float(together / whole[1 - channel])
+            for first, stop in (runs(dead[:, channel]) * self.frame).tolist():
+                before = max(first - self.frame, 0)
+                first = before + _falls_dead(read(before, first), channel, gain)
+                after = read(stop, stop + self.frame)
+                stop += len(after) - _falls_dead(after[::-1], channel, gain)
+                found.append(Dropout(first, stop, channel, gain))
+        return found
+
+
+def _falls_dead(pair: Floats, channel: int, gain: float) -> int:
+    """The sample from which silence explains the channel better than the other channel does."""
+    misfit = (pair[:, channel] - gain * pair[:, 1 - channel]) ** 2 - pair[:, channel] ** 2
+    return int(np.r_[0, np.cumsum(misfit)].argmin())
+
 
 def _changes(alike: Floats) -> list[int]:
     """The frames at which the correlation takes the other sign for good."""
@@ -100,9 +137,12 @@ def _turning_point(pair: Floats, were_alike: bool) -> tuple[int, bool]:
     return sample, bool(jumps[1] > jumps[0])
 
 
-def turned_back(samples: Floats, start: int, turns: list[Turn]) -> Floats:
-    """Samples by channels from `start` on, all with the polarity that they began with."""
+def mended(samples: Floats, start: int, turns: list[Turn], dropouts: list[Dropout]) -> Floats:
+    """Samples by channels from `start` on, all alive and with the polarity that they began with."""
     samples = samples.copy()
+    for first, stop, channel, gain in dropouts:
+        part = samples[max(first - start, 0) : max(stop - start, 0)]
+        part[:, channel] = gain * part[:, 1 - channel]
     for sample, channel in turns:
         samples[max(sample - start, 0) :, channel] *= -1
     return samples
