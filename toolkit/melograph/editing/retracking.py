@@ -84,10 +84,10 @@ def _line_near(
     line = track_again(excerpt, fmin_hz, fmax_hz, alone=music.source == "solo")
     line = line.between(frames.start_s, frames.end_s)
     near = abs(heard_pitch(line, *span_s) - meant_midi) <= RESPELLED
-    return line if len(line) == len(frames) and near and _sounds(excerpt, line) else None
+    return line if len(line) == len(frames) and near and is_sounding(excerpt, line) else None
 
 
-def _sounds(sound: Sound, line: Contour) -> bool:
+def is_sounding(sound: Sound, line: Contour) -> bool:
     """Whether most frames have peaks at two of the line's first three partials. A line that is a
     fourth, a fifth or a lower octave from the sound has one at most."""
     first = round((line.start_s - sound.start_s) / HOP_S)

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from melograph.model.key import Key
+from melograph.model.laid import Laid
 from melograph.model.sheet import Sheet
 from melograph.model.spelling import Spelling
 from melograph.model.tonic import Tonic
@@ -17,6 +18,7 @@ class Written:
     tonic: Tonic | None = None  # the centre of that key, as performed
     spelling: Spelling | None = None  # without it, each note is rounded against the one tuning
     sheet: Sheet | None = None  # where somebody has written the music down
+    laid: Laid | None = None  # where that is a score of the scholar's, laid on the performance
     detail: str = "usual"  # how much of what was heard the score shows
     a4_hz: float = 440.0  # what the performers are said to have tuned to; notes are named from it
 

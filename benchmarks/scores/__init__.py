@@ -1,0 +1,1 @@
+"""Scores laid on recordings."""

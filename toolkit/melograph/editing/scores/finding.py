@@ -1,0 +1,132 @@
+"""Where a performance follows a score, and whether it does at all."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import expit
+
+from melograph.likeness.aligner.align import align, line_of
+from melograph.likeness.aligner.path import Manner
+from melograph.likeness.aligner.slices import slices_of_sound
+from melograph.model.heard import Aims
+from melograph.model.performance import Notes
+from melograph.model.sheet import Sheet
+from melograph.model.transcription import Transcription
+from melograph.model.units import Bools, Floats, Ints
+from melograph.notation.perform import play, timeline
+
+ACCEPTED = 0.5  # the least confidence of a score, and of each passage after the best
+NEIGHBOURS = 5  # a note is as sure as itself and so many around it
+
+
+class Score:
+    """A copy of a sheet, with its notes unfolded and their ties joined."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet.copy()
+        self.played, self.bars = play(self.sheet), list(timeline(self.sheet))
+        columns = [(float(note.onset_q), float(note.end_q), note.midi) for note in self.played]
+        self.onset_q, self.end_q, self.midi = np.array(columns).reshape(-1, 3).T
+        self.lines_q = np.array([float(start_q) for start_q, _ in self.bars])
+        self.bar_index = np.searchsorted(self.lines_q, self.onset_q + 1e-9) - 1  # in `bars`
+
+    @cached_property
+    def melody(self) -> Ints:
+        """The notes of its top line."""
+        notes = Notes(self.onset_q, self.end_q, self.midi, np.ones(len(self.midi), bool))
+        top = np.flatnonzero(notes._with_top_line().in_melody)
+        return top[np.diff(self.onset_q[top], append=np.inf) > 0]
+
+    @property
+    def beats(self) -> Floats:
+        """Of each note in its bar, from 1; NaN in free rhythm."""
+        first_q, beat_q = self.lines_q.copy(), np.full(len(self.bars), np.nan)
+        ended = True  # a short bar that begins the score, or follows another, is an upbeat
+        for index, (_, bar) in enumerate(self.bars):
+            missing_q = max(bar.meter.bar_q - bar.length_q, 0) if bar.meter else 0
+            beat_q[index] = bar.meter.beat_q if bar.meter else np.nan
+            is_upbeat = (ended or bar.opens_repeat) and len(self.bars) > 1
+            first_q[index] -= float(missing_q) * is_upbeat
+            ended = bool(missing_q) and not is_upbeat
+        return 1 + (self.onset_q - first_q[self.bar_index]) / beat_q[self.bar_index]
+
+    @property
+    def opens_section(self) -> Bools:
+        """For each note of the melody: it is the first after a repeat sign, jump or double bar."""
+        order, bars = self.sheet.order, self.sheet.bars
+        opens = [
+            now != before + 1 or bars[now].opens_repeat or bars[before].plays or bars[before].double
+            for before, now in zip([-1, *order], order, strict=False)
+        ]
+        section = np.cumsum(np.array(opens, bool))[self.bar_index[self.melody]]
+        return np.diff(section, prepend=-1) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """A stretch that goes through the score without a jump. The arrays are of its found notes."""
+
+    score_note: Ints
+    onset_s: Floats
+    until_s: Floats  # the next note, or whatever else follows
+    reference: Floats  # semitones from the score to the sound
+    note_confidence: Floats
+    gain: float  # in log odds
+    weight: float  # of what was heard in it, in usual notes
+
+
+def aims_of(music: Transcription) -> Aims:
+    if spelling := music._written.spelling:
+        return Aims(spelling.aim_midi, spelling.aim_spread, spelling.start_odds)
+    return Aims.plain(music.notes)
+
+
+def passages_in(music: Transcription, score: Score, aims: Aims) -> list[Passage]:
+    """In the order of the performance, however badly they fit."""
+    if not len(music.notes) or not score.played:
+        return []
+    melody, heard = score.melody, music.notes.melody
+    line = line_of(
+        score.midi[melody], score.onset_q[melody], score.end_q[melody], score.opens_section
+    )
+    slices = slices_of_sound(music, aims)
+    steps_s = np.diff(heard.onset_s, append=heard.offset_s[-1])
+    by_notes_s = float(np.median(steps_s) / np.median(line.span_q))
+    as_whole_s = float(np.minimum(steps_s, heard.duration_s + 1).sum() / line.span_q.sum())
+    quarters_s = [by_notes_s] + [as_whole_s] * (1.3 < as_whole_s / by_notes_s < 4)
+    path, reference, fit, length_error = align(slices, line, Manner(), quarters_s)
+    passages = []
+    for passage in np.unique(path.passage):
+        own = path.passage == passage
+        first, stop, note = path.first[own], path.stop[own], path.note[own]
+        timing = np.interp(abs(length_error[own]), [0.15, 0.7], [0.7, -1])
+        odds = 2 * fit[own] + timing - 0.5 * slices.begin_cost[first]
+        around = uniform_filter1d(odds, NEIGHBOURS, mode="mirror")
+        skipped = np.ptp(note) + 1 - len(note)
+        passages.append(
+            Passage(
+                melody[note],
+                slices.edges_s[first],
+                slices.edges_s[stop],
+                reference[own],
+                expit(0.6 * odds + 0.6 * around + 0.5),
+                float(odds.sum() - skipped - line.enter_cost[note[0]] - line.leave_cost[note[-1]]),
+                float(slices.weight[first[0] : stop[-1]].sum()),
+            )
+        )
+    return passages
+
+
+def confidence_of(passages: list[Passage]) -> float:
+    """That these are performances of the score, and not chance likenesses."""
+    if not passages:
+        return 0.0
+    return float(expit(sum(passage.gain for passage in passages) / 5 - 1))
+
+
+def without_chance(passages: list[Passage]) -> list[Passage]:
+    return passages
