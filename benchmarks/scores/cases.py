@@ -53,7 +53,7 @@ def sheet_of_rows(rows: Floats) -> Sheet:
 
 
 def coarse_sheet(notes: Floats, seed: int) -> Sheet:
-    """Marked notes, rounded, transposed, and with each length a half, 1, 1.5, 2, 3 or 4 usual ones."""
+    """Marked notes, rounded and transposed. Each lasts 0.5, 1, 1.5, 2, 3 or 4 usual ones."""
     steps_s = np.diff(notes[:, 0], append=notes[-1, 1])
     values = np.array([0.5, 1, 1.5, 2, 3, 4])
     length_q = values[abs(np.log(steps_s[:, None] / np.median(steps_s) / values)).argmin(axis=1)]

@@ -1,4 +1,4 @@
-"""How many of a score's notes are found in a recording, and whether the right scores are accepted."""
+"""How many of a score's notes are found in a recording, and which scores are accepted."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The recordings that scores are laid on, each heard once. Only the "tune" half may guide a choice."""
+"""The recordings that scores are laid on. Only the "tune" half may guide a choice."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A score that the scholar has, laid on a performance: written as the score, measured as the sound."""
+"""A score of the scholar's laid on a performance: written as the one, measured as the other."""
 
 from __future__ import annotations
 
