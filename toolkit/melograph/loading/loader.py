@@ -16,6 +16,7 @@ from melograph.editing.excerpts.cropping import cropped
 from melograph.loading.adjusting import adjusted
 from melograph.loading.cache import digest
 from melograph.loading.deferred import changed, has_notes_cut, is_written, whole
+from melograph.loading.listening import listen_to_origin
 from melograph.loading.parts import Needs
 from melograph.loading.performed import from_performance
 from melograph.loading.written import corrected_part, from_midi, from_parts
@@ -108,7 +109,6 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
             transcription = changed(transcription, _written=written)
         if settings.corrections:
             from melograph.editing.correct import correct
-            from melograph.loading.listening import listen_to_origin
 
             edited = corrected_part(Path(settings.corrections), transcription)
             listen = listen_to_origin(transcription, settings)
@@ -136,7 +136,6 @@ def _has_notes(music: Transcription) -> bool:
 
 def _read_stream(music: Any, settings: Settings) -> Transcription:
     from melograph.editing.scores.streams import from_stream
-    from melograph.loading.listening import listen_to_origin
     from melograph.readers.scores.performed_streams import read_performed
 
     parts = None
