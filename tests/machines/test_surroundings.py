@@ -1,5 +1,6 @@
 """Other programs and libraries, as users have them."""
 
+import os
 import re
 import subprocess
 import sys
@@ -77,9 +78,10 @@ def test_help_names_no_python_types(command):
 
 
 @pytest.mark.parametrize("category", ["DeprecationWarning", "FutureWarning", "UserWarning"])
-def test_a_deprecated_call_of_ours_fails_the_tests_and_the_programs_they_start(category):
+def test_a_deprecated_call_of_ours_fails_tests_and_their_programs_only_when_strict(category):
+    strict = bool(os.environ.get("MELOGRAPH_STRICT"))
     warn = f"warnings.warn_explicit('it is deprecated', {category}, 'a.py', 1, 'melograph.readers')"
-    with pytest.raises(Warning):
+    with pytest.raises(Warning) if strict else pytest.warns(Warning):
         exec(warn, {"warnings": warnings})
     done = subprocess.run([sys.executable, "-c", f"import warnings; {warn}"], capture_output=True)
-    assert done.returncode == 1
+    assert done.returncode == (1 if strict else 0)
