@@ -10,7 +10,7 @@ from numba import njit
 
 from benchmarks.search import quality
 from benchmarks.tables import print_rows
-from melograph.analysis.search.grid import DURATION, INTERVAL, Grid
+from melograph.analysis.search.context_dtw import DURATION, INTERVAL, Grid
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
 from melograph.loading.pipeline import from_notes

@@ -11,7 +11,7 @@ from benchmarks import data
 from benchmarks.search import melisma
 from benchmarks.search.speed import plain
 from melograph.analysis.search import alignment, candidates
-from melograph.analysis.search.grid import STRICTNESS, Grid
+from melograph.analysis.search.context_dtw import STRICTNESS, Grid
 from melograph.analysis.search.pattern import Pattern
 from melograph.model.settings import METHODS
 from melograph.model.units import midi_to_hz

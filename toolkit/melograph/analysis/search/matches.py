@@ -10,8 +10,8 @@ from itertools import islice, pairwise, takewhile
 import numpy as np
 
 from melograph.analysis.search import as_written, contours, fitting, untimed
+from melograph.analysis.search.context_dtw import Grid
 from melograph.analysis.search.examples import FAINTEST, Found, together
-from melograph.analysis.search.grid import Grid
 from melograph.analysis.search.likeness import best_apart
 from melograph.analysis.search.pattern import Pattern, Placement
 from melograph.analysis.search.transposition import Transposition
