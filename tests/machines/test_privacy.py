@@ -3,11 +3,14 @@
 import os
 import subprocess
 import sys
+import zipfile
 from types import SimpleNamespace
 
 import pytest
 
+import melograph
 from melograph.model.machine.privacy import refuse_telemetry
+from melograph.model.saved.glance import saved_at
 from tests.helpers import TUNE, record, rows, tone
 
 SWITCH = "ORT_DISABLE_TELEMETRY"
@@ -75,3 +78,17 @@ def test_a_runtime_loaded_earlier_is_told_unless_the_user_chose(monkeypatch, giv
     monkeypatch.setattr(os, "environ", {SWITCH: given} if given else {})
     refuse_telemetry()
     assert (os.environ[SWITCH], len(told)) == (kept, calls)
+
+
+@pytest.mark.parametrize("folder", ["drive", "home/login-name/out"])
+def test_a_saved_file_finds_its_input_and_names_no_home_folder(tmp_path, monkeypatch, folder):
+    (home := tmp_path / "home/login-name").mkdir(parents=True)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
+    (track := home / "song.csv").write_text("".join(f"{n / 100},220\n" for n in range(100)))
+    score = melograph.load(track).score
+    score.recurse().notes[0].transpose(1, inPlace=True)
+    melograph.load(score).save(saved := tmp_path / folder / "song.melograph")
+    with zipfile.ZipFile(saved) as archive:
+        assert b"login-name" not in archive.read("transcription.json")
+    assert saved_at(saved).origin.path == track.resolve()

@@ -1,7 +1,8 @@
 """What a transcription was made from, as `Edits.recording` has it: checksums, a space, and a path.
 
 In memory the path is absolute. In a file it leads from that file's folder, so that the two can be
-moved together and nobody's home folder is named.
+moved together. A path that would lead in through the user's home folder, and so give away their
+name, starts from `~` instead.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 from typing import Any, NamedTuple, Self
+
+HOME = Path("~")
 
 
 class Origin(NamedTuple):
@@ -41,8 +44,11 @@ def as_stored(index: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The index of a transcription, for a file in that folder."""
     if not (path := origin_in(index).path):
         return index
+    folder, home = Path(os.path.realpath(folder)), _home()
+    if path.is_relative_to(home) and not folder.is_relative_to(home):
+        return _with_path(index, str(HOME / path.relative_to(home)))
     try:
-        return _with_path(index, os.path.relpath(path, os.path.realpath(folder)))
+        return _with_path(index, os.path.relpath(path, folder))
     except ValueError:  # on another drive
         return _with_path(index, path.name)
 
@@ -50,7 +56,14 @@ def as_stored(index: dict[str, Any], folder: Path) -> dict[str, Any]:
 def as_opened(index: dict[str, Any], folder: Path) -> dict[str, Any]:
     if not (path := origin_in(index).path):
         return index
-    return _with_path(index, os.path.normpath(os.path.realpath(folder) / path))
+    whole = os.path.realpath(folder) / path
+    if path.is_relative_to(HOME) and not os.path.lexists(whole):  # a folder can be called ~
+        whole = _home() / path.relative_to(HOME)
+    return _with_path(index, os.path.normpath(whole))
+
+
+def _home() -> Path:
+    return Path(os.path.realpath(os.path.expanduser(HOME)))
 
 
 def _with_path(index: dict[str, Any], path: str) -> dict[str, Any]:
