@@ -9,6 +9,8 @@ import music21
 import pytest
 
 import melograph
+from melograph.model.saved import store
+from melograph.model.saved.arrays import write_arrays
 from melograph.running.ledger import LEDGER, Corrections
 from melograph.running.outputs import Outputs
 from tests.editing.test_editing import edited, song
@@ -102,3 +104,49 @@ def test_pages_that_are_written_beside_others_link_to_each_other(tmp_path):
     assert "tune.new.transcribe.html" in (out / "all-inputs.transcribe.html").read_text()
     assert sum("is written beside it" in warning for warning in found.warnings) == 2
     assert json.loads((out / "all-inputs.transcribe.run.json").read_text())["inputs"]
+
+
+def as_released(music, out, to="melograph,musicxml,csv,ly"):
+    """A folder with no ledger, a saved file of version 2 and a note table of ten columns."""
+    melograph.transcribe(music, output=out, to=to, title="tune")
+    (out / LEDGER).unlink()
+    index, arrays = store.packed(melograph.load(out / "tune.melograph"))
+    write_arrays(out / "tune.melograph", index | {"version": 2}, arrays, store.INDEX)
+    for table in out.glob("*.notes.csv"):
+        lines = table.read_bytes().splitlines(keepends=True)
+        ending = lines[0][len(lines[0].rstrip()) :]
+        table.write_bytes(b"".join(b",".join(row.split(b",")[:10]) + ending for row in lines))
+    return {path.name: path.read_bytes() for path in out.iterdir()}
+
+
+def test_the_release_s_files_are_replaced_where_they_can_be_made_again(tmp_path):
+    old = as_released(song(), out := tmp_path / "out")
+    (out / "tune.ly").write_bytes(mine := old["tune.ly"] + b"% mine")
+    abc(tmp_path, "CDEF|")
+    with pytest.warns(UserWarning, match="tune.ly may have been edited.*delete it and run again"):
+        melograph.transcribe(tmp_path / "tune.abc", output=out, to="melograph,ly")
+    melograph.transcribe(tmp_path / "tune.abc", output=out, to="musicxml,csv")
+    assert names(out) == sorted([*old, "tune.new.ly"]) and (out / "tune.ly").read_bytes() == mine
+    assert all((out / name).read_bytes() != old[name] for name in old)
+
+
+@pytest.mark.parametrize("doubt", ["corrected", "saved by hand"])
+def test_the_release_s_files_are_kept_without_that_proof(tmp_path, doubt):
+    if doubt == "corrected":
+        old = as_released(edited(song(), {"op": "pitch", "notes": [0], "midi": 72}), tmp_path)
+    else:
+        old = as_released(song(), tmp_path, to="melograph")
+    abc(tmp_path, "CDEF|")
+    melograph.transcribe(tmp_path / "tune.abc", output=tmp_path)
+    assert {name: (tmp_path / name).read_bytes() for name in old} == old
+
+
+@pytest.mark.parametrize("beside", ["as written", "edited", "corrected"])
+def test_a_name_that_is_free_again_leaves_no_stale_file_beside_it(tmp_path, beside):
+    (tmp_path / "a.txt").write_text("old")
+    write(tmp_path, "first", corrections=Corrections("some" * (beside == "corrected")))
+    if beside == "edited":
+        (tmp_path / "a.new.txt").write_text("mine")
+    (tmp_path / "a.txt").unlink()
+    assert write(tmp_path, "second") == ("a.txt", [])
+    assert (tmp_path / "a.new.txt").exists() == (beside != "as written")

@@ -82,7 +82,7 @@ def _tell_of_kept_work(done: Done[F, C]) -> None:
         run.warn(done.warnings[-1])
     if run.alone:  # a program gets the bare result, which has no place for these
         for warning in done.warnings:
-            if warning.endswith((BESIDE, *run.inputs[0].warnings)):
+            if BESIDE in warning or warning.endswith(run.inputs[0].warnings):
                 run.tell(warning.replace("warning: ", "", 1))
 
 

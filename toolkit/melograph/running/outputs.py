@@ -13,7 +13,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 
 from melograph.model.machine.files import FileId, file_id, partial_of, put_in_place
@@ -67,9 +67,9 @@ class Outputs:
                 put_in_place(partial, self.base / path, durable=bool(held.state))
                 if path != wanted:
                     told = self.warnings if self.about_run is None else self.about_run
-                    told.append(
-                        f"{wanted} {self._why_kept(wanted, ledger)}, so {path.name} {BESIDE}"
-                    )
+                    told.append(self._word_on_kept(wanted, path, ledger))
+                elif not old_sha256:
+                    self._remove_stand_in(ending, ledger)
         self.files[name] = str(path)
         return path
 
@@ -108,13 +108,22 @@ class Outputs:
         found = file_id(self.base / path)
         return bool(found and {found, (ANY_DISK, found[1])} & self.protected)
 
-    def _why_kept(self, path: Path, ledger: Ledger) -> str:
+    def _remove_stand_in(self, ending: str, ledger: Ledger) -> None:
+        """Once its name is free again, the `.new` file that we wrote would only go stale."""
+        _, path = islice(self._names(ending), 2)
+        held = ledger.held_by(path, checksum(self.base / path))
+        if held == self.corrections == Corrections() and not self._is_input(path):
+            with suppress(OSError):
+                (self.base / path).unlink()
+
+    def _word_on_kept(self, path: Path, new: Path, ledger: Ledger) -> str:
+        so = f"so {new.name} {BESIDE}"
         if self._is_input(path):
-            return "is an input"
+            return f"{path} is an input, {so}"
         ours = ledger.held_by(path, checksum(self.base / path)) is not None
         if ours or holds_work(self.base / path):
-            return "holds corrections"
-        return "may have been edited"
+            return f"{path} holds corrections, {so}"
+        return f"{path} may have been edited, {so} If it was not, delete it and run again."
 
 
 def names_beside(stem: Path, ending: str) -> Iterator[Path]:

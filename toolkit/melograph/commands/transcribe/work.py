@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
+from melograph.running.released import claim_released_files
 from melograph.running.results import Conclusion, Result
 
 Q = TypeVar("Q", bound=TranscribeRequest)
@@ -43,5 +45,10 @@ class Transcribe(Analysis[Q, Transcribed, Conclusion]):
 def _transcribe(
     one: Input, music: Transcription, outputs: Outputs, *, export: Export, settings: Settings
 ) -> Transcribed:
+    def export_again(old: Transcription, formats: tuple[str, ...], aside: Outputs) -> None:
+        write_transcription(old, replace(export, formats=formats), aside, one.recording, settings)
+
+    if export.formats:
+        claim_released_files(outputs, export_again)
     write_transcription(music, export, outputs, one.recording, settings)
     return Transcribed.of(music)

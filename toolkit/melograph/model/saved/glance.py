@@ -34,6 +34,7 @@ class Saved:
     end_s: float = 0.0
     reading: int = 0  # a checksum that is the same in a file and in its export
     is_export: bool = False  # a command wrote it, perhaps from another saved file
+    version: int = store.VERSION
     in_journal: bool = False  # these are edits that `path` lacks
 
 
@@ -76,5 +77,6 @@ def _read(file: Path, path: Path) -> Saved | None:
             end_s=index["start_s"] + frames * HOP_S,
             reading=zlib.crc32(ascii(reading).encode()),
             is_export=bool(index.get("output")),
+            version=index["version"],
         )
     return None

@@ -1,0 +1,76 @@
+"""Proof for the files of release 2b35930, which kept no ledger.
+
+Its run record lists no output, and a file's date proves nothing. But an uncorrected saved
+transcription can be exported again. A file beside it that comes out the same, byte for byte, is as
+a command wrote it, and shows that a command wrote the saved one too.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from melograph.model.errors import MelographError
+from melograph.model.saved import store
+from melograph.model.saved.glance import SAVED, saved_at
+from melograph.model.transcription import Transcription
+from melograph.running.ledger import Corrections, checksum, ledger_of
+from melograph.running.outputs import Outputs
+
+RELEASED_VERSION = 2  # of the saved file
+# The format that writes each. A PDF holds its date and an ELAN file its folder, so they are left.
+_FORMATS = {
+    ".musicxml": "musicxml",
+    ".notes.csv": "csv",
+    ".contour.csv": "csv",
+    ".labels.txt": "labels",
+    ".notes.TextGrid": "textgrid",
+    ".notes.svl": "svl",
+    ".mid": "midi",
+    ".ly": "ly",
+    ".svg": "svg",
+    ".png": "png",
+    ".resynthesis.wav": "wav",
+}
+_LATER_COLUMNS = re.compile(rb"^((?:[^,\r\n]*,){9}[^,\r\n]*)[^\r\n]*", re.MULTILINE)  # it had ten
+
+
+def claim_released_files(
+    outputs: Outputs, export: Callable[[Transcription, tuple[str, ...], Outputs], None]
+) -> None:
+    """Enter them in the ledger. `export` writes a transcription in the given formats."""
+    stem = outputs.base / outputs.stem
+    saved = Path(f"{stem}{SAVED}")
+    found = saved_at(saved)
+    if not found or found.has_work or found.version != RELEASED_VERSION:
+        return
+    saved_sha256 = checksum(saved)
+    with ledger_of(saved.parent, start_one=False) as ledger:
+        if ledger.held_by(saved, saved_sha256) is not None:
+            return
+    endings = [ending for ending in _FORMATS if os.path.isfile(f"{stem}{ending}")]
+    if not endings:
+        return
+    with TemporaryDirectory() as folder:
+        again = Outputs(Path(folder, stem.name))
+        with suppress(MelographError):  # then there is less proof, or none
+            export(store.reopen(saved), tuple(_FORMATS[ending] for ending in endings), again)
+        expected = {
+            Path(f"{stem}{end}"): _as_released(Path(f"{again.stem}{end}")) for end in endings
+        }
+    proven = {path: sha256 for path, sha256 in expected.items() if sha256 == checksum(path) != ""}
+    for path, sha256 in (proven | {saved: saved_sha256}).items() if proven else ():
+        with ledger_of(path.parent) as ledger:
+            ledger.expect(path, sha256, sha256, Corrections())
+
+
+def _as_released(path: Path) -> str:
+    """The checksum that the release's export would have."""
+    if path.name.endswith(".notes.csv") and path.is_file():
+        return hashlib.sha256(_LATER_COLUMNS.sub(rb"\1", path.read_bytes())).hexdigest()
+    return checksum(path)
