@@ -11,13 +11,16 @@ import pytest
 from music21 import converter, note, stream
 
 import melograph
+from melograph.analysis.search import as_written
+from melograph.analysis.search.pattern import Pattern
+from melograph.analysis.search.transposition import Transposition
 from melograph.editing.correct import correct
 from melograph.loading.pipeline import from_contour
 from melograph.model.performance import Contour
 from melograph.model.saved import store
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
-from melograph.model.units import midi_to_hz
+from melograph.model.units import HOP_S, midi_to_hz
 from melograph.notation.engrave import sheet_of
 from melograph.notation.excerpt import excerpt_of
 from melograph.notation.musicxml import musicxml_of
@@ -178,6 +181,16 @@ def test_search_finds_what_the_score_says_and_reports_what_was_sung():
     assert [match.start_s for match in matches] == pytest.approx(SUNG[[0, 8], 0], abs=0.05)
     assert min(match.similarity for match in matches) > 0.95
     assert matches[0].alignment[2].midi == pytest.approx(SUNG[2, 2], abs=0.05)
+
+
+def test_search_finds_the_score_s_notes_though_one_is_an_ornament():
+    music = correct(song(), {"op": "ornament", "notes": [3], "on": True})
+    pattern = stream.Stream([note.Note(int(midi)) for midi in music.written_midi[:8]])
+    sought = Pattern.of("tune", melograph.load(pattern).notes, "tune")
+    assert music.rhythm.duration_q[3] == 0
+    found = as_written.placements(sought, music, Transposition("any", 0))
+    starts_s = [music.contour.start_s + at.edges[0] * HOP_S for at in found]
+    assert min(starts_s) == pytest.approx(SUNG[0, 0], abs=0.05)
 
 
 def random_performance(seed):

@@ -8,17 +8,25 @@ from numpy.lib.stride_tricks import sliding_window_view
 from melograph.analysis.search.pattern import Pattern, Placement, sung_between
 from melograph.analysis.search.transposition import Transposition
 from melograph.model.transcription import Transcription
-from melograph.model.units import HOP_S, Floats, hz_to_midi
+from melograph.model.units import HOP_S, Floats, Ints, hz_to_midi
 
 SAME_STEP = 0.3  # semitones: under a quarter tone
 PITCHES_ALONE = 0.6  # the similarity of the right pitches in a wholly other rhythm; a choice
 
 
 def placements(pattern: Pattern, music: Transcription, moves: Transposition) -> list[Placement]:
-    """Wherever the written melody, without its ornaments, has the pattern's intervals. The rhythm
-    may be the pattern's as it is written, or as it was performed."""
+    """Wherever the written melody has the pattern's intervals, with or without its ornaments. The
+    rhythm may be the pattern's as it is written, or as it was performed."""
+    ornamented = np.flatnonzero(music.notes.in_melody)
+    plain = ornamented[music.rhythm.duration_q[ornamented] > 0]
+    melodies = [plain] if len(plain) == len(ornamented) else [plain, ornamented]
+    return [at for melody in melodies for at in _placements_in(melody, pattern, music, moves)]
+
+
+def _placements_in(
+    melody: Ints, pattern: Pattern, music: Transcription, moves: Transposition
+) -> list[Placement]:
     notes, count = music.notes, len(pattern.midi)
-    melody = np.flatnonzero(notes.in_melody & (music.rhythm.duration_q > 0))
     if len(melody) < count:
         return []
     above = sliding_window_view(music.written_midi[melody], count) - pattern.midi  # places by notes
