@@ -130,6 +130,17 @@ def test_the_release_s_files_are_replaced_where_they_can_be_made_again(tmp_path)
     assert all((out / name).read_bytes() != old[name] for name in old)
 
 
+@pytest.mark.parametrize("score", ["tune.musicxml", "tune.mscz"])
+def test_the_release_s_saved_file_stays_for_a_score_that_was_edited_from_it(tmp_path, score):
+    old = as_released(song(), tmp_path)
+    (tmp_path / score).write_text("mine")
+    abc(tmp_path, "CDEF|")
+    for _ in range(2):
+        melograph.transcribe(tmp_path / "tune.abc", output=tmp_path)
+    assert (tmp_path / "tune.melograph").read_bytes() == old["tune.melograph"]
+    assert (tmp_path / "tune.notes.csv").read_bytes() != old["tune.notes.csv"]
+
+
 @pytest.mark.parametrize("doubt", ["corrected", "saved by hand"])
 def test_the_release_s_files_are_kept_without_that_proof(tmp_path, doubt):
     if doubt == "corrected":

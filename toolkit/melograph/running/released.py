@@ -37,6 +37,7 @@ _FORMATS = {
     ".png": "png",
     ".resynthesis.wav": "wav",
 }
+_SCORES = (".musicxml", ".mxl", ".xml", ".mscz", ".mscx")
 _LATER_COLUMNS = re.compile(rb"^((?:[^,\r\n]*,){9}[^,\r\n]*)[^\r\n]*", re.MULTILINE)  # it had ten
 
 
@@ -50,12 +51,11 @@ def claim_released_files(
     if not found or found.has_work or found.version != RELEASED_VERSION:
         return
     saved_sha256 = checksum(saved)
-    with ledger_of(saved.parent, start_one=False) as ledger:
-        if ledger.held_by(saved, saved_sha256) is not None:
-            return
     endings = [ending for ending in _FORMATS if os.path.isfile(f"{stem}{ending}")]
-    if not endings:
-        return
+    with ledger_of(saved.parent, start_one=False) as ledger:
+        paths = (Path(f"{stem}{ending}") for ending in endings)
+        if all(ledger.held_by(path, checksum(path)) is not None for path in paths):
+            return
     with TemporaryDirectory() as folder:
         again = Outputs(Path(folder, stem.name))
         with suppress(MelographError):  # then there is less proof, or none
@@ -64,7 +64,11 @@ def claim_released_files(
             Path(f"{stem}{end}"): _as_released(Path(f"{again.stem}{end}")) for end in endings
         }
     proven = {path: sha256 for path, sha256 in expected.items() if sha256 == checksum(path) != ""}
-    for path, sha256 in (proven | {saved: saved_sha256}).items() if proven else ():
+    # An edited score can be laid only on the transcription that it came from, so that stays.
+    scores = (Path(f"{stem}{ending}") for ending in _SCORES)
+    if proven and all(path in proven or not path.exists() for path in scores):
+        proven[saved] = saved_sha256
+    for path, sha256 in proven.items():
         with ledger_of(path.parent) as ledger:
             ledger.expect(path, sha256, sha256, Corrections())
 
