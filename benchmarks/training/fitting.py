@@ -60,11 +60,11 @@ def fit(
             torch.save(average.module.state_dict(), data.SCRATCH / f"{name}.pt")
             with torch.no_grad():
                 line = report(average.module.eval())
-            _export(average.module, inputs, WEIGHTS / f"{name}.onnx")
+            export(average.module, inputs, WEIGHTS / f"{name}.onnx")
             print(f"{step} {time.time() - started:.0f} s, loss {recent:.4f}, {line}", flush=True)
 
 
-def _export(network: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
+def export(network: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
     """Write ONNX for any number of frames (axis 1), without the exporter's notes on its source."""
     import onnx
 
@@ -77,3 +77,11 @@ def _export(network: nn.Module, inputs: dict[str, Tensor], path: Path) -> None:
     for node in model.graph.node:
         node.doc_string = ""
     onnx.save(model, path)
+
+
+def load_exported(network: nn.Module, path: Path) -> None:
+    """Take the weights of a network that has no normalisation for the export to fold away."""
+    import onnx
+
+    saved = {one.name: onnx.numpy_helper.to_array(one) for one in onnx.load(path).graph.initializer}
+    network.load_state_dict({name: torch.tensor(saved[name]) for name in network.state_dict()})

@@ -22,6 +22,12 @@ from tests.helpers import RATE_HZ, TUNE, hear, needs_data, record, rows, run, ru
 NOISE = Sound.of(np.random.default_rng(0).normal(size=30 * 16000))
 
 
+def voice_line(midi, melody, voice):
+    """One singer over a band, at a certain pitch."""
+    sure = np.ones(len(midi))
+    return VoiceLine(midi, sure, melody, voice, sure, *np.zeros((6, len(midi))))
+
+
 def followed(sung, played, asked="auto"):
     """Half a minute, in which the networks are sure of these notes and of nothing else."""
 
@@ -31,7 +37,7 @@ def followed(sung, played, asked="auto"):
 
     (voice, singing), (instrument, playing), sure = frames(sung), frames(played), np.ones(1500)
     return follow_lead(
-        VoiceLine(voice, sure, singing, singing, sure),
+        voice_line(voice, singing, singing),
         InstrumentLine(instrument, sure, playing, singing, sure, 0 * sure, 0 * sure, 0 * sure),
         NOISE,
         asked,
@@ -67,7 +73,7 @@ def test_auto_goes_by_how_much_is_sung(sung_s, follows):
 def test_where_the_networks_disagree_only_a_firm_voice_is_one(voice, follows):
     sure = np.ones(1500)
     lines = (
-        VoiceLine(60 * sure, sure, sure, voice * sure, sure),
+        voice_line(60 * sure, sure, voice * sure),
         InstrumentLine(60 * sure, sure, sure, 0.44 * sure, sure, 0 * sure, 0 * sure, 0 * sure),
     )
     assert follow_lead(*lines, NOISE, "auto")[1].follows == follows
@@ -77,7 +83,7 @@ def test_where_the_networks_disagree_only_a_firm_voice_is_one(voice, follows):
 def test_of_equal_parts_the_top_or_the_most_prominent(asked, midi):
     sure = np.ones(1500)
     lines = (
-        VoiceLine(55 * sure, sure, sure, 0 * sure, sure),
+        voice_line(55 * sure, sure, 0 * sure),
         InstrumentLine(72 * sure, sure, 0.8 * sure, 0 * sure, sure, 0 * sure, sure, 0 * sure),
     )
     assert follow_lead(*lines, NOISE, asked)[0].midi == pytest.approx(midi)

@@ -18,8 +18,8 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.units import HOP_S, RATE_HZ, Floats
 
 FONTS = [
-    str(Path(band.FONT).with_name(name))
-    for name in ("FluidR3_GM.sf2", "MuseScore_General_Full.sf2", "OPL-3_FM_128M.sf2")
+    str(Path(band.FONT).parent / name)
+    for name in ("FluidR3_GM.sf2", "../sf3/MuseScore_General.sf3", "OPL-3_FM_128M.sf2")
 ]
 UNHEARD_FONT = str(Path(band.FONT).with_name("TimGM6mb.sf2"))  # only the benchmarks play it
 # General MIDI program: the range of a tune's middle. Choirs are left out, as neither sung nor not.

@@ -17,7 +17,8 @@ from numpy.random import Generator
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from benchmarks import data
-from benchmarks.training.melody import effects, ensembles
+from benchmarks.training.melody import ensembles
+from benchmarks.training.melody.melody_data import Stem, save
 from benchmarks.training.singer import sing
 from benchmarks.transcription import instruments
 from melograph.hearing.notes.finding import find_notes
@@ -29,7 +30,6 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.sound import Sound
 from melograph.model.units import HOP, RATE_HZ, Floats, hz_to_midi
 
-Stem = dict[str, Floats]
 LENGTH_S = 8
 
 
@@ -208,20 +208,6 @@ KINDS = (
 )
 
 
-def stems_of(kind: str) -> list[Stem]:
-    return [dict(np.load(path)) for path in sorted((data.SCRATCH / "lead" / kind).glob("*.npz"))]
-
-
 if __name__ == "__main__":
     for name in sys.argv[1:] or KINDS:
-        folder = data.SCRATCH / "lead" / name
-        folder.mkdir(parents=True, exist_ok=True)
-        for index, stem in enumerate(
-            KINDS[name](np.random.default_rng(30 + list(KINDS).index(name)))
-        ):
-            sounds = {
-                part: effects.unit_level(stem[part])
-                for part in ("samples", "others")
-                if part in stem
-            }
-            np.savez(folder / f"{index:04}.npz", **stem | sounds)
+        save(KINDS[name](np.random.default_rng(30 + list(KINDS).index(name))), name, "lead")

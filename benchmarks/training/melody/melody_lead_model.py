@@ -2,7 +2,7 @@
 
 python -m benchmarks.training.melody.melody_lead_model [STEPS [RATE [WEIGHTS.pt]]]
 
-It starts from the melody model, or goes on from saved weights.
+It goes on from saved weights, or else from the shipped ones.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from benchmarks.training.fitting import fit
+from benchmarks.training.fitting import fit, load_exported
 from benchmarks.training.melody.melody_lead_network import LeadNetwork
 from benchmarks.training.melody.melody_lead_remix import OUTPUTS, Remixer, load_stems
 from melograph.hearing.pitch.melody_features import BINS, PITCH_MIDI, PITCHES
@@ -34,7 +34,7 @@ def main(steps: int = 9000, rate: float = 3e-3, saved: str | None = None) -> Non
     if saved:
         network.load_state_dict(torch.load(saved))
     else:
-        network.start_from(WEIGHTS / "melody.onnx")
+        load_exported(network, WEIGHTS / "lead.onnx")
     network.to(memory_format=torch.channels_last)
     watched = [remixer.example() for _ in range(120)]
     recent = deque((remixer.example() for _ in range(BATCH)), maxlen=900)

@@ -1,13 +1,9 @@
-"""The network that follows an instrument's tune, and its start from the melody network."""
+"""The network that follows an instrument's tune."""
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
-import onnx
 import torch
-from onnx.numpy_helper import to_array
 from torch import Tensor, nn
 
 from melograph.hearing.pitch.melody_features import BELOW, BINS, PITCHES
@@ -82,7 +78,7 @@ class Intervals(nn.Module):
 
 
 class LeadNetwork(nn.Module):
-    """The melody network's layers, with `Intervals` among them and more to say of each frame."""
+    """The same filters at every pitch, with `Intervals` among them and a summary of the frame."""
 
     def __init__(self, outputs: int, width: int = 16) -> None:
         super().__init__()
@@ -120,32 +116,3 @@ class LeadNetwork(nn.Module):
     def forward(self, spectra: Tensor) -> Tensor:
         pitch, heard = self.logits(spectra)
         return torch.cat([pitch.softmax(2), heard.sigmoid()], 2)
-
-    @torch.no_grad()
-    def start_from(self, path: Path) -> None:
-        """Take the weights of an exported melody network. Further outputs start as unlikely."""
-        graph = onnx.load(path).graph
-        values = {one.name: torch.tensor(to_array(one)) for one in graph.initializer}
-        layers = [
-            [values[name] for name in node.input[1:]]
-            for node in graph.node
-            if node.op_type == "Conv"
-        ]
-        first, second = (
-            values[node.input[1]].T
-            for node in graph.node
-            if node.op_type == "MatMul" and node.input[1] in values
-        )
-        gain = values["settle.0.weight"] / (values["settle.0.running_var"] + 1e-5).sqrt()
-        bias = (values["stack.2.bias"] - values["settle.0.running_mean"]) * gain
-        layers[:0] = [
-            [first[..., None, None], values["stack.0.bias"]],
-            [(second * gain[:, None])[..., None, None], bias + values["settle.0.bias"]],
-        ]
-        self.register[:] = values["register"]
-        parts = (self.stack, self.near, self.gather, self.context, self.spread, self.far)
-        parts += (self.pitch, self.chosen, self.presence)
-        ours = [one for part in parts for one in part.modules() if hasattr(one, "kernel_size")]
-        for layer, (weight, bias) in zip(ours, layers, strict=True):
-            layer.weight[:], layer.bias[:] = 0, -2
-            layer.weight[: len(weight)], layer.bias[: len(weight)] = weight, bias

@@ -10,7 +10,6 @@ from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks import data
 from benchmarks.training.melody import effects, ensembles, melody_data, melody_lead_data
 from benchmarks.training.melody.melody_lead_data import Stem
 from melograph.hearing.pitch.melody_features import STEP, melody_features
@@ -51,10 +50,9 @@ class Mix:
 
 
 def load_stems() -> dict[str, list[Stem]]:
-    stems = {kind: melody_lead_data.stems_of(kind) for kind in melody_lead_data.KINDS}
-    for kind in melody_data.KINDS.keys() - {"leads"}:
-        paths = sorted((data.SCRATCH / "melody" / kind).glob("*.npz"))
-        stems[kind] = [dict(np.load(path)) for path in paths]
+    stems = {kind: melody_data.stems_of(kind, "lead") for kind in melody_lead_data.KINDS}
+    for kind in ("karaoke", "voices", "synthetic_voices", "karaoke_backings", "drones"):
+        stems[kind] = melody_data.stems_of(kind)
     return stems
 
 
@@ -94,7 +92,7 @@ class Remixer:
             return _colour(rng, part[:COUNT], rng.uniform(0, 6))
 
         def line(name: str) -> Floats:
-            values = np.append(stem[name], 0)
+            values = np.append(stem.get(name, []), 0)
             return values[
                 np.rint(first + TIME_S * speed / HOP_S).astype(int).clip(0, len(values) - 1)
             ]
@@ -115,8 +113,7 @@ class Remixer:
         if self.rng.random() < karaoke:
             return self.cut("karaoke_backings", -3, 3).samples, True
         if self.rng.random() < 0.3:
-            drones = self.stems["backings"][180:204]
-            return Remixer(self.rng, {"": drones}).cut("", -4, 4).samples, False
+            return self.cut("drones", -4, 4).samples, False
         return self.cut(_one_of(self.rng, SAMPLED)).others, False
 
     def resting(self, mix: Mix) -> Mix:

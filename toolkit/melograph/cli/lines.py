@@ -23,7 +23,11 @@ MOST_LINES, MOST_NAMES = 200, 8  # of a comparison; in one family's line
 
 
 def transcribe(found: Transcribed) -> list[str]:
-    facts = [found.source, *["corrected"] * found.corrected]
+    facts = [
+        found.source,
+        *["sung by a group"] * bool(found.group),
+        *["corrected"] * found.corrected,
+    ]
     if lead := found.lead:
         facts.append(
             f"lead {lead.follows} ({lead.sung_s:.0f} s sung, {lead.played_s:.0f} s played)"

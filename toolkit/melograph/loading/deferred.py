@@ -56,6 +56,7 @@ class Deferred(Transcription):
     contour = _when_read(lambda parts: parts.melody.contour)
     warnings = _when_read(lambda parts: parts.melody.warnings)
     lead = _when_read(lambda parts: parts.melody.lead)
+    group = _when_read(lambda parts: parts.melody.group)
     chroma = _when_read(lambda parts: parts.melody.chroma)
     notes = _when_read(lambda parts: parts.performed[0])
     contours = _when_read(lambda parts: parts.contours)

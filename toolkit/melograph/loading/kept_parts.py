@@ -52,6 +52,7 @@ def _recall(parts: Parts, music: Transcription, known: list[str], aims: Aims | N
         contours=music.contours if "contours" in known else None,
         chroma=music.chroma,
         lead=music.lead,
+        group=music.group,
         warnings=music.warnings,
         voice=heard.voice,
         aims=aims,

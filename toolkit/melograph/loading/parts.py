@@ -132,6 +132,7 @@ class Parts:
             contour=melody.contour,
             warnings=melody.warnings,
             lead=melody.lead,
+            group=melody.group,
             chroma=melody.chroma,
             percussion=self.percussion,
             rhythm=Rhythm._empty(),

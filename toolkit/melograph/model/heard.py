@@ -41,6 +41,7 @@ class Melody:
     warnings: tuple[str, ...] = ()
     voice: Floats | None = None
     aims: Aims | None = None
+    group: bool | None = None
     spoken_s: Floats | None = None
     drone_hz: Floats | None = None
 

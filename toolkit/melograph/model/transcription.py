@@ -62,6 +62,7 @@ class Transcription:
     tune: int | None = None  # its number, in a file of several
     warnings: tuple[str, ...] = ()
     lead: Lead | None = None  # whom the melody follows, in an accompanied recording
+    group: bool | None = None  # whether several people sing; None unless a recording was heard
     contours: tuple[Contour, ...] = ()  # every candidate line in an accompanied recording
     chroma: Floats | None = None  # frames of 20 ms by 12 pitch classes, if unison or polyphonic
     percussion: tuple[tuple[float, float], ...] = ()  # where drums play alone

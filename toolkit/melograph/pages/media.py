@@ -92,6 +92,7 @@ def _facts(music: Transcription) -> list[tuple[str, str]]:
     pulse, sections = pulse_text(music.meter, music.tempo_bpm), music.sections
     return [
         ("Source", music.source),
+        *[("Singers", "a group")] * bool(music.group),
         *[("Reading", "corrected")] * music.corrected,
         *([("Lead", music.lead.follows)] if music.lead else []),
         ("Length", clock(music.contour.end_s - music.contour.start_s)),

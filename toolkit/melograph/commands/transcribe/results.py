@@ -19,6 +19,7 @@ class Transcribed(Finding):
     title: str
     source: str
     lead: Lead | None
+    group: bool | None
     stretches: list[Stretch]
     method: str
     corrected: bool
@@ -73,6 +74,7 @@ class Transcribed(Finding):
             "lead": self.lead and self.lead.follows,
             "sung_s": self.lead and self.lead.sung_s,
             "played_s": self.lead and self.lead.played_s,
+            "group": self.group,
             "method": self.method,
             "tempo_bpm": self.tempo_bpm and round(self.tempo_bpm, 2),
             "meter": self.meter,

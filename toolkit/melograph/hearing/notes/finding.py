@@ -37,6 +37,9 @@ class NoteDecoding:
 
 
 DEFAULT = NoteDecoding()
+# For the melody network's onsets, which are softer and include slurs. Chosen on SSVD's validation
+# clips in the conditions of the field.
+SUNG = NoteDecoding(onset=0.3, sure=0.3, unannounced_s=0.12, slur_cost=10.0)
 VIBRATO_FRAMES = 17  # one cycle
 
 
@@ -69,6 +72,25 @@ def find_notes(
         last_s = voiced_s[np.searchsorted(voiced_s, notes.offset_s + HOP_S / 2) - 1]
         notes = replace(notes, offset_s=np.minimum(notes.offset_s, last_s))
     return notes, find_aims(notes, contour, onset, sound is not None)
+
+
+def find_sung_notes(contour: Contour, onset: Floats, sounding: Floats) -> tuple[Notes, Aims]:
+    """Segment a contour by the melody network's chances for each of its frames."""
+    notes = decode_notes(contour, onset, sounding, SUNG)
+    return notes, find_aims(notes, contour, onset, True)
+
+
+def in_turn(*parts: tuple[Notes, Aims]) -> tuple[Notes, Aims]:
+    """One line, of the notes of performers who take turns."""
+    rows = np.concatenate(
+        [
+            np.c_[notes.onset_s, notes.offset_s, notes.midi, np.transpose(aims)]
+            for notes, aims in parts
+        ]
+    )
+    rows = rows[np.unique(rows[:, 0], return_index=True)[1]]
+    rows[:-1, 1] = np.minimum(rows[:-1, 1], rows[1:, 0])
+    return Notes._of(rows[:, :3]), Aims(*rows[:, 3:].T)
 
 
 def note_probabilities(contour: Contour, sound: Sound | None, hearing: str) -> Floats:

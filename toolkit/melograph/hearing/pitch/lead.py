@@ -29,6 +29,7 @@ class Leading:
     consonant_s: float = 0.5  # nor this a phrase
     sure: float = 0.7  # a probability, which the first and last phrases of a stretch must reach
     sure_s: float = 0.2  # for so long
+    unseconded: float = 0.2  # the most that the lead network's doubt takes from that probability
     doubted: float = 0.45  # the lead network's probability of singing, on average
     firm: float = 0.93  # the melody network's, at which the doubt does not count
     judged_s: float = 6.0  # the time over which both are averaged
@@ -48,7 +49,7 @@ def follow_lead(
     instrument = _with_prominent(instrument, voice, asked == "prominent", rules)
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
-    proof = (2 * voice.voice + instrument.sung) / 3
+    proof = np.maximum((2 * voice.voice + instrument.sung) / 3, voice.voice - rules.unseconded)
 
     def parted(singing: Floats) -> tuple[Bools, Bools]:
         sung = _stretches(singing, proof, rules)
@@ -84,6 +85,14 @@ def played_contour(instrument: InstrumentLine, sound: Sound) -> Contour:
     return _contour(instrument.midi, _confidence(instrument.played, instrument.certainty), sound)
 
 
+def sung_contour(voice: VoiceLine, sound: Sound, rules: Leading = DEFAULT) -> Contour:
+    """The line of singers who have no instrument to take turns with."""
+    confidence = _confidence(np.maximum(voice.voice, voice.melody), voice.certainty)
+    throughout = np.ones(len(confidence), dtype=bool)
+    _drop_strays(voice.midi, confidence, throughout, ~throughout, rules)
+    return _contour(voice.midi, confidence, sound)
+
+
 def attacks(instrument: InstrumentLine, sound: Sound) -> Floats:
     """For each of a contour's frames, the probability that the instrument begins a note."""
     frames = np.arange(len(instrument.onset)) * STEP
@@ -101,8 +110,12 @@ def led_frames(contour: Contour, lead: Lead, *kinds: str) -> Bools:
 
 def only_led(contour: Contour, lead: Lead) -> Contour:
     """A line that was heard in another way, silent outside the lead's stretches."""
-    led = led_frames(contour, lead, "sung", "played")
-    return Contour(np.where(led, contour.f0_hz, np.nan), contour.salience * led, contour.start_s)
+    return only_in(contour, led_frames(contour, lead, "sung", "played"))
+
+
+def only_in(contour: Contour, frames: Bools) -> Contour:
+    f0_hz = np.where(frames, contour.f0_hz, np.nan)
+    return Contour(f0_hz, contour.salience * frames, contour.start_s)
 
 
 def _contour(midi: Floats, confidence: Floats, sound: Sound) -> Contour:

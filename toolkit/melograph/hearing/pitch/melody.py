@@ -34,6 +34,23 @@ class VoiceLine(NamedTuple):
     melody: Floats  # sung or played
     voice: Floats
     accompanied: Floats
+    group: Floats  # several sing
+    clear: Floats  # one performer, close to the microphone, with little noise
+    # Of the tune's notes, at this frame and 10 ms after it:
+    onset: Floats
+    later_onset: Floats
+    sounding: Floats
+    later_sounding: Floats
+
+    def note_chances(self, frames: int) -> tuple[Floats, Floats]:
+        """Of an onset and of a sounding note, in each of a contour's frames."""
+        onset = np.c_[self.onset, self.later_onset].ravel()
+        return onset[:frames], np.c_[self.sounding, self.later_sounding].ravel()[:frames]
+
+    def share(self, chances: Floats) -> float:
+        """Their mean, over the time in which somebody sings."""
+        sung = self.voice > 0.5
+        return float(chances[sung].sum() / max(sung.sum(), 1))
 
 
 class InstrumentLine(NamedTuple):
@@ -68,6 +85,10 @@ def hear(network: str, spectra: Floats, allowed: Bools | bool = True, last: bool
 def hear_lines(sound: Sound, fmin_hz: float, fmax_hz: float) -> tuple[VoiceLine, InstrumentLine]:
     rows, own = _throughout(sound, ("melody", "lead"), fmin_hz, fmax_hz), len(VoiceLine._fields)
     return VoiceLine(*rows.T[:own]), InstrumentLine(*rows.T[own:])
+
+
+def hear_voice(sound: Sound, fmin_hz: float, fmax_hz: float) -> VoiceLine:
+    return VoiceLine(*_throughout(sound, ("melody",), fmin_hz, fmax_hz).T)
 
 
 def hear_instrument(sound: Sound, fmin_hz: float, fmax_hz: float) -> InstrumentLine:

@@ -18,15 +18,20 @@ from melograph.model.units import HOP, Floats
 EXCERPT = 150  # of the melody model's frames: 3 s
 MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
+# Probabilities, on average over the singing. Set on the clips that were trained or validated on.
+LEAST_VOICE, FIRM_VOICE = 0.7, 0.88  # between the two, the lead network is asked as well
+GROUP, CLEAR = 0.33, 0.3
+BACKED_SONG = 0.55  # a probability of accompaniment that hiss and hum do not reach
+RINGING_TUNE = 0.8  # of the time; the melody network hears less of a tune in a piano's notes
 NO_VOICE = 0.04  # the lead network knows a violin or a saxophone for what it is
 LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
 DYING_SHARE = 0.78
 ALONE_SHARE, BASS_HZ = 0.82, 130.0
 # With less of an accompaniment than a band gives, so clear a line is one player in a hall.
 BAND, HALL_SHARE = 0.95, 0.7
+LONE_PLAYER = 0.35  # a probability of company, under which double stops in a hall are no session
 MANY_PLAYERS = 0.45
 FEW_PLAYERS = 0.1  # a probability of unison that one player in a hall seldom reaches
-DOUBLED_SHARE = 0.75  # of the time, in which an instrument plays along with a singer
 STRUCK_CHORDS = 0.1  # enough, where the melody network finds no held tune
 
 
@@ -76,7 +81,21 @@ class Excerpts:
     @property
     def sung(self) -> bool:
         melody, voice = self.voice.melody > 0.5, self.voice.voice > 0.5
-        return bool(voice.sum() > SUNG_SHARE * melody.sum() + 0.02 * len(voice))
+        if voice.sum() <= SUNG_SHARE * melody.sum() + 0.02 * len(voice):
+            return False
+        sure = self.voice.share(self.voice.voice)
+        if LEAST_VOICE < sure < FIRM_VOICE:
+            return bool(self.instrument.sung.mean() > NO_VOICE) or is_group(self.voice)
+        return sure >= FIRM_VOICE
+
+    @property
+    def clear(self) -> bool:
+        """Whether the singing is fit for the solo tracker, which is finer but easily misled."""
+        return self.voice.share(self.voice.clear) > CLEAR
+
+
+def is_group(voice: VoiceLine) -> bool:
+    return voice.share(voice.group) > GROUP
 
 
 def clear_share(line: Contour) -> float:
@@ -85,24 +104,25 @@ def clear_share(line: Contour) -> float:
 
 
 def choose_source(heard: Excerpts) -> str:
-    """The melody network knows a band behind a tune; the lead network also a hall, which is no
-    company, and a fiddle that doubles a singer, which is."""
+    """The melody network knows who sings, and with what. The lead network knows players."""
     backed, tune = heard.voice.accompanied.mean(), heard.voice.melody.mean()
-    played, sung, joined, unison, chords, _ = np.mean(heard.instrument[2:], axis=1)
-    if heard.sung and sung > NO_VOICE:
-        doubled = joined > 0.5 and played > DOUBLED_SHARE
-        return "accompanied" if backed > 0.5 or doubled else "solo"
+    if heard.sung:
+        if backed > BACKED_SONG:
+            return "accompanied"
+        return "unison" if is_group(heard.voice) else "solo"
+    played, _, joined, unison, chords, _ = np.mean(heard.instrument[2:], axis=1)
     if unison > MANY_PLAYERS and joined > 0.5:
         return "unison"
-    if backed < 0.5 or (joined < 0.5 and unison < FEW_PLAYERS):
+    if backed < LONE_PLAYER or (min(backed, joined) < 0.5 and unison < FEW_PLAYERS):
         # The notes of a piano ring on, even where they are struck one at a time.
-        ringing = tune < LED_SHARE and heard.dying > DYING_SHARE
+        ringing = tune < RINGING_TUNE and heard.dying > DYING_SHARE
         return "polyphonic" if ringing and not _bass(heard.solo) else "solo"
     if _bass(heard.solo):  # both take a bass line for accompaniment, even alone
         return "solo"
     if played < LED_SHARE or chords > (0.5 if tune > 0.5 else STRUCK_CHORDS):
         return "polyphonic"
-    if backed < BAND and clear_share(heard.solo) > HALL_SHARE:
+    banded = max(backed, joined) >= BAND
+    if not banded and clear_share(heard.solo) > HALL_SHARE:
         return "solo"
     return "unison" if backed < BAND and unison > FEW_PLAYERS else "accompanied"
 
@@ -119,10 +139,8 @@ def _excerpts(sound: Sound) -> list[tuple[int, int]]:
     """Spread over the recording, each the loudest of three in its stretch."""
     first, stop = _sounding(sound)
     count = stop - first
-    size, number = (
-        min(EXCERPT, count),
-        int(np.clip(0.85 * np.sqrt(count / EXCERPT), 1, MOST_EXCERPTS)),
-    )
+    size, fewest = min(EXCERPT, count), 2 if count > 4 * EXCERPT else 1
+    number = int(np.clip(0.85 * np.sqrt(count / EXCERPT), fewest, MOST_EXCERPTS))
     centres = (np.arange(number)[:, None] + (0.25, 0.5, 0.75)) * count / number
     return [
         max(((at, at + size) for at in starts), key=lambda one: float(_samples(sound, *one).std()))

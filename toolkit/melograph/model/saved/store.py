@@ -68,6 +68,7 @@ def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]
         "warnings": transcription.warnings,
         "percussion": transcription.percussion,
         "lead": transcription.lead and asdict(transcription.lead),
+        "group": transcription.group,
         "key": asdict(transcription._written.key),
         "meter": transcription.rhythm.meter and asdict(transcription.rhythm.meter),
         "tempo_bpm": transcription.tempo_bpm,
@@ -178,6 +179,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
         contours=lines,
         percussion=tuple((start_s, end_s) for start_s, end_s in index["percussion"]),
         lead=_lead(index.get("lead")),
+        group=None if index.get("group") is None else bool(index["group"]),
         chroma=arrays.get("chroma"),
         _heard=Heard(**{field.name: arrays.get(field.name) for field in fields(Heard)}),
         _written=Written(

@@ -1,0 +1,72 @@
+"""Singing as it is recorded in the field. The singer is synthetic, but for the last tests."""
+
+import numpy as np
+import pytest
+
+import melograph
+from benchmarks import data
+from benchmarks.scoring import note_f, rows_of
+from benchmarks.training.melody.effects import unit_level
+from benchmarks.training.singer import sing
+from benchmarks.transcription import conditions
+from melograph.hearing.notes.finding import in_turn
+from melograph.model.heard import Aims
+from melograph.model.performance import Notes
+from melograph.model.units import RATE_HZ
+from tests.helpers import needs_data, record, run, run_json
+
+
+@pytest.fixture(scope="module")
+def song():
+    """Without ornaments, which are shorter than a group is ragged."""
+    samples, notes, _ = sing(np.random.default_rng(1007), 8, "words")
+    return unit_level(samples), notes
+
+
+def drummed(rng, voice, notes):
+    """A ringing drum, 3 dB over the voice."""
+    since_s = np.arange(len(voice)) / RATE_HZ % 0.31
+    skin = np.sin(2 * np.pi * np.array([[117], [187], [268]]) * since_s).sum(axis=0)
+    stroke = skin * np.exp(-since_s / 0.09) + rng.normal(size=len(voice)) * np.exp(-since_s / 0.02)
+    return voice + 1.4 * unit_level(stroke)
+
+
+def recorded(folder, song, condition):
+    samples = condition(np.random.default_rng(0), *song)
+    return record(folder / "song.wav", 0.05 * unit_level(samples), RATE_HZ)
+
+
+@pytest.mark.parametrize("source", ["auto", "solo", "accompanied", "unison"])
+@pytest.mark.parametrize("condition", [drummed, conditions.unison, conditions.hall])
+def test_singing_is_heard_whichever_source_is_named(tmp_path, song, condition, source):
+    found = melograph.load(recorded(tmp_path, song, condition), source=source, meter="free")
+    assert note_f(song[1], rows_of(found.notes), 0.1)[0] > 0.8
+    assert found.group == (condition is conditions.unison)
+
+
+def test_a_group_is_named_and_saved(tmp_path, song):
+    call = ("transcribe", recorded(tmp_path, song, conditions.unison), "-o", tmp_path)
+    (result,) = run_json(*call, "--to", "none")["results"]
+    assert (result["source"], result["group"]) == ("unison", True)
+    assert "unison, sung by a group" in run(*call, "--to", "none").stdout
+    melograph.load(call[1]).save(tmp_path / "group.melograph")
+    assert melograph.load(tmp_path / "group.melograph").group is True
+
+
+def test_a_table_of_notes_has_no_singers(tmp_path):
+    (path := tmp_path / "notes.csv").write_text("onset_s,offset_s,midi\n0,1,60\n1,2,62\n")
+    assert melograph.load(path).group is None
+
+
+def test_a_singer_and_a_player_make_one_line():
+    sung, played = Notes._of([(0, 1.2, 60), (3, 4, 62)]), Notes._of([(1, 2, 72)])
+    notes, aims = in_turn(*((part, Aims.plain(part)) for part in (sung, played, Notes._of([]))))
+    assert rows_of(notes).tolist() == [[0, 1, 60], [1, 2, 72], [3, 4, 62]]
+    assert aims.midi.tolist() == [60, 72, 62]
+
+
+@needs_data
+@pytest.mark.parametrize(("clip", "group"), [("011", True), ("025", True), ("003", False)])
+def test_real_singers_in_unison_keep_their_song(clip, group):
+    found = melograph.load(data.DATA / f"world-singing/{clip}.ogg", source="unison", meter="free")
+    assert (found.group, len(found.notes) >= 15) == (group, True)
