@@ -6,6 +6,10 @@ from melograph.notation.engrave import sheet_of
 from melograph.notation.perform import play
 from melograph.notation.sections import measures_of
 
+WRITTEN_ONLY = (
+    "value dot rest tie triplet start enharmonic remove_sign cents_figure full_bar".split()
+)
+
 
 def random_edit(music, random):
     notes, line = music.notes, music.contour
@@ -48,6 +52,16 @@ def random_edit(music, random):
         {"op": "meter", "meter": one_of("3/4", "6/8", "2/2", "2+2+3/8", "4/4", "free"), **section},
         {"op": "key", "key": one_of("Eb", "F# minor", "D modal"), **section},
         {"op": "tonic", "hz": float(random.uniform(100, 400)), **section},
+        {"op": "syllables", "notes": [note, note + 1], "texts": ["A-", "men"]},
+        {"op": "value", "notes": [note], "value_q": one_of(0.25, 0.5, 1, 2, 4)},
+        {"op": "value", "notes": [note, note + 1], "factor": one_of(0.5, 2)},
+        {"op": one_of("dot", "rest"), "notes": [note]},
+        {"op": "tie", "notes": [note]},
+        {"op": "triplet", "notes": [note, *one_of([], [note + 1])]},
+        {"op": "start", "note": note, "way": one_of(-1, 1)},
+        {"op": "letter", "notes": [note], "step": one_of(*"CDEFGAB")},
+        {"op": one_of("enharmonic", "remove_sign", "cents_figure"), "notes": [note]},
+        {"op": "full_bar", "time_s": at_s},
         {"op": "span", "label": one_of("A", "<b>"), **span},
     )
 
@@ -65,7 +79,7 @@ def assert_well_formed(music):
     assert (np.diff(rhythm.beat_q) > 0).all()
     assert all(bar.length_q > 0 for bar in bars)
     assert np.allclose(np.diff([bar.start_q for bar in bars]), [bar.length_q for bar in bars[:-1]])
-    assert len(music.lyrics) == len(notes)
+    assert len(music.lyrics) == len(music._edits.engraved(len(notes))) == len(notes)
     assert all(one.end_s >= one.start_s for one in music.sections)
     assert all(beat.beat >= 1 for beat in music.beats)
     if notes.in_melody.all() and music.source != "polyphonic":  # the page shows what the notes say
@@ -74,6 +88,13 @@ def assert_well_formed(music):
         assert np.allclose(
             [float(one.end_q - one.onset_q) for one in played], rhythm.duration_q[valued]
         )
+
+
+def assert_same_measurements(music, before):
+    for name in ("onset_s", "offset_s", "midi", "measured"):
+        assert np.array_equal(getattr(music.notes, name), getattr(before.notes, name))
+    assert np.array_equal(music._drawn_contour.f0_hz, before._drawn_contour.f0_hz, True)
+    assert music.tuning_cents == before.tuning_cents
 
 
 def set_notes(music):

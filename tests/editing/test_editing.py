@@ -22,7 +22,13 @@ from melograph.notation.musicxml import musicxml_of
 from melograph.notation.sections import measures_of
 from melograph.render.lilypond import lilypond_of
 from melograph.writing.quantised.rhythm import rhythm_on_grid
-from tests.editing.random_edits import assert_well_formed, random_edit, set_notes
+from tests.editing.random_edits import (
+    WRITTEN_ONLY,
+    assert_same_measurements,
+    assert_well_formed,
+    random_edit,
+    set_notes,
+)
 from tests.helpers import abc, assert_valid_musicxml, line, rows, tone, written
 
 TUNE = [60, 62, 64, 65, 67, 65, 64, 62] * 2 + [64, 67, 72, 67, 65, 62, 59, 60]
@@ -269,7 +275,7 @@ def test_any_run_of_edits_saves_reopens_and_engraves(kind, tmp_path):
     first = starting_point(kind, tmp_path)
     for seed in range(3):
         music, random = first, np.random.default_rng([seed, len(kind)])
-        for _ in range(25):
+        for _ in range(36):
             edit, page = random_edit(music, random), musicxml_of(sheet_of(music))
             try:
                 after = edited(music, edit)
@@ -278,6 +284,8 @@ def test_any_run_of_edits_saves_reopens_and_engraves(kind, tmp_path):
             assert musicxml_of(sheet_of(music)) == page
             if not {"note", "notes", "onset_s"} & set(edit):
                 assert set_notes(music) <= set_notes(after)
+            if edit["op"] in WRITTEN_ONLY:
+                assert_same_measurements(after, music)
             music = after
         assert music._edits.count > 10
         music.save(tmp_path / "saved.melograph")

@@ -10,14 +10,15 @@ import melograph
 from benchmarks.browser import chromium, editor
 from tests.editor.asking import NOTES, take
 from tests.editor.firefox import eventually, firefox
-from tests.helpers import TUNE, line, needs
+from tests.helpers import TUNE, line, needs, rows, written
 
 NASTY = "</script><img/src=x/onerror=alert(1)>"
 NAMES = ("beats", "contour", "firefox", "listening", "mouse", "notes", "phrases", "tabs", "words")
+NAMES += ("lanes", "written")
 PLACE = """(([time_s, midi]) => {
   const { plot } = window.editor, box = plot.canvas.getBoundingClientRect();
   plot.draw();
-  return [box.left + 1 + plot.x(time_s), box.top + 1 + (midi < 3 ? 19 * midi + 10 : plot.y(midi))];
+  return [box.left + 1 + plot.x(time_s), box.top + 1 + (midi < 9 ? 19 * midi + 10 : plot.y(midi))];
 })"""
 BEATS, PHRASES = 1, 2  # lanes, in place of a pitch
 ENGRAVED = (
@@ -218,6 +219,38 @@ class TestInChromium:
         sung = ["Ky-", "ri-", "e", "", "e-", "lei-", "", "son", NASTY, "歌"]
         assert me.saved().lyrics[:10] == sung
         expect(me.page.locator(".engraving")).to_contain_text(NASTY)
+        me.press("Control+z")
+        assert me["syllables"][:10] == sung[:4] + [""] * 6
+
+    def test_the_written_note_its_repeat_and_a_score(self, user, folder):
+        me = user("written")
+        heard, quarter = [me["onset_s"], me["offset_s"]], me["values_q"][0]
+        me.press("ArrowRight : ArrowRight ArrowRight j ArrowRight [")
+        assert me["values_q"][:4] == [quarter * share for share in (1.5, 0.5, 1, 0.5)]
+        assert me["names"][2] == "Gb4" and [me["onset_s"], me["offset_s"]] == heard
+        me.drag((0.27, 73), (6.3, 73))
+        me.press("Shift+R")
+        expect(me.page.locator("#matches")).to_contain_text("Repeat 1 of 1, at 0:07.")
+        me.press("y")
+        assert me["values_q"][12:16] == me["values_q"][:4] and me["names"][14] == "Gb4"
+        score = melograph.load(written(rows(TUNE, 0.5), meter="3/4")).score
+        score.write("musicxml", path := folder.parent / "tune.musicxml")
+        me.press("Escape Control+o")
+        me.page.locator("dialog [type=file]").set_input_files(path)
+        me.button("Lay it on")
+        expect(me.page.locator("#told")).to_contain_text("now follow tune.musicxml")
+        assert me.saved().meter == "3/4"
+
+    def test_phrases_that_overlap_have_lanes_of_their_own(self, user):
+        me = user("lanes")
+        for label, start_s, end_s in (("long", 0.28, 3.27), ("short", 1.28, 2.27)):
+            me.press("Escape")
+            me.drag((start_s, 72), (end_s, 72))
+            me.press("p")
+            me.fill(label=label)
+        for lane, label in enumerate(("long", "short"), PHRASES):
+            me.click(1.8, lane)
+            expect(me.page.locator("#note")).to_contain_text(label)
 
     def test_a_phrase_is_marked_and_its_match_rejected_or_accepted(self, user):
         me = user("phrases")

@@ -22,9 +22,10 @@ from melograph.editing.operations import (
     key_edits,
     note_edits,
     words,
+    written_edits,
 )
 from melograph.model.errors import EditError, OptionError
-from melograph.model.key import Key
+from melograph.model.key import STEPS, Key
 from melograph.model.rhythm import FREE, Meter
 from melograph.model.sound import Listen, Sound
 from melograph.model.tonic import RANGE_HZ
@@ -41,6 +42,17 @@ CORRECTIONS: dict[str, Callable[..., None]] = {
     "add": note_edits.add,
     "delete": note_edits.delete,
     "ornament": note_edits.ornament,
+    "value": written_edits.value,
+    "dot": written_edits.dot,
+    "rest": written_edits.rest,
+    "tie": written_edits.tie,
+    "triplet": written_edits.triplet,
+    "start": written_edits.start,
+    "letter": written_edits.letter,
+    "enharmonic": written_edits.enharmonic,
+    "remove_sign": written_edits.remove_sign,
+    "cents_figure": written_edits.cents_figure,
+    "full_bar": written_edits.full_bar,
     "octave": contour_edits.octave,
     "silence": contour_edits.silence,
     "retrack": contour_edits.retrack,
@@ -56,6 +68,7 @@ CORRECTIONS: dict[str, Callable[..., None]] = {
 }
 ADDITIONS: dict[str, Callable[..., Transcription]] = {
     "syllable": words.syllable,
+    "syllables": words.syllables,
     "span": words.span,
     "delete_span": words.delete_span,
     "revert": words.revert,
@@ -69,7 +82,8 @@ _RANGES = {
     "fmin_hz": (20, 4000),
     "fmax_hz": (22, 8000),
 }
-_CHOICES = {"octaves": (-2, -1, 1, 2), "factor": (0.5, 2)}
+_CHOICES = {"octaves": (-2, -1, 1, 2), "factor": (0.5, 2), "way": (-1, 1)}
+_PLAIN_VALUES_Q = tuple(2.0**power for power in range(-4, 4))
 
 
 def apply_edit(
@@ -115,6 +129,14 @@ def _read(music: Transcription, name: str, value: Any) -> Any:
             raise EditError(f"{name} must be a list that is not empty.")
         one = "note" if name == "notes" else "time_s"
         return np.unique([_read(music, one, item) for item in value])
+    if name == "texts":
+        if not isinstance(value, list | tuple):
+            raise EditError("texts must be a list.")
+        return [_text("text", item) for item in value]
+    if name == "step":
+        if value not in tuple(STEPS):
+            raise EditError("step is a letter from A to G.")
+        return value
     if name in ("note", "span"):
         count = len(music.notes if name == "note" else music._edits.spans)
         if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value < count:
@@ -131,6 +153,8 @@ def _read(music: Transcription, name: str, value: Any) -> Any:
         raise EditError(f"{name} must be a number from {low:g} to {high:g}.")
     if value not in _CHOICES.get(name, (value,)):
         raise EditError(f"{name} is one of {', '.join(map(str, _CHOICES[name]))}.")
+    if name == "value_q" and value not in _PLAIN_VALUES_Q:
+        raise EditError("value_q is a plain value in quarter notes, such as 0.5, 1 or 2.")
     if name in ("semitones", "midi") and value * 2 % 1:
         raise EditError("a written pitch is a whole number of quarter tones.")
     return float(value)

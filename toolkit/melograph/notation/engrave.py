@@ -16,6 +16,7 @@ from melograph.model.spelling import DOUBTFUL
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats
 from melograph.notation.directions import add_directions, caption_of
+from melograph.notation.engravings import apply_engravings
 from melograph.notation.gestures import Gestures, gestures_of
 from melograph.notation.lead_marks import with_lead_marks
 from melograph.notation.lyrics import underlay
@@ -76,6 +77,21 @@ def spell(midi: float, key: Key) -> Head:
     return Head(*key.spell(midi))
 
 
+def note_steps(music: Transcription) -> list[str]:
+    """The letter of each note on the page."""
+    written, keys = written_midi(music).tolist(), keys_of(music, music.rhythm.bar.tolist())
+    steps = [
+        engraving.step_for(midi) or key.spell(midi)[0]
+        for engraving, key, midi in zip(
+            music._edits.engraved(len(written)), keys, written, strict=True
+        )
+    ]
+    for head in music._written.sheet.heads() if music._written.sheet else ():
+        for note in head.performed:
+            steps[note] = head.step
+    return steps
+
+
 def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Bools:
     """A degree that is always so far out is in the caption instead."""
     spelling, usual = music._written.spelling, np.zeros(len(cents))
@@ -88,6 +104,8 @@ def _worth_a_number(music: Transcription, written: Floats, cents: Floats) -> Boo
         np.minimum(abs(cents), abs(cents - usual)) >= MARKED_CENTS
     ) & music.notes.in_melody.all()
     marked &= music._written.detail != "outline"
+    if engravings := music._edits.engravings:
+        marked &= [not engraving.no_cents for engraving in engravings]
     return marked & (music.notes.duration_s >= MARKED_S) & (music.rhythm.duration_q > 0)
 
 
@@ -167,6 +185,7 @@ def sheet_of(
     if syllables := transcription._edits.syllables:
         underlay(bars, list(syllables), transcription)
     add_directions(transcription, bars)
+    apply_engravings(bars, transcription._edits.engravings)
     caption = caption_of(transcription, bars)
     sheet = Sheet(
         transcription.title, bars, clefs, caption, list(range(len(bars))), as_written=False

@@ -31,13 +31,16 @@ class Gestures:
 
 
 def gestures_of(music: Transcription) -> Gestures:
-    found, spelling, notes = Gestures(), music._written.spelling, music.notes
+    spelling, notes, engravings = music._written.spelling, music.notes, music._edits.engravings
+    unwritten = [note for note, engraving in enumerate(engravings) if engraving.unwritten]
+    found = Gestures(hidden=set(unwritten))
     valued = music.rhythm.duration_q > 0
     if music._written.detail == "outline":
         return Gestures(hidden=set(np.flatnonzero(~valued).tolist()))
     if spelling is None or music._written.detail == "full" or music._plain:
         return found
     made = ~valued & music._edits.settled(len(notes))  # the user's ornaments stay grace notes
+    made[unwritten] = True
     line = np.flatnonzero((notes.in_melody | ~valued) & ~made)
     main = np.flatnonzero(valued[line]).tolist()
     leads, tails = dict[int, list[int]](), dict[int, list[int]]()
@@ -51,6 +54,8 @@ def gestures_of(music: Transcription) -> Gestures:
     hosts = line[main].tolist()
     for host, following in zip(hosts, [*hosts[1:], None], strict=False):
         _adorn(music, found, leads[host], host, tails[host], following)
+        if engravings and engravings[host].no_sign:
+            found.hidden.update(leads[host])
     if music.source not in ("polyphonic", "notes", "unison"):
         _read_bends(music, found, hosts)
     return found

@@ -7,6 +7,7 @@ begins with one if it continues a word, as in music21 and Humdrum: "Ky-", "-ri-"
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ import numpy as np
 from melograph.model.sheet import Bar, Event, Sheet
 from melograph.model.transcription import Transcription
 
-CLOSING_NOTES = 16  # more after the last syllable are no melisma: their words are still to come
+CLOSING_NOTES = 3  # more after the last syllable are no melisma: their words are still to come
 
 
 class Sung(NamedTuple):
@@ -25,6 +26,17 @@ class Sung(NamedTuple):
     continues: bool  # a word that an earlier syllable began
     goes_on: bool
     held: bool  # it ends a word, and a line shows the further notes that it is sung to
+
+
+@dataclass(slots=True)
+class _Run:
+    """A syllable's note, and the notes without one that follow it."""
+
+    opening: Event
+    end_q: Fraction
+    tied: bool
+    notes: int = 0
+    broken: bool = False  # by a rest
 
 
 def syllables_of(music: Transcription) -> list[str]:
@@ -77,28 +89,31 @@ def underlay(bars: list[Bar], syllables: list[str], music: Transcription) -> Non
 
 
 def sung_of(sheet: Sheet) -> dict[int, Sung]:
-    """By the `id` of each event that has a syllable."""
+    """By the `id` of each event that has a syllable. A melisma's line runs on to the next
+    syllable, so there is none where the notes without words go on after a rest."""
     if not any(event.lyric for bar in sheet.bars for event in bar.events):
         return {}
     sung: dict[int, Sung] = {}
     goes_on: dict[int, bool] = {}
-    last: dict[tuple[int, int], tuple[Event, Fraction, bool]] = {}  # its end, and whether tied
-    since = 0  # notes after the latest syllable
+    runs: dict[tuple[int, int], list[_Run]] = {}
     for start_q, event in _in_order(sheet):
-        since = 0 if event.lyric.strip("-") else since + (event.staff == 0)
-        voice, end_q = (event.staff, event.voice), start_q + event.duration_q
+        voice = runs.setdefault((event.staff, event.voice), [])
         if text := event.lyric.strip("-"):
             onward = event.lyric.endswith("-")
             sung[id(event)] = Sung(text, goes_on.get(event.staff, False), onward, False)
-            goes_on[event.staff], last[voice] = onward, (event, end_q, event.heads[-1].tied)
-        elif event.duration_q and voice in last:
-            opening, reached_q, tied = last.pop(voice)
-            if tied:
-                last[voice] = opening, end_q, event.heads[-1].tied
-            elif reached_q == start_q and not sung[id(opening)].goes_on:
-                sung[id(opening)] = sung[id(opening)]._replace(held=True)
-    for key in list(sung)[-1:] if since > CLOSING_NOTES else ():
-        sung[key] = sung[key]._replace(held=False)
+            goes_on[event.staff] = onward
+            voice.append(_Run(event, start_q + event.duration_q, event.heads[-1].tied))
+        elif event.duration_q and voice:
+            run = voice[-1]
+            run.notes += not run.tied
+            run.broken |= run.end_q != start_q
+            run.end_q, run.tied = start_q + event.duration_q, event.heads[-1].tied
+    for voice in runs.values():
+        for run in voice:
+            stops_early = run is voice[-1] and run.notes > CLOSING_NOTES
+            syllable = sung[id(run.opening)]
+            if run.notes and not (run.broken or stops_early or syllable.goes_on):
+                sung[id(run.opening)] = syllable._replace(held=True)
     return sung
 
 

@@ -15,10 +15,12 @@ import numpy as np
 
 from melograph.model.key import note_name
 from melograph.model.performance import Contour
+from melograph.model.sheet import Head
 from melograph.model.sound import blocks
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, midi_to_hz
 from melograph.notation.engrave import spell, whole_cents, written_midi
+from melograph.notation.engravings import on_step
 from melograph.notation.sections import keys_of
 from melograph.notation.text import printable
 
@@ -75,6 +77,9 @@ def note_names(transcription: Transcription) -> list[str]:
     pitches = (np.rint(2 * written_midi(transcription)) / 2).tolist()
     keys = keys_of(transcription, transcription.rhythm.bar.tolist())
     heads = list(map(cache(spell), pitches, keys))
+    for note, engraving in enumerate(transcription._edits.engravings):
+        if step := engraving.step_for(pitches[note]):
+            heads[note] = Head(*on_step(pitches[note], step))
     for head in transcription._written.sheet.heads() if transcription._written.sheet else ():
         for note in head.performed:
             heads[note] = head

@@ -12,18 +12,21 @@ from pathlib import Path
 from threading import RLock
 from typing import Any
 
+import numpy as np
+
 from melograph.commands.edit.history import History, replayed
 from melograph.commands.edit.places import Place
 from melograph.editing.correct import correct
+from melograph.editing.turns import Turn, other_turns, with_score, with_turn
 from melograph.loading.cache import digest
 from melograph.loading.listening import listen_to
 from melograph.loading.pairing import is_sound
-from melograph.model.errors import InputError
+from melograph.model.errors import EditError, InputError
 from melograph.model.saved.glance import SAVED
 from melograph.model.saved.journal import Edit, Journal, journal_path
 from melograph.model.saved.origin import Origin
 from melograph.model.settings import Settings
-from melograph.model.sound import Sound
+from melograph.model.sound import Listen, Sound
 from melograph.model.transcription import Transcription
 from melograph.pages.editor.lines import Line, lines_of
 from melograph.pages.editor.state import drawn_of
@@ -43,6 +46,7 @@ class Desk:
         self.place, self.saved, self.lock = place, place.saved, RLock()
         self.channel, self.closing, self.warnings = settings.channel, ExitStack(), list[str]()
         self.warnings += place.warnings
+        self.turns: dict[str, Turn] = {}  # of a phrase, on offer
         journal, left = Journal(place.saved), True
         try:
             steps, stamp = self._recovered(journal)
@@ -126,10 +130,35 @@ class Desk:
         self.lines: list[Line] = lines_of(self.music)
 
     def edit(self, edit: Edit) -> None:
+        self._add(correct(self.music, edit, self._listen))
+
+    @property
+    def _listen(self) -> Listen | None:
         path = self.place.recording if self.tape.sound else None
-        listen = listen_to(path, Settings(channel=self.channel)) if path else None
-        self.history.add(correct(self.music, edit, listen))
+        return listen_to(path, Settings(channel=self.channel)) if path else None
+
+    def _add(self, music: Transcription) -> None:
+        self.history.add(music)
         self._changed()
+
+    def find_turns(self, notes: list[int]) -> dict[str, Turn]:
+        """Each under a name of its own, so that another tab's search is not taken for this one."""
+        turns = other_turns(self.music, np.array(notes), self._listen)
+        self.turns = {secrets.token_hex(8): turn for turn in turns}
+        return self.turns
+
+    def write_turn(self, name: str) -> None:
+        if name not in self.turns:
+            raise EditError("that repeat is no longer on offer. Look for the repeats again.")
+        self._add(with_turn(self.music, self.turns[name]))
+
+    def use_score(
+        self, score: Transcription, name: str, span_s: tuple[float, float] | None
+    ) -> list[str]:
+        """What to warn of."""
+        known = self.music.warnings
+        self._add(with_score(self.music, score, name, span_s, self._listen))
+        return [*score.warnings, *(text for text in self.music.warnings if text not in known)]
 
     def move(self, by: int) -> None:
         self.history.move(by)

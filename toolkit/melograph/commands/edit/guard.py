@@ -9,7 +9,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from melograph.pages.editor.documents import POLICY
 
 HOST = "127.0.0.1"
-REQUEST_BYTES = 2**18
+REQUEST_BYTES = 2**23  # room for a score
 _HEADERS = [
     ("Content-Security-Policy", f"{POLICY}; frame-ancestors 'none'"),
     ("Cross-Origin-Resource-Policy", "same-origin"),

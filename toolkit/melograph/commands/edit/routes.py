@@ -12,8 +12,10 @@ import bottle
 from melograph.commands.edit.desk import Desk
 from melograph.commands.edit.exports import FORMATS, export
 from melograph.commands.edit.guard import REQUEST_BYTES
+from melograph.commands.edit.scores import offer_of, sent_score
 from melograph.commands.edit.shelf import Shelf
 from melograph.commands.edit.similar import similar_to
+from melograph.editing.edits import LATEST_S, LONGEST_TEXT
 from melograph.model.errors import MelographError
 from melograph.model.sound import blocks
 from melograph.notation.text import printable
@@ -36,7 +38,9 @@ def application(shelf: Shelf) -> bottle.Bottle:
     app.get(one + "sound.wav")(routes.sound)
     app.get(one + r"tile/<level:re:1?\d>/<place:re:\d{1,6}>")(routes.tile)
     app.get(one + r"line/<place:re:\d{1,6}>")(routes.line)
-    app.post(one + "<verb:re:open|state|edit|undo|redo|save|export|similar>")(routes.work)
+    app.post(one + "<verb:re:open|state|edit|undo|redo|save|export|similar|turns|turn|score>")(
+        routes.work
+    )
     return app
 
 
@@ -117,9 +121,30 @@ class _Routes:
                 return {"told": export(desk, body.get("formats"), self.shelf.protected)}
             case "similar", {"span": int(span)} if 0 <= span < len(desk.music._edits.spans):
                 return {"matches": similar_to(desk.music, desk.music._edits.spans[span])}
-            case "edit" | "similar", _:
-                bottle.abort(400, "The request lacks its edit or its phrase.")
+            case "turns", {"first": int(first), "last": int(last)}:
+                turns = desk.find_turns([first, last]).items()
+                return {"turns": [offer_of(turn) | {"turn": name} for name, turn in turns]}
+            case "turn", {"turn": str(name)}:
+                desk.write_turn(name)
+            case "score", {"name": str(name), "content": str(content)}:
+                name = printable(name)[:LONGEST_TEXT]
+                score = sent_score(name, content, str(body.get("part") or ""))
+                warnings = desk.use_score(score, name, _stretch(body))
+                return {"told": " ".join([f"The notes now follow {name}.", *warnings])}
+            case "edit" | "similar" | "turns" | "turn" | "score", _:
+                bottle.abort(400, "The request lacks its edit, its phrase or its score.")
         return {}
+
+
+def _stretch(body: Body) -> tuple[float, float] | None:
+    match body.get("start_s"), body.get("end_s"):
+        case None, None:
+            return None
+        case (int() | float() as start_s, int() | float() as end_s) if (
+            0 <= start_s < end_s < LATEST_S
+        ):
+            return float(start_s), float(end_s)
+    raise bottle.HTTPError(400, "A stretch must end after it starts.")
 
 
 def _opened(desk: Desk) -> Body:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melograph.editing.draft.line import Line
+from melograph.model.edits import AS_USUAL
 from melograph.model.errors import EditError
 from melograph.model.heard import Aims
 from melograph.model.key import Key
@@ -35,6 +36,7 @@ NOTE = np.dtype(
         ("measured", bool),
         ("settled", bool),
         ("syllable", object),
+        ("engraving", object),
         ("source", int),
     ]
 )
@@ -85,7 +87,7 @@ class Draft:
             else old.tuning_cents
         )
         rows["onset_q"], rows["duration_q"], rows["confidence"] = np.nan, 1, 1
-        rows["syllable"], rows["source"] = "", NEW
+        rows["syllable"], rows["engraving"], rows["source"] = "", AS_USUAL, NEW
         for row in rows:
             self.round_pitch(row)
         return rows
@@ -204,12 +206,13 @@ class Draft:
             ),
             scale_cents=tuple(scale_cents(music)),
         )
-        syllables = tuple(rows["syllable"])
+        syllables, engravings = tuple(rows["syllable"]), tuple(rows["engraving"])
         edits = replace(
             self.edits,
             contour=self.line.corrected,
             set_notes=tuple(rows["settled"].tolist()),
             syllables=syllables if any(syllables) else (),
+            engravings=engravings if engravings.count(AS_USUAL) < len(rows) else (),
         )
         return replace(
             music,
@@ -279,6 +282,9 @@ class Draft:
         where the next note begins or the last one ends."""
         rows, main = self.notes, self.mains()
         onset_q, duration_q = rows["onset_q"], rows["duration_q"]
+        for note, engraving in zip(main.tolist(), rows["engraving"][main], strict=True):
+            if engraving.unwritten:  # it has a value again
+                rows["engraving"][note] = engraving.changed(unwritten=False, tied_q=0.0)
         limit_q = np.full(len(main), self.bars[-1].end_q)
         if not self.chordal:
             limit_q[:-1] = onset_q[main[1:]]
@@ -316,6 +322,7 @@ def _rows(music: Transcription) -> Rows:
     rows["reference_cents"], rows["syllable"] = music._reference_cents, syllables_of(music)
     rows["onset_q"], rows["duration_q"] = music.rhythm.onset_q, music.rhythm.duration_q
     rows["settled"], rows["source"] = music._edits.settled(len(notes)), np.arange(len(notes))
+    rows["engraving"] = music._edits.engraved(len(notes))
     return rows
 
 

@@ -119,6 +119,14 @@ def _free_bar(draft: Draft, index: int, time_s: float) -> int:
     return index
 
 
+def add_bars_until(draft: Draft, end_q: float) -> None:
+    while (last := draft.bars[-1]).end_q < end_q - NEAR_Q:
+        if last.passage.meter:
+            _make_room(draft, draft.run_around(len(draft.bars) - 1), last.end_q, last.start_s)
+        else:
+            stretch(draft, len(draft.bars) - 1, last.end_q, end_q - last.end_q)
+
+
 def _make_room(draft: Draft, run: range, heard_q: float, time_s: float) -> None:
     """Before the first bar or after the last: more beats if the note is near, or a free bar."""
     early = heard_q < draft.line_q(run.start)

@@ -12,6 +12,7 @@ from melograph.model.sheet import Bar, Event
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Ints
 from melograph.notation.engrave import sheet_of, written_midi
+from melograph.notation.engravings import apply_engravings
 from melograph.notation.excerpt import engraved
 from melograph.notation.lyrics import underlay
 from melograph.notation.perform import timeline
@@ -49,6 +50,9 @@ def rebound(draft: Draft, after: Transcription) -> Transcription:
         for bar in bars:
             bar.quarters_per_minute = tempi.get(bar.number)
         sheet = replace(before._written.sheet, bars=bars, order=list(range(len(bars))), brackets=[])
+    apply_engravings(sheet.bars, after._edits.engravings)
+    for bar in sheet.bars if after._edits.engravings else ():
+        bar.events = _without_removed_graces(bar.events, draft)
     underlay(sheet.bars, list(draft.notes["syllable"]), after)
     rhythm = replace(after.rhythm, _measures=(), _passages=())
     return replace(
@@ -57,6 +61,23 @@ def rebound(draft: Draft, after: Transcription) -> Transcription:
         _written=replace(after._written, sheet=sheet),
         _edits=replace(after._edits, syllables=()),
     )
+
+
+def _without_removed_graces(events: list[Event], draft: Draft) -> list[Event]:
+    """A score's own grace notes are no performed notes, and go with the signs of their note."""
+    bare = {
+        (event.staff, event.voice, event.offset_q)
+        for event in events
+        for head in event.heads
+        if event.duration_q and any(draft.notes["engraving"][n].no_sign for n in head.performed)
+    }
+    return [
+        event
+        for event in events
+        if event.duration_q
+        or event.heads[0].performed
+        or (event.staff, event.voice, event.offset_q) not in bare
+    ]
 
 
 def _changed_bars(draft: Draft, after: Transcription, index: Ints) -> Bools:
@@ -77,6 +98,7 @@ def _changed_bars(draft: Draft, after: Transcription, index: Ints) -> Bools:
         )
         & np.isclose(rows["duration_q"][now], was.duration_q[kept])
         & (rows["written_midi"][now] == written_midi(before)[kept])
+        & (rows["engraving"][now] == np.array(before._edits.engraved(len(index)), object)[kept])
     )
     ended_q = (
         was.onset_q[kept] + was.duration_q[kept],
@@ -132,6 +154,7 @@ def _fresh_bars(
     hidden[hidden] = draft.music.rhythm.duration_q[rows["source"][hidden]] == 0
     heads = (head for bar in old for event in bar.events for head in event.heads)
     hidden[[note for head in heads for note in head.performed if note != NEW]] = False
+    hidden |= np.array([engraving.unwritten for engraving in rows["engraving"]], bool)
     first, last = np.flatnonzero(changed)[[0, -1]] + number
     bars = engraved(after, first, last, sheet.clefs, hidden).bars
     events: dict[int, list[tuple[Bar, Event]]] = {}

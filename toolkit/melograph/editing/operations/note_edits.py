@@ -12,13 +12,15 @@ from melograph.editing.draft.line import heard_pitch
 from melograph.editing.draft.measurement import ANOTHER_LINE, pitch_for
 from melograph.editing.draft.placing import NO_BEATS, give_value, neighbours, place, stretch
 from melograph.model.errors import EditError
-from melograph.model.performance import Notes
-from melograph.model.units import Ints
+from melograph.model.performance import RESPELLED, Notes
+from melograph.model.units import HOP_S, Ints
 from melograph.notation.lyrics import joined
 from melograph.writing.pulse.passages import JOINED_S
 
 SHORTEST_S = 0.02
 PITCHES = (12, 127)  # that a score can show
+OTHER_PITCH = 0.75  # semitones: half of a split note that is nearer to the whole is written like it
+HELD, HELD_S = 0.25, 0.15  # a pitch is held if the line stays within so many semitones, so long
 
 
 def pitch(
@@ -207,15 +209,31 @@ def _hear_half(draft: Draft, row: Any, *, keeps_pitch: bool) -> None:
         row["measured"] = False
         return
     row["midi"] = drawn
-    if not (row["settled"] and (keeps_pitch or abs(drawn - whole) <= 0.5)):
-        row["aim_midi"] = drawn
+    was_written = row["written_midi"]
     if abs(drawn - whole) > 0.5 and not keeps_pitch:
-        draft.round_pitch(row)
+        row["written_midi"] = _pitch_of_half(draft, row)
+    if not row["settled"] or row["written_midi"] != was_written:
+        row["aim_midi"] = drawn
     if not row["measured"]:  # the line that was heard may be right for this half
         meant = row["written_midi"] + row["reference_cents"] / 100
         if (heard := pitch_for(draft.music, span_s, meant)).measured:
             row["midi"], row["measured"] = heard
             draft.line.draw(*span_s, 0, heard.midi)
+
+
+def _pitch_of_half(draft: Draft, row: Any) -> float:
+    """A half is often a scoop or a fall. So it keeps the written pitch of the whole, or takes a
+    degree of the key, and is chromatic only if it is held there."""
+    tuned, whole = row["midi"] - row["reference_cents"] / 100, float(row["written_midi"])
+    if abs(tuned - whole) < OTHER_PITCH:
+        return whole
+    line = draft.line.heard.between(row["onset_s"], row["offset_s"]).midi
+    if np.sum(abs(line - row["reference_cents"] / 100 - round(tuned)) < HELD) * HOP_S >= HELD_S:
+        return float(round(tuned))
+    scale = draft.bars[draft.bar_at(row["onset_s"])].key.scale
+    degrees = [tuned + (degree - tuned + 6) % 12 - 6 for degree in sorted(scale)]
+    nearest = min([whole, *degrees], key=lambda midi: abs(midi - tuned))
+    return round(2 * nearest) / 2 if abs(nearest - tuned) <= RESPELLED else float(round(tuned))
 
 
 def merge(draft: Draft, notes: Ints) -> None:

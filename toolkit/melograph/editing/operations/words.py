@@ -9,12 +9,20 @@ import numpy as np
 from melograph.model.edits import Span
 from melograph.model.errors import EditError
 from melograph.model.transcription import Transcription
+from melograph.model.units import Ints
 from melograph.notation.engrave import sheet_of
 from melograph.notation.lyrics import joined, syllables_of, underlay
 
 
 def syllable(music: Transcription, note: int, text: str) -> Transcription:
     return with_syllables(music, {note: text})
+
+
+def syllables(music: Transcription, notes: Ints, texts: list[str]) -> Transcription:
+    """Several as one edit, in the order of the notes."""
+    if len(notes) != len(texts):
+        raise EditError("each of the notes needs one of the texts.")
+    return with_syllables(music, dict(zip(notes.tolist(), texts, strict=True)))
 
 
 def with_syllables(music: Transcription, texts: dict[int, str]) -> Transcription:

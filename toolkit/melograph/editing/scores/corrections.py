@@ -157,6 +157,7 @@ def written_over(
             contour=_drawn_line(original, notes, source),
             set_notes=tuple(settled.tolist()),
             syllables=(),
+            engravings=original._edits.engravings_under_score(source, rhythm.duration_q > 0),
         ),
     )
     if not same_measurements(corrected, original):

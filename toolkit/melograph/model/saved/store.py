@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from melograph.model.edits import UNEDITED, Edits, Span
+from melograph.model.edits import AS_USUAL, UNEDITED, Edits, Engraving, Span
 from melograph.model.errors import InputError, OptionError
 from melograph.model.heard import Heard
-from melograph.model.key import Key
+from melograph.model.key import STEPS, Key
 from melograph.model.lead import Lead, Stretch
 from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
@@ -107,6 +107,11 @@ def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]
     if (edits := transcription._edits).count or edits.recording:
         index["edits"] = vars(edits) | {
             "set_notes": np.flatnonzero(edits.set_notes).tolist(),
+            "engravings": [
+                {"note": note, **asdict(engraving)}
+                for note, engraving in enumerate(edits.engravings)
+                if engraving != AS_USUAL
+            ],
             "spans": [one._asdict() for one in edits.spans],
         }
         del index["edits"]["contour"]
@@ -210,6 +215,7 @@ def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[
         automatic=record["automatic"] and unpacked(record["automatic"], first),
         set_notes=tuple(settled.tolist()) if settled.any() else (),
         syllables=tuple(map(str, record["syllables"])),
+        engravings=_engravings(record.get("engravings", []), count),
         spans=tuple(
             Span(str(one["label"]), float(one["start_s"]), float(one["end_s"]), one["rejected"])
             for one in record["spans"]
@@ -220,6 +226,22 @@ def _edits(record: dict[str, Any], arrays: dict[str, Any], count: int) -> Edits[
         tonics=tuple((start_s, end_s, hz) for start_s, end_s, hz in record["tonics"]),
         recording=str(record["recording"]),
     )
+
+
+def _engravings(records: list[dict[str, Any]], count: int) -> tuple[Engraving, ...]:
+    engravings = [AS_USUAL] * count if records else []
+    for record in records:
+        if record["step"] not in ("", *STEPS) or not 0 <= record["note"] < count:
+            raise ValueError("its engravings and its notes disagree")
+        engravings[record["note"]] = Engraving(
+            record["step"],
+            float(record["step_class"]),
+            bool(record["unwritten"]),
+            float(record["tied_q"]),
+            bool(record["no_sign"]),
+            bool(record["no_cents"]),
+        )
+    return tuple(engravings)
 
 
 def _lead(record: dict[str, Any] | None) -> Lead | None:

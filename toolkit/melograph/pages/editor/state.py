@@ -21,6 +21,8 @@ def drawn_of(music: Transcription) -> dict[str, Any]:
     return plotted(music) | {
         "midi": (written + music._reference_cents / 100).round(2).tolist(),
         "written": written.tolist(),
+        "values_q": music.rhythm.duration_q.round(4).tolist(),
+        "unwritten": [note for note, its in enumerate(music._edits.engravings) if its.unwritten],
         "cents_off": whole_cents(music),
         "doubtful": _listed(music.confidence < DOUBTFUL),
         "ornaments": _listed(music.rhythm.duration_q == 0),

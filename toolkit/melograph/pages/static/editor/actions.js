@@ -21,6 +21,9 @@ function actionsOf(editor) {
   };
   const ornament = () => edit("ornament", { notes: choice.notes, on: !choice.notes.every((note) => plot.ornaments.has(note)) });
   const add = () => (choice.stretch ? editor.formNote() : pointer.arm("pencil", "Drag where the new note is, at its pitch."));
+  const written = (op, more) => [() => edit(op, { notes: choice.notes, ...more }), notes];
+  const value = (label, key, name, value_q) => [label, key, `Write it as ${name}.`, ...written("value", { value_q })];
+  const start = (way) => [() => edit("start", { note: choice.notes[0], way }), notes];
   const groups = {
     File: [
       ["Undo", "Ctrl+Z", "Undo.", () => editor.travel("undo"), needing(() => link.state.can_undo, "There is nothing to undo.")],
@@ -59,6 +62,7 @@ function actionsOf(editor) {
       [null, "ArrowLeft", "The note before.", () => editor.step(-1)],
       [null, "Shift+ArrowRight", "Extend to the next note.", () => editor.step(1, true)],
       [null, "Shift+ArrowLeft", "Extend to the note before.", () => editor.step(-1, true)],
+      [null, "Ctrl+A", "All the notes.", () => choice.set({ notes: between(0, MEDIA.midi.length - 1) })],
       [null, "Escape", "Select nothing.", () => { pointer.release(); choice.set(); editor.tell(""); }],
     ],
     Notes: [
@@ -82,6 +86,28 @@ function actionsOf(editor) {
         needing(() => choice.notes.length || choice.phrase || choice.beat_s !== null, "Select a note, a phrase or a beat first.")],
       ["Ornament", "O", "Make it a grace note, or a main note again.", ornament, notes],
     ],
+    Value: [
+      value("1/16", "9", "a sixteenth", 0.25), value("1/8", "8", "an eighth", 0.5), value("1/4", "5", "a quarter note", 1),
+      value("1/2", "6", "a half note", 2), value("1/1", "7", "a whole note", 4),
+      [null, "[", "Halve its value.", ...written("value", { factor: 0.5 })],
+      [null, "]", "Double its value.", ...written("value", { factor: 2 })],
+      ["Dot", ":", "Add a dot, or take it away.", ...written("dot")],
+      ["Rest", "0", "Write a rest in its place. What was measured stays.", ...written("rest")],
+      ["Tie", "Shift+T ~", "Tie it to the next note, or untie it.", ...written("tie")],
+      ["Triplet", "Ctrl+3 Shift+L", "Make a triplet of it and the next two, or of the selection.", ...written("triplet")],
+      ["Earlier", "{", "Write it from a sixteenth earlier.", ...start(-1)],
+      ["Later", "}", "Write it from a sixteenth later.", ...start(1)],
+    ],
+    Spelling: [
+      ...[..."CDEFGAB"].map((step) => [step, `Alt+${step}`, `Write it as the nearest ${step} of the key.`, ...written("letter", { step })]),
+      ["Enharmonic", "J", "Spell the same pitch another way.", ...written("enharmonic")],
+      ["No sign", "Shift+O", "Remove its ornament sign, slide or fermata, and its grace notes.", ...written("remove_sign")],
+      ["Cents", "Shift+C", "Remove its cents figure, or allow it again.", ...written("cents_figure")],
+    ],
+    Score: [
+      ["Write the repeats like this", "Shift+R", "Carry the selected phrase, as it is written, to its other turns.", () => phrases.findTurns(), notes],
+      ["Use a score\u2026", "Ctrl+O", "Lay a score of yours on the recording, or on the selected stretch.", () => useScore(editor), now],
+    ],
     "Pitch line": [
       ["Octave up", "Ctrl+ArrowUp", "Move the selected stretch up an octave.", () => editor.editLine("octave", { octaves: 1 }), times],
       ["Octave down", "Ctrl+ArrowDown", "Move it down an octave.", () => editor.editLine("octave", { octaves: -1 }), times],
@@ -93,6 +119,7 @@ function actionsOf(editor) {
       ["Tap", "T", "Tap the beats while it plays.", () => taps.tap(), { ...now, struck: true }],
       ["Downbeat", "B", "Begin a bar at the selected beat or note, or at the cursor.",
         () => edit("downbeat", { time_s: choice.beat_s ?? choice.times?.start_s ?? player.time_s }), beats],
+      ["Full bar", "Shift+B", "Make the section's upbeat a full bar, with rests.", () => edit("full_bar", { time_s: choice.times?.start_s ?? Math.max(editor.cursor_s, 0) }), beats],
       ["Halve tempo", "H", "Halve the tempo of the stretch, or else of the section.", tempo(0.5), beats],
       ["Double tempo", "Shift+H", "Double it.", tempo(2), beats],
       ["Metre, key\u2026", "K", "Set the metre or free rhythm, the key and the tonic.", () => void editSection(editor)],
@@ -104,8 +131,8 @@ function actionsOf(editor) {
       ["Find more like this", "F", "Search this recording for the selection.", () => phrases.find(), times],
     ],
     Matches: [
-      ["Accept", "Y", "Accept the match as that phrase.", () => phrases.judge(true), match],
-      ["Reject", "N", "Reject it. It is not offered again.", () => phrases.judge(false), match],
+      ["Accept", "Y", "Accept the match as that phrase, or write the repeat like it.", () => phrases.judge(true), match],
+      ["Reject", "N", "Reject it. A match of a labelled phrase is not offered again.", () => phrases.judge(false), match],
       ["Skip", "U", "Leave it undecided.", () => phrases.judge(null), match],
       ["Stop", "Q", "Leave all the rest.", () => phrases.show([]), match],
     ],

@@ -23,6 +23,8 @@ const field = (label, name, value, suggestions = [], more = {}) => el("label", {
   el("datalist", { id: `${name}s` }, suggestions.map((one) => el("option", { value: one }))));
 const tick = (type, name, value, label, checked) => el("label", { class: "tick" }, el("input", { type, name, value, checked: checked && "" }), label);
 
+const AT_ONCE = "2/4 3/4 4/4 5/4 2/2 3/8 5/8 6/8 7/8 9/8 12/8 free".split(" ");
+
 async function editSection(editor) {
   const { stretch } = editor.choice, here = editor.section, note = editor.choice.notes[0];
   const scopes = [
@@ -35,6 +37,9 @@ async function editSection(editor) {
     field("Tonic in Hz", "hz", here.tonic_hz?.toFixed(1) ?? "", note === undefined || MEDIA.cents_off[note] === null ? [] : [hzOf(MEDIA.midi[note] + MEDIA.cents_off[note] / 100).toFixed(1)],
       { inputmode: "decimal", pattern: "\\s*\\d+([.,]\\d+)?\\s*", title: "A number, such as 146.8" }),
     el("p", { class: "help" }, "What you leave empty stays as it is. The metre \u201cfree\u201d is free rhythm."),
+    el("div", { class: "controls metres" }, "Or set at once:", AT_ONCE.map((meter) => el("button", {
+      type: "button", onclick: ({ target: { form } }) => { form.elements.meter.value = meter; form.requestSubmit(); },
+    }, meter))),
     scopes.map(([name, times], number) => tick("radio", "scope", number, name + timed(times), !number)));
   if (!form) return;
   const { start_s, end_s } = scopes[form.get("scope")][1];
@@ -42,6 +47,25 @@ async function editSection(editor) {
     const text = form.get(name).trim();
     if (text) editor.inTurn(() => editor.link.edit({ op, [name]: read(text), start_s, end_s }));
   }
+}
+
+const SCORE_BYTES = 6e6; // what fits in one request
+
+async function useScore(editor) {
+  const { stretch } = editor.choice;
+  const form = await dialog("Use a score", "Lay it on",
+    el("label", { class: "field" }, "Score", el("input", { type: "file", name: "score", required: "" })),
+    field("Part", "part", "its name or number, if it has several"),
+    el("p", { class: "help" }, "MusicXML, MuseScore, MEI, Humdrum, ABC or MIDI. It takes the place of the notes there, and can be undone."),
+    stretch && tick("radio", "scope", "stretch", `The selected stretch, ${clock(stretch.start_s, 1)} to ${clock(stretch.end_s, 1)}`, true),
+    tick("radio", "scope", "whole", "The whole recording", !stretch));
+  if (form) editor.inTurn(async () => {
+    const file = form.get("score"), scope = form.get("scope") === "stretch" ? stretch : {};
+    if (file.size > SCORE_BYTES) throw new Error(`${file.name} is over 6 MB. Save it as compressed MusicXML, or with one part only.`);
+    editor.tell("Laying the score\u2026");
+    const content = btoa(Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join(""));
+    editor.tell((await editor.link.send("score", { name: file.name, content, part: form.get("part").trim(), ...scope })).told);
+  });
 }
 
 async function exportFiles(editor) {
@@ -75,7 +99,7 @@ function showHelp(actions) {
     .map((one) => [one.keys.flatMap((key) => [el("kbd", {}, keyName(key)), " "]), one.help]);
   dialog("Help", null,
     el("p", { tabindex: -1, autofocus: "" }, "The blue line is the pitch that was heard, and the boxes are the notes as they are written: ",
-      swatch(NOTE), "automatic, ", swatch(DOUBT), "doubtful, ", swatch(SET), "set by you, and hollow for an ornament. ",
+      swatch(NOTE), "automatic, ", swatch(DOUBT), "doubtful, ", swatch(SET), "set by you, hollow for an ornament, and grey if it is not written. ",
       "No automatic step changes what you have set. Each edit is kept at once; Save puts it in the file that other commands read."),
     el("div", { class: "keys" }, table("Mouse", MOUSE), [...new Set(actions.map((one) => one.group))].map((group) => table(group, keyed(group)))));
 }

@@ -64,7 +64,7 @@ class Editor {
       el("div", { class: "controls" },
         controls.group("Listen", el("label", {}, "Speed", this.speed), this.time),
         controls.group("Hear", slider("Level", 0.4, tones.loudness, (value) => { tones.loudness = value; tones.hush(); })),
-        ["Notes", "Pitch line", "Time", "Text"].map((name) => controls.group(name)),
+        ["Notes", "Value", "Spelling", "Score", "Pitch line", "Time", "Text"].map((name) => controls.group(name)),
         controls.group("View", DATA.tiles && slider("Spectrogram", 1, plot.spectrogram.strength, (value) => { plot.spectrogram.strength = value; plot.redraw(); }))),
       el("div", { class: "desk" }, plot.canvas, this.words.box), plot.scroller,
       el("div", { class: "status" }, this.note, this.phrases.bar, told), this.score.node);
@@ -97,7 +97,8 @@ class Editor {
   chosen() {
     const { notes, stretch, phrase, beat_s } = this.choice, [note] = notes, beat = MEDIA.beats.find(([time_s]) => time_s === beat_s);
     const cents = MEDIA.cents_off[note], length_s = MEDIA.offset_s[note] - MEDIA.onset_s[note];
-    const kinds = Object.entries({ doubtful: "doubtful", ornaments: "an ornament", settled: "set by you" }).filter(([kind]) => this.plot[kind].has(note));
+    const kinds = Object.entries({ doubtful: "doubtful", ornaments: "an ornament", unwritten: "not written", settled: "set by you" })
+      .filter(([kind]) => this.plot[kind].has(note) && !(kind === "ornaments" && this.plot.unwritten.has(note)));
     this.note.textContent = (
       beat ? [`Bar ${beat[1]}`, `beat ${beat[2]}`]
         : stretch ? [phrase?.label, `${clock(stretch.start_s, 2)} to ${clock(stretch.end_s, 2)}`, `${notes.length} note${notes.length === 1 ? "" : "s"}`]
@@ -204,7 +205,7 @@ class Editor {
 
   // What is undone may be far out of view.
   async travel(way) {
-    const before = { ...MEDIA }, differs = (note) => ["onset_s", "offset_s", "written", "syllables"].some((name) => before[name][note] !== MEDIA[name][note]);
+    const before = { ...MEDIA }, differs = (note) => ["onset_s", "offset_s", "written", "values_q", "names", "syllables"].some((name) => before[name][note] !== MEDIA[name][note]);
     await this.link.send(way);
     const note = MEDIA.midi.findIndex((_, one) => differs(one));
     if (note >= 0) this.plot.bring({ start_s: MEDIA.onset_s[note], end_s: MEDIA.offset_s[note] });

@@ -31,6 +31,24 @@ class Phrases {
     editor.tell(matches.length ? "" : `Nothing else in this recording is like \u201c${phrase.label}\u201d.`);
   }
 
+  async findTurns() {
+    const { editor } = this, { notes } = editor.choice;
+    editor.tell("Looking for its repeats\u2026");
+    const { turns } = await editor.link.send("turns", { first: notes[0], last: notes.at(-1) });
+    this.show(turns.map((turn, rank) => ({ ...turn, rank, count: turns.length, label: "repeat?", colour: "#8d887c" })));
+    editor.tell(turns.length ? "" : "No turn of this phrase was found that is written otherwise.");
+  }
+
+  question({ turn, rank, count, start_s, similarity, confidence, semitones, left_out, variants }) {
+    const place = `${rank + 1} of ${count}, at ${clock(start_s, 1)}`;
+    if (!turn) return `Is this \u201c${this.sought.label}\u201d? Match ${place}, similarity ${similarity.toFixed(2)}.`;
+    const counted = (number, what, how) => number && `${number} ${what}${number > 1 ? "s" : ""} ${how}`;
+    return `Write it like this? Repeat ${[
+      place, `confidence ${confidence.toFixed(2)}`, counted(Math.abs(semitones), "semitone", semitones > 0 ? "higher" : "lower"),
+      counted(left_out, "note", "left out"), counted(variants, "note", "at another pitch"),
+    ].filter(Boolean).join(", ")}.`;
+  }
+
   show(matches) {
     const { plot } = this.editor;
     plot.offered = matches;
@@ -40,9 +58,10 @@ class Phrases {
 
   offer(match = null) {
     this.bar.hidden = !(this.offered = match);
+    this.editor.plot.proposed = match?.notes ?? [];
     if (!match) return this.editor.refresh();
-    const { rank, count, similarity, start_s, end_s } = match;
-    this.told.textContent = `Is this \u201c${this.sought.label}\u201d? Match ${rank + 1} of ${count}, at ${clock(start_s, 1)}, similarity ${similarity.toFixed(2)}.`;
+    const { start_s, end_s } = match;
+    this.told.textContent = this.question(match);
     this.editor.chooseStretch({ stretch: { start_s, end_s } }, true);
   }
 
@@ -50,7 +69,8 @@ class Phrases {
   async judge(accepted) {
     const { link, plot, choice } = this.editor, { offered } = this, { stretch } = choice;
     const { start_s, end_s } = accepted && stretch?.start_s < offered.end_s && stretch.end_s > offered.start_s ? stretch : offered;
-    if (accepted !== null) await link.edit({ op: "span", label: this.sought.label, start_s, end_s, rejected: !accepted });
+    if (offered.turn && accepted) await link.send("turn", { turn: offered.turn });
+    else if (!offered.turn && accepted !== null) await link.edit({ op: "span", label: this.sought.label, start_s, end_s, rejected: !accepted });
     this.show(plot.offered.filter((one) => one !== offered));
   }
 }

@@ -1,21 +1,35 @@
 // The report's plot, with the spectrogram behind it and all that can be edited on it.
-const SECTION_LANE = 0, BEAT_LANE = 1, PHRASE_LANE = 2, LANES_HEIGHT = 3 * LANE;
-const CHOSEN = "#0072B2", DOUBT = "#C2307E", SET = "#009E73";
+const SECTION_LANE = 0, BEAT_LANE = 1, PHRASE_LANE = 2, MOST_PHRASE_LANES = 6;
+const CHOSEN = "#0072B2", DOUBT = "#C2307E", SET = "#009E73", UNWRITTEN = "#8d887c";
+
+// Each phrase goes in the first lane that is free, so that none hides another.
+function inLanes(phrases) {
+  const lanes = [[]];
+  for (const phrase of phrases.toSorted((a, b) => a.start_s - b.start_s || b.end_s - a.end_s)) {
+    const free = lanes.find((lane) => !(lane.at(-1)?.end_s > phrase.start_s + 0.02));
+    if (free || lanes.length === MOST_PHRASE_LANES) (free ?? lanes.at(-1)).push(phrase);
+    else lanes.push([phrase]);
+  }
+  return lanes;
+}
 
 class EditPlot extends Plot {
   constructor(player, choice, onmove) {
     super(["metre", "beats", "phrase"].map((name) => ({ name, on: true, items: [] })), player);
-    Object.assign(this, { choice, onmove, rule: "#1c1b1922", ghost: null, taps_s: [], offered: [], width_s: Math.min(this.length_s, 10) });
+    Object.assign(this, { choice, onmove, rule: "#1c1b1922", ghost: null, taps_s: [], offered: [], proposed: [], width_s: Math.min(this.length_s, 10) });
     this.spectrogram = new Spectrogram(() => this.redraw());
     this.renew();
   }
 
   renew() {
     this.layers[SECTION_LANE].items = MEDIA.sections.map((one, number) => ({ ...one, colour: number % 2 ? "#8d887c" : "#5c584f" }));
-    this.layers[PHRASE_LANE].items = [...MEDIA.spans, ...this.offered];
-    for (const kind of ["doubtful", "ornaments", "settled"]) this[kind] = new Set(MEDIA[kind]);
+    const lanes = inLanes([...MEDIA.spans, ...this.offered]);
+    this.layers.splice(PHRASE_LANE, Infinity, ...lanes.map((items, lane) => ({ name: lane ? "" : "phrase", on: true, items })));
+    for (const kind of ["doubtful", "ornaments", "unwritten", "settled"]) this[kind] = new Set(MEDIA[kind]);
     this.redraw();
   }
+
+  get lanesHeight() { return this.layers.length * LANE; }
 
   redraw() {
     this.key = null;
@@ -60,7 +74,7 @@ class EditPlot extends Plot {
       draw();
       pen.restore();
     };
-    clipped(LANES_HEIGHT, height - AXIS, () => this.spectrogram.draw(pen, this, width));
+    clipped(this.lanesHeight, height - AXIS, () => this.spectrogram.draw(pen, this, width));
     this.drawGrid(pen, width, height);
     this.layers.forEach(({ name }, lane) => {
       pen.fillStyle = "#5c584f";
@@ -69,7 +83,7 @@ class EditPlot extends Plot {
       pen.fillRect(0, (lane + 1) * LANE, width, 1);
     });
     clipped(0, height - AXIS, () => { this.drawLanes(pen); this.drawBeats(pen, height); });
-    clipped(LANES_HEIGHT, height - AXIS, () => {
+    clipped(this.lanesHeight, height - AXIS, () => {
       this.drawTonics(pen);
       this.drawNotes(pen);
       this.drawLine(pen, width);
@@ -86,7 +100,7 @@ class EditPlot extends Plot {
       const x = this.x(time_s), down = beat === 1;
       if (down ? apart < 3 && x < reached : apart < 8) continue;
       pen.fillStyle = down ? "#1c1b1955" : "#1c1b1918";
-      if (apart >= 3) pen.fillRect(x, LANES_HEIGHT, 1, height);
+      if (apart >= 3) pen.fillRect(x, this.lanesHeight, 1, height);
       pen.fillStyle = INK;
       pen.fillRect(x - 0.5, LANE + (down ? 2 : 9), down ? 2.5 : 1.5, down ? LANE - 2 : LANE - 9);
       if (down && x >= reached) { pen.fillText(bar, x + 5, LANE + 13); reached = x + 45; }
@@ -105,7 +119,7 @@ class EditPlot extends Plot {
 
   drawNotes(pen) {
     for (const note of this.notesInView()) {
-      const box = this.box(note), colour = this.doubtful.has(note) ? DOUBT : this.settled.has(note) ? SET : NOTE;
+      const box = this.box(note), colour = this.unwritten.has(note) ? UNWRITTEN : this.doubtful.has(note) ? DOUBT : this.settled.has(note) ? SET : NOTE;
       pen.fillStyle = this.ornaments.has(note) ? "#ffffffaa" : `${colour}aa`;
       pen.fillRect(...box);
       pen.strokeStyle = colour === NOTE ? "#9a6a00" : colour;
@@ -136,6 +150,9 @@ class EditPlot extends Plot {
     Object.assign(pen, { fillStyle: CHOSEN, strokeStyle: CHOSEN, lineWidth: 2.5 });
     if (looping && span) band(span, height - AXIS, 3);
     for (const note of notes) pen.strokeRect(...this.box(note));
+    pen.fillStyle = `${SET}99`;
+    for (const [start_s, end_s, midi] of this.proposed) band({ start_s, end_s: end_s - 0.01 }, this.y(midi) - 2, 4);
+    pen.fillStyle = CHOSEN;
     for (const at_s of beat_s === null ? this.taps_s : [beat_s]) pen.fillRect(this.x(at_s) - 2, LANE + 1, 5, LANE);
     if (this.ghost) {
       const { start_s, end_s, low = 0, high = 140, label = "" } = this.ghost, top = Math.max(this.y(high), 0);

@@ -61,7 +61,7 @@ class Pointer {
     const { plot } = this, lane = Math.floor(at.y / LANE);
     if (at.x < LEFT || at.y > plot.canvas.clientHeight - AXIS) return this.axis(at);
     if (lane === BEAT_LANE) return this.beat(at);
-    if (lane === PHRASE_LANE) return this.phrase(at);
+    if (lane >= PHRASE_LANE && lane < plot.layers.length) return this.phrase(at, plot.layers[lane].items);
     if (lane === SECTION_LANE) return this.section(at);
     if (this.tool) return this[this.tool](at);
     const note = plot.noteAt(at.x, at.y) ?? plot.noteAt(at.x, at.y, EDGE);
@@ -152,10 +152,10 @@ class Pointer {
     return end_s > start_s ? { ...this.ground(from), cursor: "pointer", click } : this.ground(from);
   }
 
-  phrase(from) {
+  phrase(from, inLane) {
     const { editor, plot } = this, { phrases } = editor, ground = this.ground(from), item = plot.itemAt(from.x, from.y);
     for (const [edge, other] of [["start_s", "end_s"], ["end_s", "start_s"]]) {
-      const phrase = [item, ...MEDIA.spans].find((one) => one?.span >= 0 && this.near(from, one[edge]));
+      const phrase = [item, ...inLane].find((one) => one?.span >= 0 && this.near(from, one[edge]));
       if (phrase) return {
         cursor: "ew-resize",
         drag: (at) => (plot.ghost = ordered({ time_s: phrase[other] }, at)),

@@ -44,9 +44,23 @@ class Words {
     Object.assign(this.box.style, { left: `${left}px`, top: `${top + height + 3}px` });
   }
 
-  // Typed or pasted, a line gives the same.
+  // Typed or pasted, a line gives the same. What is pasted is one edit, with its last word.
   read() {
     const parts = [...this.box.value.matchAll(/([^\s_-]*)([\s_-]?)/g)].filter(([part]) => part);
+    this.batch = new Map();
+    this.lay(parts);
+    if (parts.length > 1 && this.note !== null) this.keep(this.box.value);
+    const changes = [...this.batch].sort(([a], [b]) => a - b);
+    this.batch = null;
+    if (changes.length) this.send(changes);
+  }
+
+  send(changes) {
+    const edit = { op: "syllables", notes: changes.map(([note]) => note), texts: changes.map(([, text]) => text) };
+    this.editor.inTurn(() => this.editor.link.edit(edit));
+  }
+
+  lay(parts) {
     for (const [place, [, text, sign]] of parts.entries()) {
       if (this.note === null) {
         const left = parts.slice(place).map(([part]) => part).join("").trim();
@@ -72,10 +86,10 @@ class Words {
   }
 
   keep(text) {
-    const { editor, note } = this;
+    const { batch, note } = this;
     if (text === this.textOf(note)) return;
     this.typed.set(note, text);
-    editor.inTurn(() => editor.link.edit({ op: "syllable", note, text }));
+    if (batch) batch.set(note, text); else this.send([[note, text]]);
   }
 
   stop() {
