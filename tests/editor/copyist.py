@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-import melograph
+from melograph.model.saved.store import reopen
 from melograph.notation.engrave import sheet_of
 from melograph.notation.sections import measures_of
 from melograph.render.tables import note_names
@@ -55,7 +55,7 @@ def notes_on(music, shift_q=0):
     start_q = (rhythm.onset_q - shift_q).round(4)
     end_q, midi = (rhythm.onset_q + rhythm.duration_q - shift_q).round(4), music.written_midi
     return [
-        Note(start_q[note], end_q[note], midi[note], names[note], note)
+        Note(float(start_q[note]), float(end_q[note]), float(midi[note]), names[note], note)
         for note in np.flatnonzero(rhythm.duration_q).tolist()
     ]
 
@@ -76,7 +76,7 @@ class Copyist:
         """The test reads the page from a saved copy, which the user would not need."""
         self.page.evaluate(SETTLED)
         self.page.evaluate("editor.link.send('save').then(() => {})")
-        self.music = melograph.load(self.saved)
+        self.music = reopen(self.saved)
         self.shift_q = self.best_shift_q(float(self.meter.bar_q))
         self.notes = notes_on(self.music, self.shift_q)
 
