@@ -60,7 +60,8 @@ class Recording:
         else:
             reopened = partial(open_recording, self.path, settings)
             at_rate = reopened if sound is clear.recorded else partial(resampled, sound)
-            melody = hear_recording(sound, settings, at_rate, all_lines=all_lines)
+            droned = bool(len(clear.drone_hz))
+            melody = hear_recording(sound, settings, at_rate, all_lines=all_lines, droned=droned)
             if settings.method != "paper":
                 melody = without_low_notes(melody, sound, settings.fmin_hz)
         return replace(
