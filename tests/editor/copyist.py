@@ -69,7 +69,7 @@ class Copyist:
     def __init__(self, page, saved, target):
         self.page, self.saved, self.target, self.actions = page, saved, target, []
         self.wanted, self.meter = notes_on(target), target.rhythm.meter
-        self.carried = set()
+        self.carried, self.second_downbeat_s = set(), None
         self.look()
 
     def look(self):
@@ -77,17 +77,25 @@ class Copyist:
         self.page.evaluate(SETTLED)
         self.page.evaluate("editor.link.send('save').then(() => {})")
         self.music = reopen(self.saved)
-        self.shift_q = self.best_shift_q(float(self.meter.bar_q))
-        self.notes = notes_on(self.music, self.shift_q)
+        self.read()
 
-    def best_shift_q(self, step_q):
-        """From the target's time to the page's, by the opening notes."""
-        opening = {(note.start_q, note.midi) for note in self.wanted[:16]}
-        notes = notes_on(self.music)[:32]
-        near = round((notes[0].start_q - self.wanted[0].start_q) / step_q)
+    def read(self):
+        """The page's notes in the target's time, by the downbeat that she keeps in mind."""
+        rhythm, bar_q, shift_q = self.music.rhythm, float(self.meter.bar_q), 0
+        if self.second_downbeat_s is not None:
+            at_q = np.interp(self.second_downbeat_s, rhythm.beat_s, rhythm.beat_q)
+            shift_q = bar_q * (round(at_q / bar_q) - 1)
+        self.notes = notes_on(self.music, shift_q)
+
+    def best_shift_q(self):
+        """From the target's time to the page's: the one, within a bar, at which most notes meet."""
+        wanted = {(note.start_q, note.midi) for note in self.wanted}
+        notes, beat_q = notes_on(self.music), float(self.meter.beat_q)
+        near = round((notes[0].start_q - self.wanted[0].start_q) / beat_q)
+        steps = sorted(range(1 - self.meter.beats, self.meter.beats), key=abs)
         return max(
-            (step_q * (near + steps) for steps in (0, 1, -1, 2, -2, 3, -3)),
-            key=lambda by_q: sum((note.start_q - by_q, note.midi) in opening for note in notes),
+            (beat_q * (near + step) for step in steps),
+            key=lambda by_q: sum((note.start_q - by_q, note.midi) in wanted for note in notes),
         )
 
     def did(self, action):
@@ -151,9 +159,11 @@ class Copyist:
         if doublings := round(np.log2(spans_q[0] / spans_q[1])):
             self.press(*["Shift+H" if doublings > 0 else "h"] * abs(doublings))
             self.look()
-        shift_q, bar_q = self.best_shift_q(float(self.meter.beat_q)), float(self.meter.bar_q)
+        shift_q, bar_q = self.best_shift_q(), float(self.meter.bar_q)
+        rhythm = self.music.rhythm
+        self.second_downbeat_s = np.interp(shift_q + bar_q, rhythm.beat_q, rhythm.beat_s)
+        self.read()
         if shift_q % bar_q:
-            rhythm = self.music.rhythm
             downbeat_s = rhythm.beat_s[(rhythm.beat_q - shift_q) % bar_q == 0][0]
             self.page.mouse.click(*self.page.evaluate(BEAT, downbeat_s))
             self.did("click a beat")
@@ -168,7 +178,7 @@ class Copyist:
         if not self.signature_agrees():
             self.open_dialog()
             self.click("combobox", "Key")
-            self.press(*str(self.target._written.sheet.bars[0].key), "Enter")
+            self.press(*str(self.target._written.sheet.bars[0].key).removesuffix(" major"), "Enter")
             self.look()
         while self.differences():
             pairs = zip(self.notes, self.wanted, strict=False)
@@ -199,10 +209,11 @@ class Copyist:
         self.select(ends[1], extend=True)
         self.press("Shift+R")
         while self.page.locator("#matches").is_visible():
-            before = self.differences()
+            before, last_q = self.differences(), self.notes[-1].start_q
             self.press("y")
             self.look()
-            if self.differences() > before or not self.bars_agree():
+            lost_bar = self.notes[-1].start_q < min(last_q, self.wanted[-1].start_q) - 1
+            if self.differences() > before or lost_bar or not self.bars_agree():
                 self.press("Control+z")
                 self.look()
         return True

@@ -10,7 +10,7 @@ import numpy as np
 
 from melograph.editing.draft.draft import NEAR_Q, NEW, Draft, DraftBar, Rows, notes_of
 from melograph.editing.draft.finishing import counted, finish
-from melograph.editing.draft.placing import place
+from melograph.editing.draft.placing import clock, place
 from melograph.editing.excerpts.cutting import bars_of, transposed_key
 from melograph.editing.operations.bar_edits import mark_timed
 from melograph.editing.operations.beat_edits import _cut
@@ -20,18 +20,19 @@ from melograph.editing.scores.finding import ACCEPTED
 from melograph.editing.scores.laying import Fit, fits_of, lay_score
 from melograph.model.edits import Engraving
 from melograph.model.errors import EditError
-from melograph.model.rhythm import Passage
+from melograph.model.rhythm import Meter, Passage
 from melograph.model.sheet import Sheet
 from melograph.model.sound import Listen
 from melograph.model.transcription import Transcription
-from melograph.model.units import Ints
+from melograph.model.units import Floats, Ints
 from melograph.notation.engrave import note_steps, sheet_of
 from melograph.notation.lyrics import joined, syllables_of
 from melograph.notation.sections import measures_of
 
-# These four are set by judgement, not tuned.
+# These five are set by judgement, not tuned.
 FEWEST_NOTES = 4  # a shorter phrase fits anywhere
 LEAST_FOUND = 0.6  # of a phrase's notes, for a turn to be offered
+OTHER_PACE = 1.5  # a turn that is so many times slower or faster has lost or gained notes
 SAME_ONSET_S = 0.12  # a note of the page that begins so near is the same note
 SNAP_Q = 0.5  # a bar line that is so near to one of the page is that one
 
@@ -65,11 +66,19 @@ def other_turns(music: Transcription, notes: Ints, listen: Listen | None = None)
         for span_s in ((0.0, float(start_s)), (float(end_s) - 1e-6, None))
         for fit in _fits(music, sheet, *span_s, listen)
     ]
+    quarter_s = (end_s - start_s) / (ends_q[1] - ends_q[0])
     return [
         turn
         for turn in turns
-        if turn.left_out <= (1 - LEAST_FOUND) * kept.sum() and not _is_written(music, turn)
+        if turn.left_out <= (1 - LEAST_FOUND) * kept.sum()
+        and 1 / OTHER_PACE < _quarter_s(turn.fit) / quarter_s < OTHER_PACE
+        and not _is_written(music, turn)
     ]
+
+
+def _quarter_s(fit: Fit) -> float:
+    onset_q, duration_q = fit.music.rhythm.onset_q, fit.music.rhythm.duration_q
+    return (fit.end_s - fit.start_s) / float((onset_q + duration_q).max() - onset_q.min())
 
 
 def with_turn(music: Transcription, turn: Turn) -> Transcription:
@@ -159,7 +168,8 @@ def _write_in(draft: Draft, turn: Turn) -> None:
     """The turn's bars take the place of the page's. The page's notes before and after it that lie
     in those bars keep their distance from the outer bar lines."""
     source = Draft(turn.fit.music)
-    new, bars = _notes_of(draft, source, turn), _bars_of(source)
+    here = draft.bars[draft.bar_at(turn.fit.start_s)]
+    new, bars = _notes_of(draft, source, turn), _bars_of(source, here.meter)
     written = new[new["duration_q"] > 0]
     low_q = _page_q(draft, written["onset_s"][0]) - (written["onset_q"][0] - bars[0].start_q)
     high_q = _page_q(draft, written["onset_s"][-1]) + bars[-1].end_q - written["onset_q"][-1]
@@ -176,9 +186,13 @@ def _write_in(draft: Draft, turn: Turn) -> None:
     rows, old_q = draft.notes, draft.notes["onset_q"].copy()
     start_q, stop_q = draft.line_q(first), draft.line_q(stop)
     shift_q = start_q - bars[0].start_q
-    _adopt(bars, draft.bars[min(first, len(draft.bars) - 1)], turn, shift_q)
-    inside = source.within(source.beat_q + shift_q, range(len(bars)))
-    draft.splice(range(first, stop), bars, source.beat_s[inside], source.beat_q[inside] + shift_q)
+    _adopt(bars, here, turn, shift_q)
+    if first < stop:
+        bars[0].start_s = min(draft.bars[first].start_s, turn.fit.start_s)
+    known_q = np.r_[start_q, written["onset_q"] + shift_q, bars[-1].end_q]
+    closes_s = draft.bars[stop].start_s if stop < len(draft.bars) else np.nan
+    known_s = np.r_[bars[0].start_s, written["onset_s"], closes_s]
+    draft.splice(range(first, stop), bars, *_beats_of(bars, known_q, known_s))
     new["onset_q"] += shift_q
     opens_q = written["onset_q"][0] + shift_q
     closes_q = written["onset_q"][-1] + written["duration_q"][-1] + shift_q
@@ -226,9 +240,35 @@ def _notes_of(draft: Draft, source: Draft, turn: Turn) -> Rows:
     return rows
 
 
-def _bars_of(source: Draft) -> list[DraftBar]:
-    """A free bar at either end holds only the notes."""
+def _beats_of(bars: list[DraftBar], known_q: Floats, known_s: Floats) -> tuple[Floats, Floats]:
+    """Their times and places. Where the last time is not known, the tempo goes on."""
+    if not known_s[-1] > known_s[-2]:
+        quarter_s = (known_s[-2] - known_s[1]) / max(known_q[-2] - known_q[1], NEAR_Q)
+        known_s[-1] = known_s[-2] + (quarter_s or 0.5) * (known_q[-1] - known_q[-2])
+    beat_q = np.array(
+        [
+            at_q
+            for bar in bars
+            if bar.meter
+            for step_q in [float(bar.meter.beat_q)]
+            for at_q in np.arange(bar.end_q - step_q, bar.start_q - NEAR_Q, -step_q)[::-1]
+        ]
+    )
+    beat_s = np.interp(beat_q, known_q, known_s)
+    rising = np.diff(beat_s, prepend=-1) > 0
+    return beat_s[rising], beat_q[rising]
+
+
+def _bars_of(source: Draft, page_meter: Meter | None) -> list[DraftBar]:
+    """A free bar at either end holds only the notes. A short one in the page's metre is filled
+    out, since the notes before or after share it."""
     bars, written = source.bars, source.notes[source.mains()]
+    if page_meter and bars[0].meter == page_meter and len(bars) > 1:
+        missing_q = max(float(page_meter.bar_q) - bars[0].length_q, 0)
+        bars[0].start_q -= missing_q
+        bars[0].length_q += missing_q
+    if page_meter and bars[-1].meter == page_meter:
+        bars[-1].length_q = max(float(page_meter.bar_q), bars[-1].length_q)
     if not bars[0].meter:
         bars[0].length_q -= written["onset_q"][0] - bars[0].start_q
         bars[0].start_q = written["onset_q"][0]
@@ -251,10 +291,13 @@ def _adopt(bars: list[DraftBar], here: DraftBar, turn: Turn, shift_q: float) -> 
 def _page_q(draft: Draft, time_s: float) -> float:
     """Where the page has this time: at the note that begins there, or else on a sixteenth."""
     rows = draft.notes[draft.mains()]
-    if not len(rows):
-        return draft.bars[draft.bar_at(time_s)].start_q
-    if (away_s := abs(rows["onset_s"] - time_s)).min() < SAME_ONSET_S:
+    if (away_s := abs(rows["onset_s"] - time_s)).min(initial=np.inf) < SAME_ONSET_S:
         return float(rows["onset_q"][away_s.argmin()])
+    if draft.bars[bar := draft.bar_at(time_s)].meter:
+        beat_q, beat_s = clock(draft, draft.run_around(bar))
+        return round(4 * float(np.interp(time_s, beat_s, beat_q))) / 4
+    if not len(rows):
+        return draft.bars[bar].start_q
     known_s = np.append(rows["onset_s"], rows["offset_s"][-1])
     known_q = np.append(rows["onset_q"], rows["onset_q"][-1] + rows["duration_q"][-1])
     return round(4 * float(np.interp(time_s, known_s, known_q))) / 4
