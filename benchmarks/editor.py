@@ -18,7 +18,7 @@ from playwright.sync_api import Page
 from benchmarks.browser import chromium, editor
 from benchmarks.data import DATA, samples, transcribed
 from benchmarks.tables import print_table
-from melograph.loading.adjusting import cropped
+from melograph.editing.excerpts.cropping import cropped
 from melograph.model.performance import Contour, Notes
 from melograph.model.spelling import ARRAYS
 from melograph.model.transcription import Transcription
