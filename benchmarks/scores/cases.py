@@ -119,6 +119,8 @@ def pjs(half: str, hear: Hear) -> Iterator[Case]:
         with data.beside(path, "phonemes.csv").open(encoding="utf-8") as file:
             rows = [row for row in csv.DictReader(file) if row["phoneme"] in VOWELS]
         vowels_s, written_s = np.array([float(row["start_s"]) for row in rows]), score.notes.onset_s
+        bar_s = 4 * 60 / (score.tempo_bpm or 120)  # some scores lack the bar that is counted in
+        written_s = written_s + bar_s * round((vowels_s[0] - written_s[0]) / bar_s)
         nearest_s = vowels_s[abs(vowels_s - written_s[:, None]).argmin(axis=1)]
         known = (abs(nearest_s - written_s) < VOWEL_REACH_S) & np.array(score.lyrics, bool)
         yield Case(path.stem, hear(path), _sheet(score), _truth(nearest_s)[known], path.stem)

@@ -23,7 +23,8 @@ from melograph.model.units import HOP_S, Floats, midi_to_hz
 from melograph.writing.intonation.measuring import MEASURED_S
 
 SAME = 0.75  # semitones: a steady note that lies further from the score's is another pitch
-SCOOPED_ODDS = 0.0  # with less, a heard note only goes on from the scoop before it
+SCOOPED_ODDS = 2.0  # with less, a heard note only goes on from the scoop before it
+SCOOP_S = 0.2  # at most
 MOST_ADDED = 6  # between two of the score's notes; more are an interlude
 CHORD_REACH_S = 0.12  # of a lower note from its written time
 UNMEASURED_CONFIDENCE = 0.3  # at most
@@ -117,7 +118,8 @@ class Measurer:
         note = replace(pieces[first], offset_s=pieces[stop - 1].offset_s)
         if stop - first > 1:
             self._measure(note)
-        if first == 1 and pieces[first].start_odds < SCOOPED_ODDS:
+        rises = pieces[0].midi < note.midi and pieces[0].duration_s < SCOOP_S
+        if first == 1 and (rises or note.start_odds < SCOOPED_ODDS):  # it begins with its scoop
             first, note.onset_s = 0, pieces[0].onset_s
         elif not first and note.onset_s - span_s[0] > TOUCHING_S:  # its beginning went unheard
             note.onset_s = span_s[0]

@@ -42,7 +42,7 @@ class Line(NamedTuple):
 class Manner(NamedTuple):
     """How freely the line is taken."""
 
-    note_gain: float = 1.0
+    note_gain: float = 1.3
     skip_cost: float = 2.5
     length_cost: float = 2.5  # the most that a wrong length costs, but for a slope
     length_spread: float = 0.4  # the log ratio of lengths that costs half of that

@@ -25,14 +25,14 @@ SUNG_FIT = (
     (1, 0.9, 0.4, -0.3, -0.8, -1, -1.4, -1.4, 0, -1.4),
 )
 WRITTEN_FIT = (0, 0.3, 0.6, 2.4, 4), (1.5, 1.5, -0.3, -0.3, -0.6)
-PASSING_COST = 0.4  # for a slice's own pitch, against that of the note that was heard around it
-OTHER_LINE_FIT = (0, 1), (-1.4, 0.5)  # by its share of the strongest line's salience
+PASSING_COST = 0.2  # for a slice's own pitch, against that of the note that was heard around it
+OTHER_LINE_FIT = (0, 1), (-1.4, 0.8)  # by its share of the strongest line's salience
 UNDER_MELODY_COST = 0.2
 SILENT_S = 0.04  # a shorter gap belongs to the note before
-APART = 8  # frames between two cuts
+APART = 6  # frames between two cuts
 MOST_CUTS = 12  # in one heard note
-SPLIT_COST = (0, 2), (3.0, 0.8)  # of beginning inside a heard note, by the change in the sound
-UNHEARD_COST = 1.0  # more, where no note was heard at all
+SPLIT_COST = (0, 2), (1.9, 0.0)  # of beginning inside a heard note, by the change in the sound
+UNHEARD_COST = 0.1  # more, where no note was heard at all
 BEGIN_COST = (-4, 2), (1.5, 0)  # at a heard note, by the odds that a written one begins there
 INSIDE_COST = (-2, 4), (0.1, 1.5)  # of taking it as part of the note before
 NO_BEGINNING = 1e9
