@@ -22,7 +22,9 @@ def correct(
     `scores.streams`.
     """
     if isinstance(correction, Sheet):
-        corrected = apply_corrections(music, correction)
+        corrected = apply_corrections(music, correction, listen)
+        if corrected._written.laid is not music._written.laid:  # laying has listened already
+            return corrected
     else:
         corrected = apply_edit(music, correction, listen)
     return with_misheard_tracked(corrected, music, listen) if listen else corrected

@@ -116,7 +116,8 @@ def _transposed_reading(written: Written, semitones: int) -> Written:
     if tonic:
         tonic = replace(tonic, tonic_hz=tonic.tonic_hz * 2 ** (semitones / 12))
     key = transposed_key(written.key, semitones)
-    return replace(written, key=key, sheet=sheet, spelling=spelling, tonic=tonic)
+    laid = written.laid and replace(written.laid, midi=written.laid.midi + semitones)
+    return replace(written, key=key, sheet=sheet, spelling=spelling, tonic=tonic, laid=laid)
 
 
 def bars_of(music: Transcription, kept: Bools, bars: range) -> tuple[Transcription, Ints]:

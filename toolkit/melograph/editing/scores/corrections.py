@@ -1,11 +1,8 @@
-"""A corrected score put back on the clock of the performance that it was made from.
-
-Editors keep neither ids nor unknown elements, so notes are matched by their place in the music.
-"""
+"""A corrected score put back on the clock of the performance that it was made from."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +18,9 @@ from melograph.editing.scores.carrying import (
     with_beats_of,
     with_unwritten,
 )
+from melograph.editing.scores.laying import OtherTuneError, lay_score
+from melograph.editing.scores.matching import matched, places_in_original, ticks_of
+from melograph.model.sound import Listen
 from melograph.editing.scores.unchanged import drop_remarks, reads_the_same
 from melograph.model.errors import MelographError
 from melograph.model.key import Key
@@ -35,14 +35,11 @@ from melograph.notation.perform import Played, play, rhythm_of
 from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
 from melograph.writing.intonation.tonic import with_tonic_of_key
 
-RUN = 4  # notes in a row that show where a passage has moved to
-MOVE_COST = 2.0  # in matched notes: what it takes to believe that bars were added or removed
-LEAST_MATCH = 0.55
+LEAST_MATCH = 0.55  # with less, it is no edit of our page, but a score of its own
 GRACE_S = 0.06
-Line = tuple[Floats, Floats]  # the written places and pitches of notes
 
 
-def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
+def apply_corrections(original: Transcription, sheet: Sheet, listen: Listen | None = None) -> Transcription:
     played, old = play(sheet, graces=True), original.rhythm
     if not played or not len(original.notes):
         raise MelographError("the corrections cannot be aligned: one of the two has no notes.")
@@ -54,30 +51,15 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
     if reads_the_same(sheet, page):
         return original
     onset_q, end_q, written = _columns(played)
-    old_written, timed, old_timed = written_midi(original), end_q > onset_q, old.duration_q > 0
-    match, scale, shift_q = max(
-        (
-            _align(
-                (old.onset_q[old_timed], old_written[old_timed]),
-                (onset_q * scale, written),
-                timed,
-                scale,
-            )
-            for scale in (1, 2, 0.5)
-        ),
-        key=lambda found: found[0] + 0.05 * (found[1] == 1),
-    )
-    if match < LEAST_MATCH:
-        raise MelographError(
-            "the corrected score does not follow this transcription. "
-            "Give the one that it was exported from."
-        )
-    place_q, stop_q = onset_q * scale + shift_q, end_q * scale + shift_q
+    old_written, timed = written_midi(original), end_q > onset_q
+    if (found := matched(original, onset_q, end_q, written)).share < LEAST_MATCH:
+        return _laid_anew(original, sheet, listen)
+    place_q, stop_q = places_in_original(found, onset_q, end_q)
     source = _sources(original, old_written, place_q, written, timed)
     if not original.notes.in_melody.all():  # among chords, a note may be printed short
         same = (source >= 0) & np.isclose(stop_q - place_q, _printed_q(original)[source])
         stop_q[same] = (old.onset_q + old.duration_q)[source[same]]
-    music = written_over(original, sheet, played, source, (place_q, stop_q), scale)
+    music = written_over(original, sheet, played, source, (place_q, stop_q), found.scale)
     if (
         spelling := music._written.spelling
     ):  # a musician has now seen every note, so none is doubtful
@@ -88,6 +70,18 @@ def apply_corrections(original: Transcription, sheet: Sheet) -> Transcription:
             ),
         )
     return music if any(syllables_of(music)) else with_syllables_of(music, original)
+
+
+def _laid_anew(original: Transcription, sheet: Sheet, listen: Listen | None) -> Transcription:
+    """A score that is far from our reading is laid on the performance itself."""
+    try:
+        laid = lay_score(original, sheet, listen)
+    except OtherTuneError as error:
+        raise MelographError(
+            "the corrected score does not follow this transcription. "
+            "Give the one that it was exported from."
+        ) from error
+    return counted(laid, original)
 
 
 def written_over(
@@ -218,88 +212,17 @@ def _keys_again(original: Transcription, sheet: Sheet) -> Key:
     return sheet.bars[0].key
 
 
-def _tick(place_q: Floats) -> Ints:
-    return np.rint(place_q * 480).astype(int)
-
-
-def _align(old: Line, new: Line, timed: Bools, scale: float) -> tuple[float, float, Floats]:
-    """How well the lines agree, from 0 to 1, and how far each new note lies from its old place."""
-
-    def runs_of(line: Line) -> dict[tuple[float, ...], list[int]]:
-        steps = np.c_[np.diff(_tick(line[0])), np.diff(line[1])]
-        found = defaultdict(list)
-        for first in range(len(steps) - RUN + 2):
-            found[tuple(steps[first : first + RUN - 1].ravel())].append(first)
-        return found
-
-    main, old_runs = (new[0][timed], new[1][timed]), runs_of(old)
-    pairs = [
-        (was, now)
-        for run, places in runs_of(main).items()
-        if len(places) <= 8
-        for now in places
-        for was in old_runs.get(run, [])[:8]
-    ]
-    votes = Counter(int(_tick(old[0][was] - main[0][now])) for was, now in pairs)
-    shifts = np.array(
-        list(
-            dict.fromkeys(
-                [
-                    0,
-                    *_tick(old[0][:1] - main[0][:1]),
-                    *(shift for shift, _ in votes.most_common(40)),
-                ]
-            )
-        )
-    )
-    moved = Counter(old[1][was] - main[1][now] for was, now in pairs).most_common(1)
-    transposition = moved[0][0] if moved and moved[0][1] > len(main[0]) / 4 else 0
-    pitches_at = defaultdict(set)
-    for tick, midi in zip(_tick(old[0]).tolist(), old[1].tolist(), strict=True):
-        pitches_at[tick].add(midi - transposition)
-    gains = (
-        np.array(
-            [
-                [
-                    0
-                    if (there := pitches_at.get(tick + shift)) is None
-                    else 1
-                    if midi in there
-                    else 0.4
-                    for shift in shifts.tolist()
-                ]
-                for tick, midi in zip(_tick(new[0]).tolist(), new[1].tolist(), strict=True)
-            ]
-        )
-        * timed[:, None]
-    )
-    total, back = -0.5 * (shifts != 0), np.zeros(gains.shape, dtype=int)
-    for note, gain in enumerate(gains):
-        # A passage may not move back over notes that are already placed.
-        gap = _tick(new[0][note] - new[0][max(note - 1, 0)])
-        options = (
-            total
-            - MOVE_COST * (shifts[:, None] != shifts)
-            - 3 * MOVE_COST * (shifts[:, None] + gap < shifts)
-        )
-        back[note], total = options.argmax(axis=1), options.max(axis=1) + gain
-    path = np.full(len(gains), total.argmax())
-    for note in range(len(gains) - 1, 0, -1):
-        path[note - 1] = back[note, path[note]]
-    return float(total.max() / max(min(timed.sum(), len(old[0])), 1)), scale, shifts[path] / 480
-
-
 def _sources(
     original: Transcription, old_written: Floats, place_q: Floats, written: Floats, timed: Bools
 ) -> Ints:
     """For each new note, the old one that began in its place, or -1."""
-    waiting, ticks = defaultdict(list), _tick(original.rhythm.onset_q)
+    waiting, ticks = defaultdict(list), ticks_of(original.rhythm.onset_q)
     # A pitch that is struck twice in one place has one head, which stands for one of the two.
     for note in np.argsort(~on_page(original), kind="stable").tolist():
         waiting[ticks[note], original.rhythm.duration_q[note] > 0].append(note)
     source = np.full(len(written), -1)
     for reach in (0.6, np.inf):  # unchanged pitches choose first
-        for note, slot in enumerate(zip(_tick(place_q), timed, strict=True)):
+        for note, slot in enumerate(zip(ticks_of(place_q), timed, strict=True)):
             near = [was for was in waiting[slot] if abs(old_written[was] - written[note]) < reach]
             if near and source[note] < 0:
                 source[note] = near[0]
@@ -312,10 +235,10 @@ def _times(
 ) -> tuple[Floats, Floats]:
     notes, old = original.notes, original.rhythm
     main = old.duration_q > 0
-    old_stop = _tick(old.onset_q + old.duration_q)
+    old_stop = ticks_of(old.onset_q + old.duration_q)
     ended_s = dict(zip(old_stop[main].tolist(), notes.offset_s[main].tolist(), strict=True))
     clock = ended_s | dict(
-        zip(_tick(old.onset_q[main]).tolist(), notes.onset_s[main].tolist(), strict=True)
+        zip(ticks_of(old.onset_q[main]).tolist(), notes.onset_s[main].tolist(), strict=True)
     )
     ticks, seconds = np.array(sorted(clock.items())).T
     pace, far = np.ptp(seconds) / np.ptp(ticks), 1e7
@@ -326,9 +249,9 @@ def _times(
     onset_s = np.where(
         source >= 0,
         notes.onset_s[source],
-        np.interp(_tick(place_q), ticks, np.maximum.accumulate(seconds)),
+        np.interp(ticks_of(place_q), ticks, np.maximum.accumulate(seconds)),
     ).clip(0)
-    stop = _tick(stop_q)
+    stop = ticks_of(stop_q)
     offset_s = np.array(
         [ended_s.get(tick, np.interp(tick, ticks, seconds)) for tick in stop.tolist()]
     )
@@ -337,7 +260,7 @@ def _times(
     timed = stop_q > place_q
     for note in np.flatnonzero((source < 0) & timed)[: None if notes.in_melody.all() else 0]:
         if (
-            note and stop[note - 1] == _tick(place_q[note]) and timed[note - 1]
+            note and stop[note - 1] == ticks_of(place_q[note]) and timed[note - 1]
         ):  # a note was split here
             tuned = written[note - 1 : note + 1] + reference_at(original, onset_s[note : note + 1])
             onset_s[note] = _change_of_pitch(
@@ -353,7 +276,7 @@ def _times(
         together = place_q[note] == place_q[note - 1] and timed[note - 1]
         together |= 0 <= source[note - 1] < source[note]  # both have their own times
         onset_s[note] = max(onset_s[note], onset_s[note - 1] + HOP_S * (not together))
-        if stop[note - 1] <= _tick(place_q[note]):
+        if stop[note - 1] <= ticks_of(place_q[note]):
             offset_s[note - 1] = (
                 min(offset_s[note - 1], onset_s[note])
                 if notes.in_melody.all()

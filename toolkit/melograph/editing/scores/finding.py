@@ -19,7 +19,15 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
 from melograph.notation.perform import play, timeline
 
-ACCEPTED = 0.5  # the least confidence of a score, and of each passage after the best
+ACCEPTED = 0.5  # the least confidence of a score, and of each further turn of it
+# Log odds, tuned on the "tune" half of benchmarks/scores. They rest on pitches and times, which
+# mean the same whichever network heard them.
+CHANCE_GAIN = 0.4  # for each note
+WHOLE_SCORE_GAIN, WHOLE_MELODY_GAIN = 4.0, 8.0
+ACCEPTED_EVIDENCE, TURN_EVIDENCE, EVIDENCE_SCALE = 22.0, 13.0, 4.0
+TIMING_ODDS = (0.15, 0.7), (0.7, -1)  # by the log ratio of a note's length to its written one
+USUAL_NOTES = 100  # in those recordings, at most
+MOST_OF_SCORE = 0.8
 NEIGHBOURS = 5  # a note is as sure as itself and so many around it
 
 
@@ -77,6 +85,8 @@ class Passage:
     note_confidence: Floats
     gain: float  # in log odds
     weight: float  # of what was heard in it, in usual notes
+    share_of_score: float
+    share_of_melody: float  # of the time in which that sounds
 
 
 def aims_of(music: Transcription) -> Aims:
@@ -99,11 +109,12 @@ def passages_in(music: Transcription, score: Score, aims: Aims) -> list[Passage]
     as_whole_s = float(np.minimum(steps_s, heard.duration_s + 1).sum() / line.span_q.sum())
     quarters_s = [by_notes_s] + [as_whole_s] * (1.3 < as_whole_s / by_notes_s < 4)
     path, reference, fit, length_error = align(slices, line, Manner(), quarters_s)
+    sounded_s = np.r_[0, np.cumsum(np.diff(slices.edges_s) * np.isfinite(slices.midi))]
     passages = []
     for passage in np.unique(path.passage):
         own = path.passage == passage
         first, stop, note = path.first[own], path.stop[own], path.note[own]
-        timing = np.interp(abs(length_error[own]), [0.15, 0.7], [0.7, -1])
+        timing = np.interp(abs(length_error[own]), *TIMING_ODDS)
         odds = 2 * fit[own] + timing - 0.5 * slices.begin_cost[first]
         around = uniform_filter1d(odds, NEIGHBOURS, mode="mirror")
         skipped = np.ptp(note) + 1 - len(note)
@@ -116,17 +127,61 @@ def passages_in(music: Transcription, score: Score, aims: Aims) -> list[Passage]
                 expit(0.6 * odds + 0.6 * around + 0.5),
                 float(odds.sum() - skipped - line.enter_cost[note[0]] - line.leave_cost[note[-1]]),
                 float(slices.weight[first[0] : stop[-1]].sum()),
+                len(note) / len(melody),
+                float((sounded_s[stop[-1]] - sounded_s[first[0]]) / sounded_s[-1]),
             )
         )
     return passages
 
 
-def confidence_of(passages: list[Passage]) -> float:
-    """That these are performances of the score, and not chance likenesses."""
-    if not passages:
+def turns_of(passages: list[Passage]) -> list[list[Passage]]:
+    """A turn, or verse, begins wherever the performer goes back, so none has a note twice."""
+    turns: list[list[Passage]] = []
+    for passage in passages:
+        if not turns or passage.score_note[0] <= turns[-1][-1].score_note[-1]:
+            turns.append([])
+        turns[-1].append(passage)
+    return turns
+
+
+def _evidence(turn: list[Passage]) -> float:
+    """Any score gains something for each note by chance, but seldom all through."""
+    return sum(
+        passage.gain
+        - CHANCE_GAIN * max(passage.weight, len(passage.score_note))
+        + WHOLE_SCORE_GAIN * passage.share_of_score
+        for passage in turn
+    )
+
+
+def confidence_of(passages: list[Passage], heard_notes: int) -> float:
+    """That the performance is of this score. It rests on the best turn, since a chance likeness
+    comes back in every verse too. A longer recording has more room for one."""
+    if not (turns := turns_of(passages)):
         return 0.0
-    return float(expit(sum(passage.gain for passage in passages) / 5 - 1))
+    best = max(turns, key=_evidence)
+    whole = [turn for turn in turns if turn is best or _is_whole(turn)]
+    explained = sum(passage.share_of_melody for turn in whole for passage in turn)
+    room = 2 * np.log(max(heard_notes / USUAL_NOTES, 1))
+    evidence = _evidence(best) + WHOLE_MELODY_GAIN * explained - room
+    return float(expit((evidence - ACCEPTED_EVIDENCE) / EVIDENCE_SCALE))
+
+
+def confidence_in_turn(turn: list[Passage]) -> float:
+    """That this is one more turn of a score that is known to be the right one."""
+    evidence = _evidence(turn) + WHOLE_SCORE_GAIN * _is_whole(turn)
+    return float(expit((evidence - TURN_EVIDENCE) / EVIDENCE_SCALE))
+
+
+def _is_whole(turn: list[Passage]) -> bool:
+    notes = sum(len(passage.score_note) for passage in turn)
+    share = sum(passage.share_of_score for passage in turn)
+    return share >= MOST_OF_SCORE and sum(passage.gain for passage in turn) > notes
 
 
 def without_chance(passages: list[Passage]) -> list[Passage]:
-    return passages
+    """Without the scraps of the score that any prelude or interlude resembles."""
+    turns = turns_of([passage for passage in passages if passage.gain > 0])
+    best = max(turns, key=_evidence, default=None)
+    kept = [turn for turn in turns if turn is best or confidence_in_turn(turn) >= ACCEPTED]
+    return [passage for turn in kept for passage in turn]

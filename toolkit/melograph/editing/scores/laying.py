@@ -14,11 +14,13 @@ from melograph.editing.scores.finding import (
     Passage,
     Score,
     aims_of,
+    confidence_in_turn,
     confidence_of,
     passages_in,
+    turns_of,
     without_chance,
 )
-from melograph.editing.scores.measuring import Measurer, Sounded, verses_of
+from melograph.editing.scores.measuring import Measurer, Sounded
 from melograph.editing.scores.unfolding import performed_sheet
 from melograph.model.edits import Edits
 from melograph.model.errors import MelographError
@@ -65,12 +67,12 @@ def lay_score(
     signature does not say all. Raises `OtherTuneError`."""
     score, aims = Score(sheet), aims or aims_of(music)
     passages = without_chance(passages_in(music, score, aims))
-    if (confidence := confidence_of(passages)) < ACCEPTED:
+    if (confidence := confidence_of(passages, len(music.notes.melody))) < ACCEPTED:
         raise OtherTuneError(
             f"{name or 'the score'} seems to be of another tune (confidence {confidence:.2f}). "
-            "Check the file and its --part, or give --start and --end."
+            "Check the file, and choose its melody with --part or --tune."
         )
-    laid = _laid(Measurer(music, aims, score), passages, listen, name, key)
+    laid = _laid(Measurer(music, aims, score), passages, confidence, listen, name, key)
     heard, kept = music.notes.melody, laid.notes.melody
     before = np.searchsorted(kept.onset_s, heard.offset_s - 1e-3) - 1
     outside = (before < 0) | (kept.offset_s[before] <= heard.onset_s)
@@ -91,19 +93,20 @@ def fits_of(
     score, stretch = Score(sheet), cropped(music, start_s, end_s)
     aims = aims_of(stretch)
     passages, measurer = passages_in(stretch, score, aims), Measurer(stretch, aims, score)
-    fits, verses = [], verses_of(passages)
-    for verse in sorted(set(verses)) if passages else ():
-        turn = [passage for passage, its in zip(passages, verses, strict=True) if its == verse]
-        laid = _laid(measurer, turn, listen, sheet.title, None)
+    fits = []
+    for turn in turns_of(passages):
+        confidence = confidence_in_turn(turn)
+        laid = _laid(measurer, turn, confidence, listen, sheet.title, None)
         span_s = float(laid.notes.onset_s[0]), float(laid.notes.offset_s.max())
-        fits.append(Fit(*span_s, confidence_of(turn), laid))
+        fits.append(Fit(*span_s, confidence, laid))
     return fits
 
 
 def _laid(
-    measurer: Measurer, passages: list[Passage], listen: Listen | None, name: str, key: Key | None
+    measurer: Measurer, passages: list[Passage], confidence: float, listen: Listen | None, name: str, key: Key | None
 ) -> Transcription:
-    music, score, verses = measurer.music, measurer.score, verses_of(passages)
+    music, score = measurer.music, measurer.score
+    verses = [verse for verse, turn in enumerate(turns_of(passages), 1) for _ in turn]
     by_passage = list(map(measurer.notes_of, passages, verses))
     sounded = [note for notes in by_passage for note in notes]
     if listen:
@@ -141,7 +144,7 @@ def _laid(
         tonic=tonic_of_key(key, replace(notes, midi=notes.midi - reference), reference, False),
         spelling=spelling,
         sheet=sheet,
-        laid=_record(score, sounded, name, confidence_of(passages), transposition),
+        laid=_record(score, sounded, name, confidence, transposition),
     )
     laid = replace(
         music,

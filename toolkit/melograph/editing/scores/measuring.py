@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -203,9 +202,3 @@ class Measurer:
                 truly_low = semitones > 0 and len(line) and is_sounding(sound, line)
                 if len(line) and not truly_low and is_sounding(sound, moved):
                     line.f0_hz[:], note.midi = moved.f0_hz, note.midi + semitones
-
-
-def verses_of(passages: list[Passage]) -> list[int]:
-    """A verse begins wherever the performer goes back, so none has a note twice."""
-    backs = [now.score_note[0] <= before.score_note[-1] for before, now in pairwise(passages)]
-    return np.cumsum([1, *backs]).tolist()

@@ -19,6 +19,7 @@ from melograph.editing.excerpts.cutting import bars_of, hosts_of, transposed, tr
 from melograph.editing.operations import note_edits, words
 from melograph.editing.retracking import with_misheard_tracked
 from melograph.editing.scores.corrections import written_over
+from melograph.editing.scores.matching import matched, ticks_of
 from melograph.editing.scores.unchanged import drop_remarks
 from melograph.model.key import MODAL
 from melograph.model.sheet import Event, Sheet
@@ -56,6 +57,8 @@ def from_stream(read: Performed, listen: Listen | None = None) -> Transcription 
     notes = _in_order(
         _written(sheet, whole, {key: (one.notes, one.into_q) for key, one in marks.items()})
     )
+    if any(one.source >= 0 for one in notes):
+        notes = _with_replacements(notes, whole)
     anchors = [one for one in notes if one.source >= 0 and one.length_q]
     if not anchors or sum(one.source >= 0 for one in notes) < LEAST_OWN * len(notes):
         return None
@@ -151,6 +154,28 @@ def _in_order(notes: list[_Written]) -> list[_Written]:
         kept.add(index)
         index = previous[index]
     return [one if at in kept else one._replace(source=-1) for at, one in enumerate(notes)]
+
+
+def _with_replacements(notes: list[_Written], whole: Transcription) -> list[_Written]:
+    """A note that was made anew, or has lost its mark, takes over the one that it stands for."""
+    if not (lost := [at for at, one in enumerate(notes) if one.source < 0 and one.length_q]):
+        return notes
+    rows = [(float(one.played.onset_q), float(one.played.end_q), one.played.midi) for one in notes]
+    onset_q, end_q, midi = np.array(rows).T
+    found, rhythm, written = matched(whole, onset_q, end_q, midi), whole.rhythm, whole.written_midi
+    old_of = dict(zip(ticks_of(found.new_q).tolist(), found.old_q.tolist(), strict=True))
+    unclaimed = rhythm.duration_q > 0
+    unclaimed[[one.source for one in notes if one.source >= 0]] = False
+    marked_q = np.array([one.place_q if one.source >= 0 else np.nan for one in notes])
+    after_q, until_q = np.fmax.accumulate(marked_q), np.fmin.accumulate(marked_q[::-1])[::-1]
+    notes = list(notes)
+    for at in lost:
+        place_q = old_of.get(int(ticks_of(onset_q[at])), np.nan)
+        there = np.flatnonzero(unclaimed & (abs(rhythm.onset_q - place_q) < NEAR_Q))
+        if len(there) and not (place_q < after_q[at] or place_q > until_q[at]):
+            source = int(there[abs(written[there] - midi[at]).argmin()])
+            notes[at], unclaimed[source] = notes[at]._replace(source=source, place_q=place_q), False
+    return notes
 
 
 def _bars_shown(

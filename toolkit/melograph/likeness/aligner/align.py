@@ -58,7 +58,7 @@ def align(slices: Slices, line: Line, manner: Manner, quarters_s: list[float]) -
     keys = [np.full(count, shift) for shift in _likely_shifts(slices, line)[:affordable]]
     paths = [
         (best_path(slices, line, manner, key, np.full(count, quarter_s)), key)
-        for quarter_s in quarters_s[:affordable]
+        for quarter_s in quarters_s
         for key in (*keys, None)
     ]
     rough = _measured(slices, line, *max(paths, key=lambda tried: tried[0].gain))
@@ -67,7 +67,7 @@ def align(slices: Slices, line: Line, manner: Manner, quarters_s: list[float]) -
     path, every = rough.path, np.arange(count)
     quarter_s = _lengths_s(slices, line, path) / np.exp(rough.length_error)
     nearest = np.searchsorted((path.stop[:-1] + path.first[1:]) / 2, every, "right")
-    surer = manner._replace(guess_notes=SURE_GUESS_NOTES, drift=0)
+    surer = manner._replace(guess_notes=max(manner.guess_notes, SURE_GUESS_NOTES), drift=0)
     reference = rough.reference[nearest]
     path = best_path(slices, line, surer, reference, quarter_s[nearest])
     return _measured(slices, line, path, reference)

@@ -1,0 +1,51 @@
+"""The tempo curve and the intonation of a performance on which a score is laid."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from melograph.model.key import Key
+from melograph.render.score_tables import ScoreNotes
+from melograph.writing.intonation.measuring import MEASURED_S
+
+NAMED_VERSES = 10
+DOT_COLOUR, MEDIAN_COLOUR = "#003A63", "#E69F00"
+
+
+def draw_tempo(axes: Axes, found: ScoreNotes) -> None:
+    """Over the score, so that the verses lie on one another."""
+    laid = found.laid
+    for verse in np.unique(found.verse):
+        tempo = np.full(len(laid.midi), np.nan)
+        notes = np.flatnonzero((found.verse == verse) & (found.score_note >= 0))
+        tempo[found.score_note[notes]] = found.measures["quarters_per_minute"][notes]
+        shown = laid.onset_q != np.append(laid.onset_q[1:], np.inf)  # the top of each chord
+        axes.plot(laid.onset_q[shown], tempo[shown], ".-", linewidth=1, label=f"verse {verse}")
+    firsts = np.flatnonzero(np.diff(laid.bar, prepend=-1))
+    firsts = firsts[(firsts >= laid.score_note.min()) & (firsts <= laid.score_note.max())]
+    firsts = firsts[:: len(firsts) // 20 + 1]
+    axes.set_xticks(laid.onset_q[firsts], map(str, laid.bar[firsts]))
+    axes.set(xlabel="bar, at its first note", ylabel="quarters a minute")
+    axes.set_title("Tempo", loc="left")
+    axes.grid(color="0.9")
+    if 1 < found.verse.max() <= NAMED_VERSES:
+        axes.legend(fontsize=8, ncols=5, frameon=False)
+
+
+def draw_intonation(axes: Axes, found: ScoreNotes, key: Key) -> None:
+    """A dot for each steady note that is performed as written, and each degree's median."""
+    cents, written = found.measures["cents"], found.measures["written_midi"]
+    steady = found.measures["offset_s"] - found.measures["onset_s"] >= MEASURED_S
+    counted = (found.score_note >= 0) & ~found.variant & np.isfinite(cents) & steady
+    degree, names = ((written - key.tonic_class) % 12).round(2), []
+    for place, semitones in enumerate(np.unique(degree[counted])):
+        on_degree = cents[counted & (degree == semitones)]
+        spread = np.linspace(-0.2, 0.2, len(on_degree) + 2)[1:-1]
+        axes.plot(place + spread, on_degree, ".", color=DOT_COLOUR, alpha=0.5)
+        axes.hlines(np.median(on_degree), place - 0.3, place + 0.3, MEDIAN_COLOUR, linewidth=2.5)
+        names.append(key.name_of(60 + key.tonic_class + semitones).rstrip("0123456789"))
+    axes.axhline(0, color="0.7", linewidth=0.8, zorder=0)
+    axes.set_xticks(range(len(names)), names)
+    axes.set(xlabel="degree, as written", ylabel="cents")
+    axes.set_title("Intonation", loc="left")
