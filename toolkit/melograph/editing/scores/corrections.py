@@ -20,12 +20,12 @@ from melograph.editing.scores.carrying import (
 )
 from melograph.editing.scores.laying import OtherTuneError, lay_score
 from melograph.editing.scores.matching import matched, places_in_original, ticks_of
-from melograph.model.sound import Listen
 from melograph.editing.scores.unchanged import drop_remarks, reads_the_same
 from melograph.model.errors import MelographError
 from melograph.model.key import Key
 from melograph.model.performance import Contour, Notes
 from melograph.model.sheet import Sheet
+from melograph.model.sound import Listen
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Bools, Floats, Ints, midi_to_hz
 from melograph.notation.directions import a4
@@ -39,7 +39,9 @@ LEAST_MATCH = 0.55  # with less, it is no edit of our page, but a score of its o
 GRACE_S = 0.06
 
 
-def apply_corrections(original: Transcription, sheet: Sheet, listen: Listen | None = None) -> Transcription:
+def apply_corrections(
+    original: Transcription, sheet: Sheet, listen: Listen | None = None
+) -> Transcription:
     played, old = play(sheet, graces=True), original.rhythm
     if not played or not len(original.notes):
         raise MelographError("the corrections cannot be aligned: one of the two has no notes.")

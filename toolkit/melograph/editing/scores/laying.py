@@ -103,7 +103,12 @@ def fits_of(
 
 
 def _laid(
-    measurer: Measurer, passages: list[Passage], confidence: float, listen: Listen | None, name: str, key: Key | None
+    measurer: Measurer,
+    passages: list[Passage],
+    confidence: float,
+    listen: Listen | None,
+    name: str,
+    key: Key | None,
 ) -> Transcription:
     music, score = measurer.music, measurer.score
     verses = [verse for verse, turn in enumerate(turns_of(passages), 1) for _ in turn]
