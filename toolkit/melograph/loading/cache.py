@@ -70,17 +70,13 @@ def maker_version(packages: tuple[str, ...] = EVERYTHING) -> str:
 
 
 def _key(path: Path, settings: Settings, *more: object) -> str:
-    paired, corrected = (
-        one and digest(Path(one)) for one in (settings.pitch_track, settings.corrections)
-    )
-    deciding = replace(
-        settings, title=None, same_take=False, corrections=corrected, pitch_track=paired
-    )
+    files: dict[str, Any] = {name: digest(Path(file)) for name, file in settings.files.items()}
+    deciding = replace(settings, title=None, same_take=False, **files)
     return hashlib.sha256(f"{digest(path)}{deciding}{more}".encode()).hexdigest()[:40]
 
 
 def entry_of(folder: Path, path: Path, settings: Settings) -> Path:
-    heard = replace(settings, corrections=None, detail=None)
+    heard = replace(settings, score=None, corrections=None, detail=None)
     return folder / f"{_key(path, heard, maker_version(HEARING))}.melograph"
 
 

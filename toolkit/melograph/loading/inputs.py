@@ -17,7 +17,7 @@ from melograph.model.machine.files import FileId, file_id, file_ids
 from melograph.model.saved.glance import SAVED, holds_work, saved_at
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
-from melograph.readers.corpus_table import Row, column_name, corpus_rows
+from melograph.readers.corpus_table import Row, column_name, corpus_rows, locate
 from melograph.readers.kinds import RECORDING_ENDINGS, SCORE_ENDINGS, TABLE_ENDINGS, kind_of
 
 WHOLE = "all-inputs"  # the stem of files that are about the whole run
@@ -27,7 +27,7 @@ _OUR_ENDINGS = re.compile(
     r"|melograph)$"
 )
 _FINDINGS = re.compile(
-    r"\.(compare|matches|motifs|sargam|sets|spans|styles|rumba|run|report)(\.\w+)+$"
+    r"\.(compare|matches|motifs|sargam|sets|spans|styles|rumba|run|report|score-notes)(\.\w+)+$"
 )
 
 
@@ -53,6 +53,14 @@ class Input:
     def recording(self) -> Path | None:
         """Its file, if that holds sound."""
         return self.path if self.music is None and kind_of(self.path) == "recording" else None
+
+    def reading(self, settings: Settings) -> Settings:
+        """With the score that its row names. Any other `score` column, as of marks, is the user's."""
+        named = self.row.get("score", "")
+        if not self.table or Path(named).suffix.lower() not in SCORE_ENDINGS | {SAVED}:
+            return settings
+        folder = self.table.parent
+        return replace(settings, score=str(locate(folder, named) or folder / named))
 
     def joined(self, cells: dict[str, Any]) -> dict[str, Any]:
         """Our cells, then the corpus table's, whose names give way where the two clash."""
@@ -91,7 +99,15 @@ def find_inputs(
                 found.append(Input(given, path, _stem(Path(path.name))))
         except InputError as error:
             found.append(Input(given, path, path, error=error.cause))
-    return _kept_apart(_paired(found, output, settings or Settings()))
+    settings = settings or Settings()
+    scores = file_ids(scores_of(found, settings))
+    found = [one for one in found if not (scores and one.walked and file_id(one.path) in scores)]
+    return _kept_apart(_paired(found, output, settings))
+
+
+def scores_of(inputs: list[Input], settings: Settings) -> list[str]:
+    """The files of those that are laid on them."""
+    return list(dict.fromkeys(filter(None, (one.reading(settings).score for one in inputs))))
 
 
 def _paired(inputs: list[Input], output: Path | None, settings: Settings) -> list[Input]:

@@ -6,7 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,6 +49,9 @@ def load_each(
 ) -> Iterator[Piece]:
     """Unless it `needs` all, whoever loads a piece must `put_away` the transcription."""
     kind = kind_of(path)
+    if settings.score:
+        _score_of(settings)  # a bad one fails before any work is done
+        needs = Needs.MELODY
     if settings.pitch_track and kind != "recording":
         raise InputError(path, "--pitch-track goes with a recording, and this is none.")
     if kind != "abc":
@@ -102,6 +105,11 @@ def load_one(
 def _finished(path: Path, settings: Settings, read: Callable[[], Transcription]) -> Transcription:
     try:
         transcription = read()
+        if settings.score:
+            from melograph.loading.scored import with_score
+
+            name = Path(settings.score).name
+            transcription = with_score(transcription, _score_of(settings), name, settings)
         if settings.corrections or settings.start_s or settings.end_s is not None:
             transcription = whole(transcription)
         if settings.detail:
@@ -126,6 +134,22 @@ def _finished(path: Path, settings: Settings, read: Callable[[], Transcription])
     empty = () if _has_notes(transcription) else ("no notes were found, so the score is empty.",)
     warnings = tuple(dict.fromkeys((*transcription.warnings, *empty)))
     return changed(transcription, title=title, warnings=warnings)
+
+
+def _score_of(settings: Settings) -> Transcription:
+    path = Path(settings.score or "")
+    if kind_of(path) in ("recording", *TABLE_KINDS):
+        raise InputError(path, "--score needs a score, such as MusicXML, ABC, kern or MIDI.")
+    return _read_score(path, digest(path), settings.part, settings.tune)
+
+
+@lru_cache(2)
+def _read_score(path: Path, checksum: str, part: str | None, tune: int | None) -> Transcription:
+    """Once for a whole corpus. The `checksum` tells an edited file from what was read before."""
+    score = load_one(path, Settings(part=part, tune=tune))
+    if not len(score.notes):
+        raise InputError(path, "the score has no notes.")
+    return score
 
 
 def _has_notes(music: Transcription) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from melograph.editing.excerpts.cropping import cropped
 from melograph.editing.scores.laying import lay_score
-from melograph.loading.deferred import put_away, unwritten
+from melograph.loading.deferred import put_away, unwritten, whole
 from melograph.loading.listening import listen_to_origin
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription
@@ -23,10 +23,11 @@ def with_score(
         told = [] if already else [f"{why}, so {name} is not laid on it."]
         return replace(music, warnings=(*music.warnings, *told))
     try:
-        heard, aims = unwritten(music)
+        is_cut = music.source == "notes" and (settings.start_s or settings.end_s)
+        heard, aims = unwritten(whole(music) if is_cut else music)
     finally:
         put_away(music)
-    if aims is None:  # it was saved whole, and so may be longer than the stretch that is asked for
+    if len(heard.rhythm.onset_q):  # it may be longer than the stretch that is asked for
         heard = cropped(heard, settings.start_s, settings.end_s)
     reading = replace(heard._written, a4_hz=settings.a4_hz or heard._written.a4_hz)
     heard = replace(heard, _written=reading)

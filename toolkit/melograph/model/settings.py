@@ -87,6 +87,9 @@ class Settings:
     hop_s: float | None = option(
         None, "The time between rows of a pitch track that has no times.", within=(0.0001, 1)
     )
+    score: str | None = option(
+        None, "A score that you have, to lay on the performance.", metavar="FILE"
+    )
     corrections: str | None = option(
         None, "The input's score, as you corrected it in an editor.", metavar="FILE"
     )
@@ -113,6 +116,12 @@ class Settings:
         if self.meter == FREE and self.tempo_bpm:
             raise OptionError("free rhythm has no tempo. Leave out --tempo or --meter.")
         _ = self.given_key, self.given_meter  # a misspelt one fails before any work is done
+
+    @property
+    def files(self) -> dict[str, str]:
+        """Those that are read with an input, by their options' names."""
+        named = {name: getattr(self, name) for name in ("pitch_track", "score", "corrections")}
+        return {name: file for name, file in named.items() if file}
 
     @property
     def given_key(self) -> Key | None:
@@ -147,6 +156,7 @@ class Reading(TypedDict, total=False):
     pitch_unit: Literal["hz", "midi"] | None
     time_unit: Literal["s", "ms"] | None
     hop_s: float | None
+    score: AnyPath | None
     corrections: AnyPath | None
     same_take: bool
     detail: Detail | None

@@ -98,12 +98,12 @@ def _rows(table: Path, cells: list[list[str]]) -> list[Row] | None:
         columns = {name: value for name, value in zip(names, values, strict=False) if name}
         if any(columns.values()) and _names(row) != names:
             rows.append(
-                Row(number, columns["file"], _locate(table.parent, columns["file"]), columns)
+                Row(number, columns["file"], locate(table.parent, columns["file"]), columns)
             )
     return rows
 
 
-def _locate(folder: Path, name: str) -> Path | None:
+def locate(folder: Path, name: str) -> Path | None:
     """Allowing for Windows' backslashes, and for macOS's way of storing accents."""
     for spelling in (name, name.replace("\\", "/")):
         for form in ("NFC", "NFD"):

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 from melograph.notation.text import printable
+from melograph.render.score_plot import draw_intonation, draw_tempo
+from melograph.render.score_tables import ScoreNotes
 
 ROW_S = 15.0
 MOST_ROWS = 24  # past this the rows get longer, not more
@@ -23,8 +25,14 @@ def write_plot(transcription: Transcription, path: Path) -> None:
     contour = transcription.contour
     length_s = max(contour.end_s - contour.start_s, 1)
     count = int(min(np.ceil(length_s / ROW_S), MOST_ROWS))
-    figure = Figure(figsize=(14, 0.9 + 2.6 * count))
-    rows = figure.subplots(count, squeeze=False)[:, 0]
+    found = ScoreNotes.of(transcription)
+    heights = [1.0] * count + [0.1, 1.0] * bool(found)  # with room for the label of the seconds
+    figure = Figure(figsize=(14, 0.9 + 2.6 * sum(heights)))
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=(2, 1), wspace=0.12)
+    rows = [figure.add_subplot(grid[row, :]) for row in range(count)]
+    if found:
+        draw_tempo(figure.add_subplot(grid[-1, 0]), found)
+        draw_intonation(figure.add_subplot(grid[-1, 1]), found, transcription._written.key)
     for row, axes in enumerate(rows):
         draw(axes, transcription, contour.start_s + row * length_s / count, length_s / count)
     rows[-1].set_xlabel("seconds")

@@ -23,6 +23,7 @@ from melograph.notation.engrave import spell, whole_cents, written_midi
 from melograph.notation.engravings import on_step
 from melograph.notation.sections import keys_of
 from melograph.notation.text import printable
+from melograph.render.score_tables import ScoreNotes, number_cell, truth_cell
 
 
 def _cell(value: object) -> object:
@@ -88,7 +89,7 @@ def note_names(transcription: Transcription) -> list[str]:
 
 def write_notes(transcription: Transcription, path: Path) -> None:
     notes, rhythm = transcription.notes, transcription.rhythm
-    columns = {
+    columns: dict[str, list[Any]] = {
         "onset_s": notes.onset_s.round(3).tolist(),
         "offset_s": notes.offset_s.round(3).tolist(),
         "midi": notes.midi.round(2).tolist(),
@@ -102,8 +103,29 @@ def write_notes(transcription: Transcription, path: Path) -> None:
     }
     if any(syllables := transcription.lyrics):
         columns["syllable"] = syllables
-    columns["measured"] = ["true" if measured else "false" for measured in notes.measured]
+    columns["measured"] = list(map(truth_cell, notes.measured))
+    if found := ScoreNotes.of(transcription):
+        columns |= _score_columns(found, columns["bar"])
     write_table(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def _score_columns(found: ScoreNotes, bars: list[int]) -> dict[str, list[Any]]:
+    """The bars are the score's own, also where an edit has numbered the page anew."""
+    laid, notes = found.laid, [None if note < 0 else note for note in found.score_note.tolist()]
+    valued = np.flatnonzero(found.score_note >= 0)
+    hosts = valued[np.searchsorted(valued, range(len(notes))).clip(max=len(valued) - 1)] if len(valued) else valued
+
+    def of_score(values: Floats) -> list[float | None]:
+        return [None if note is None else number_cell(values[note], 3) for note in notes]
+
+    return {
+        "bar": laid.bar[found.score_note[hosts]].tolist() or bars,
+        "beat": of_score(laid.beat),
+        "verse": found.verse.tolist(),
+        "score_note": notes,
+        "score_midi": of_score(laid.midi),
+        "variant": list(map(truth_cell, found.variant)),
+    }
 
 
 def write_spans(transcription: Transcription, recording: str, path: Path) -> None:

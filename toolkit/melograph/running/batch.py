@@ -99,22 +99,19 @@ class Batch:
                 return True
             if one.music is None and self.cache and not one.error:
                 entry = entry_of(self.cache, one.path, self.settings)
-                heard = self.needs is Needs.MELODY and entry.with_suffix(HEARD).exists()
+                unwritten = self.needs is Needs.MELODY or one.reading(self.settings).score
+                heard = unwritten and entry.with_suffix(HEARD).exists()
                 return heard or entry.exists()
             return one.music is None and bool(one.error)
         return False
 
     def _anywhere(self) -> Batch:
         """For a worker in another folder, on a machine that numbers the disks otherwise."""
-        paths: dict[str, Any] = {
-            name: getattr(self.settings, name) for name in ("pitch_track", "corrections")
-        }
+        files = self.settings.files
+        paths: dict[str, Any] = {name: os.path.abspath(path) for name, path in files.items()}
         return replace(
             self,
-            settings=replace(
-                self.settings,
-                **{name: path and os.path.abspath(path) for name, path in paths.items()},
-            ),
+            settings=replace(self.settings, **paths),
             cache=self.cache and self.cache.absolute(),
             protected=frozenset((ANY_DISK, inode) for _, inode in self.protected),
             base=Path.cwd(),
@@ -165,7 +162,7 @@ class Batch:
                     ),
                 )
             ]
-        return load_each(one.source, self.settings, self.cache, self.needs)
+        return load_each(one.source, one.reading(self.settings), self.cache, self.needs)
 
     def _result(self, one: Input, piece: Piece, work: Work[F]) -> Result[F]:
         music = piece.load()

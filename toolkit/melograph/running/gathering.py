@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from melograph.loading.inputs import input_ids
+from melograph.loading.inputs import input_ids, scores_of
 from melograph.loading.parts import Needs
 from melograph.model.errors import InputError
 from melograph.model.machine.files import file_ids
@@ -30,7 +30,8 @@ def gather(
 ) -> Gathered[F]:
     """`show` gets each input's outcome as it comes."""
     settings = run.settings
-    run.protected |= input_ids(run.inputs) | file_ids([settings.pitch_track, settings.corrections])
+    beside = [*settings.files.values(), *scores_of(run.inputs, settings)]
+    run.protected |= input_ids(run.inputs) | file_ids(beside)
     batch = Batch(
         settings,
         run.folder,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import platform
+import os
+from melograph.loading.inputs import scores_of
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -102,6 +104,7 @@ def write_run_records(
         *(one.corrected for one in run.inputs),
         settings.pitch_track,
         settings.corrections,
+        *filter(os.path.isfile, scores_of(run.inputs, settings)),
         *(path for one in methods for path in one.read),
     ]
     corrected = {one.input.given for one in results if one.corrected}

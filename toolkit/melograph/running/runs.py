@@ -86,5 +86,6 @@ class Run:
 
 def music_of(result: Result[object], settings: Settings, cache: Path | None) -> Transcription:
     """Its transcription, read again if it was not kept."""
+    settings = result.input.reading(settings)
     chosen = settings if result.tune is None else replace(settings, tune=result.tune)
     return result.music or result.input.music or load_one(result.input.source, chosen, cache)

@@ -56,7 +56,7 @@ class Place:
     def load(self, settings: Settings, cache: Path | None, warnings: list[str]) -> Transcription:
         """Earlier work is opened whole and as it is, or saving would lose some of it."""
         if self.source != self.saved and not holds_work(self.source):
-            return load_one(self.source, settings, cache)
+            return load_one(self.source, self.input.reading(settings), cache)
         kept = replace(settings, title=None, detail=None, channel=None, tune=None, same_take=False)
         if kept != Settings():
             told = f"{self.source.name} is opened as saved, so your options are not applied."

@@ -12,7 +12,7 @@ from melograph.commands.edit.places import places_of
 from melograph.commands.edit.request import EditRequest
 from melograph.commands.edit.server import Server
 from melograph.commands.edit.shelf import Shelf
-from melograph.loading.inputs import Input, input_ids
+from melograph.loading.inputs import Input, input_ids, scores_of
 from melograph.model.errors import InputError, MelographError, OptionError, UnrelatedFileError
 from melograph.model.machine.files import file_ids
 from melograph.model.settings import Settings
@@ -39,7 +39,8 @@ def shelf_of(run: Run, asked: EditRequest) -> Shelf:
         if kind_of(recording) != "recording":
             raise InputError(recording, "--recording needs a recording.")
         places = [replace(places[0], named_recording=recording, warnings=())]
-    protected = input_ids(run.inputs) | file_ids([recording, run.settings.pitch_track])
+    beside = [recording, run.settings.pitch_track, *scores_of(run.inputs, run.settings)]
+    protected = input_ids(run.inputs) | file_ids(beside)
     shelf = Shelf(places, run.settings, run.cache, protected, [*problems.values()], run.tell)
     for warning in shelf.warnings:
         run.tell(warning)

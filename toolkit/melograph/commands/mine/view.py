@@ -35,7 +35,7 @@ def motifs_of(found: Findings[Entry, Collected]) -> Motifs:
 def _excerpt(inputs: dict[str, Input], settings: Settings, place: Occurrence) -> Transcription:
     one = inputs[place.input]
     start_s, end_s = max(place.start_s - 2, 0), place.end_s + 2
-    around = replace(settings, start_s=start_s, end_s=end_s, tune=place.tune)
+    around = replace(settings, start_s=start_s, end_s=end_s, tune=place.tune, score=None)
     return one.music or load_one(one.source, around)
 
 

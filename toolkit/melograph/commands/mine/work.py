@@ -108,7 +108,7 @@ def _enter(
         return {}, prepare(music, series, method).arrays()
 
     what = method, tonic_hz, music.tune, len(series)
-    arrays = remembered(cache, one.source, settings, what, packed)[1]
+    arrays = remembered(cache, one.source, one.reading(settings), what, packed)[1]
     np.savez(kept, allow_pickle=False, **arrays)
     percussion = [(round(start_s, 2), round(end_s, 2)) for start_s, end_s in music.percussion]
     return Entry(tonic, percussion, kept)

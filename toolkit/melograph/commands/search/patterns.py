@@ -159,7 +159,7 @@ class Patterns:
             if not (spans := sorted({span for span in marked if span.place == one.given})):
                 continue
             with suppress(InputError):  # it fails again as an input, and is reported then
-                music = one.music or load_one(one.source, self.settings, self.cache)
+                music = one.music or load_one(one.source, one.reading(self.settings), self.cache)
                 tonic_midi = self._tonic(music, one, [one]) if self._needs_tonic([one]) else None
                 for span in spans:
                     try:

@@ -15,6 +15,7 @@ from melograph.notation.engrave import sheet_of
 from melograph.notation.excerpt import with_spans
 from melograph.readers.audio import open_recording
 from melograph.render import tables
+from melograph.render.score_tables import COLUMNS, ScoreNotes
 from melograph.running.formats import SCORE_FORMATS, SPAN_FORMATS
 from melograph.running.outputs import Outputs
 from melograph.running.score_files import write_scores
@@ -46,6 +47,9 @@ def write_transcription(
     if "csv" in formats:
         outputs.write("csv", ".notes.csv", lambda path: tables.write_notes(transcription, path))
         _write_contour(transcription, outputs)
+        if found := ScoreNotes.of(transcription):
+            writer = partial(tables.write_records, header=COLUMNS, records=found.records())
+            outputs.write("score_notes", ".score-notes.csv", writer)
         if transcription.spans:
             name = recording.name if recording else outputs.stem.name
             outputs.write("spans", ".spans.csv", partial(tables.write_spans, transcription, name))

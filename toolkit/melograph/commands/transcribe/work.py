@@ -17,12 +17,13 @@ from melograph.model.transcription import Transcription
 from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.released import claim_released_files
-from melograph.running.results import Conclusion, Result
+from melograph.running.results import Result
+from melograph.commands.transcribe.score_tables import ScoreTables, write_score_tables
 
 Q = TypeVar("Q", bound=TranscribeRequest)
 
 
-class Transcribe(Analysis[Q, Transcribed, Conclusion]):
+class Transcribe(Analysis[Q, Transcribed, ScoreTables]):
     """`report` and `demo` are this, with other analyses beside it."""
 
     name = "transcribe"
@@ -38,8 +39,9 @@ class Transcribe(Analysis[Q, Transcribed, Conclusion]):
         )
         return partial(_transcribe, export=export, settings=self.run.settings)
 
-    def conclude(self, results: list[Result[Transcribed]]) -> Conclusion:
-        return Conclusion()
+    def conclude(self, results: list[Result[Transcribed]]) -> ScoreTables:
+        wanted = "csv" in self.formats and not self.run.alone
+        return ScoreTables(write_score_tables(self.run, results) if wanted else {})
 
 
 def _transcribe(

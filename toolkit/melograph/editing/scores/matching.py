@@ -14,7 +14,7 @@ from melograph.likeness.aligner.align import align, line_of
 from melograph.likeness.aligner.path import Manner
 from melograph.likeness.aligner.slices import slices_of_page
 from melograph.model.transcription import Transcription
-from melograph.model.units import Bools, Floats, Ints
+from melograph.model.units import Floats, Ints
 from melograph.notation.engrave import written_midi
 
 # Written values are exact, and an editor keeps the order of the music.
@@ -60,9 +60,8 @@ def matched(music: Transcription, onset_q: Floats, end_q: Floats, midi: Floats) 
         return Matched(0, 1, np.zeros(0), np.zeros(0))
     ratios = np.diff(old_q[path.first]) / np.diff(new_q[path.note])
     scale = min(SCALES, key=lambda tried: abs(np.log(np.median(ratios) / tried)))
-    in_step = np.isclose(ratios, scale)
-    in_place: Bools = np.r_[in_step, False] | np.r_[False, in_step]
-    agreeing = _agreement(old_top[path.first[in_place]], new_top[path.note[in_place]])
+    out_of_step = int((~np.isclose(ratios, scale)).sum())
+    agreeing = _agreement(old_top[path.first], new_top[path.note]) - out_of_step
     share = agreeing / min(len(old_q), len(new_q))
     return Matched(share, scale, new_q[path.note], old_q[path.first])
 
