@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 import melograph
 from benchmarks import data
@@ -24,7 +25,7 @@ from melograph.model.units import HOP_S, Floats
 Heard = tuple[Transcription, Aims]
 Hear = Callable[[Path], Heard]
 VOWELS = ("a", "i", "u", "e", "o", "I", "U", "N")
-VOWEL_REACH_S = 0.15  # a note with no vowel so near to its written time has no truth
+VOWEL_REACH_S = 0.25  # a note with no vowel so near to its written time has no truth
 
 
 class Case(NamedTuple):
@@ -113,7 +114,7 @@ def ssvd(paths: list[Path], hear: Hear, form: str = "") -> Iterator[Case]:
 
 
 def pjs(half: str, hear: Hear) -> Iterator[Case]:
-    """A note truly begins with the vowel that is nearest to its written time."""
+    """A note truly begins with a vowel near its written time. No two notes share one."""
     for path in recordings.pjs(half):
         score = melograph.load(data.beside(path, "score.musicxml"))
         with data.beside(path, "phonemes.csv").open(encoding="utf-8") as file:
@@ -121,9 +122,12 @@ def pjs(half: str, hear: Hear) -> Iterator[Case]:
         vowels_s, written_s = np.array([float(row["start_s"]) for row in rows]), score.notes.onset_s
         bar_s = 4 * 60 / (score.tempo_bpm or 120)  # some scores lack the bar that is counted in
         written_s = written_s + bar_s * round((vowels_s[0] - written_s[0]) / bar_s)
-        nearest_s = vowels_s[abs(vowels_s - written_s[:, None]).argmin(axis=1)]
-        known = (abs(nearest_s - written_s) < VOWEL_REACH_S) & np.array(score.lyrics, bool)
-        yield Case(path.stem, hear(path), _sheet(score), _truth(nearest_s)[known], path.stem)
+        worded = np.flatnonzero(np.array(score.lyrics, bool))
+        apart_s = abs(vowels_s - written_s[worded, None])
+        notes, vowels = linear_sum_assignment(np.minimum(apart_s, VOWEL_REACH_S) ** 2)
+        truth = np.c_[worded[notes], np.ones(len(notes)), vowels_s[vowels]]
+        known = apart_s[notes, vowels] < VOWEL_REACH_S
+        yield Case(path.stem, hear(path), _sheet(score), truth[known], path.stem)
 
 
 def quartets(half: str, hear: Hear) -> Iterator[Case]:

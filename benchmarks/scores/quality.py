@@ -19,6 +19,7 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import Floats
 
 WITHIN_S = 0.1
+SAME_EXERCISE = 0.7  # edits a note; nine in ten pairs of scores need more
 OTHER_TUNES = 3  # tried on each recording
 
 
@@ -41,20 +42,32 @@ def found_by_laying(case: Case) -> Floats:
     return np.c_[record.score_note, record.verse, record.onset_s] if record else np.zeros((0, 3))
 
 
-def found_by_edit_distance(case: Case) -> Floats:
-    """The baseline: the heard notes against the score's pitches, in the best transposition. It is
-    told how many verses there are."""
-    assert case.truth is not None
-    heard, midi = case.heard[0].notes.melody, Score(case.sheet).midi
-    written = np.tile(midi, int(case.truth[:, 1].max()))
-    shifts = np.median(heard.midi) - np.median(midi) + np.arange(-4, 4.1, 0.5)
-    changes = np.minimum(abs(heard.midi[:, None, None] - written - shifts[:, None]), 1.5)
+def edit_costs(heard: Floats, written: Floats) -> Floats:
+    """Heard notes by transpositions by written notes, each from none to all."""
+    shifts = np.median(heard) - np.median(written) + np.arange(-4, 4.1, 0.5)
+    changes = np.minimum(abs(heard[:, None, None] - written - shifts[:, None]), 1.5)
     ramp = np.arange(len(written) + 1.0)
     costs = np.zeros((len(heard) + 1, len(shifts), len(ramp))) + ramp
     for row, change in enumerate(changes, 1):
         costs[row] = costs[row - 1] + 1
         costs[row, :, 1:] = np.minimum(costs[row, :, 1:], costs[row - 1, :, :-1] + change)
         costs[row] = np.minimum.accumulate(costs[row] - ramp, axis=1) + ramp
+    return costs
+
+
+def unlikeness(case: Case, other: Case) -> float:
+    """The edits for each note, from one score to the other."""
+    pitches = [Score(each.sheet).midi for each in (case, other)]
+    return float(edit_costs(*pitches)[-1, :, -1].min() / max(map(len, pitches)))
+
+
+def found_by_edit_distance(case: Case) -> Floats:
+    """The baseline: the heard notes against the score's pitches, in the best transposition. It is
+    told how many verses there are."""
+    assert case.truth is not None
+    heard, midi = case.heard[0].notes.melody, Score(case.sheet).midi
+    written = np.tile(midi, int(case.truth[:, 1].max()))
+    costs = edit_costs(heard.midi, written)
     best, found = costs[-1, :, -1].argmin(), []
     cost, row, column = costs[:, best], len(heard), len(written)
     while row and column:
@@ -123,6 +136,9 @@ def report(half: str, hear: Hear, ssvd: list[Path]) -> None:
     rows = []
     for name, own in sets.items():
         others = with_other_tunes(own)
+        if name == "SSVD":  # its singers share exercises, and it does not say which
+            named = {case.name: case for case in own}
+            others = [case for case in others if unlikeness(case, named[case.name]) > SAME_EXERCISE]
         accepted, mistaken = (sum(bool(laid(case)) for case in tried) for tried in (own, others))
         rows.append(
             [name, f"{accepted} of {len(own)}", f"{len(others) - mistaken} of {len(others)}"]

@@ -36,6 +36,15 @@ def transcribe(found: Transcribed) -> list[str]:
         return [", ".join([*facts, "no notes"])]
     pulse = f"{found.meter} at {found.tempo_bpm:.0f} bpm" if found.tempo_bpm else "free rhythm"
     facts += [f"{len(found.notes)} notes", found.key, pulse]
+    if scored := found.score_notes:
+        laid, verses = scored.laid, int(scored.laid.verse.max())
+        facts += [
+            f"{verses} verse{'s' * (verses > 1)} of {laid.name} (confidence {laid.confidence:.2f})",
+            f"{laid.transposition:+d} semitones",
+            f"{scored.variant.sum()} varied, {(scored.score_note < 0).sum()} added",
+            f"{len(scored.left_out)} left out",
+        ]
+        return [", ".join(facts)]
     if len(found.sections) > 1:
         facts.append(f"in the longest of {len(found.sections)} sections")
     return [", ".join([*facts, f"tuning {round(found.tuning_cents):+d} cents"])]

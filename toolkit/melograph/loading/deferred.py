@@ -9,7 +9,7 @@ from typing import Any
 
 from melograph.loading.parts import Parts
 from melograph.model.edits import UNEDITED
-from melograph.model.heard import Heard
+from melograph.model.heard import Aims, Heard
 from melograph.model.transcription import Transcription
 
 
@@ -96,6 +96,15 @@ def has_notes_cut(music: Transcription) -> bool:
 def is_written(music: Transcription) -> bool:
     parts = _parts_of(music)
     return parts is None or parts.knows("written")
+
+
+def unwritten(music: Transcription) -> tuple[Transcription, Aims | None]:
+    """All that was heard, with its aims, unless it has been written down and so holds them."""
+    parts = _parts_of(music)
+    if parts is None or parts.knows("written"):
+        return whole(music), None
+    heard = replace(parts.unwritten(), contours=parts.contours, _edits=music._edits)
+    return heard, parts.performed[1]
 
 
 def changed(music: Transcription, **changes: Any) -> Transcription:

@@ -55,7 +55,7 @@ class Input:
         return self.path if self.music is None and kind_of(self.path) == "recording" else None
 
     def reading(self, settings: Settings) -> Settings:
-        """With the score that its row names. Any other `score` column, as of marks, is the user's."""
+        """With the score that its row names. A cell that names none, as a mark, is the user's."""
         named = self.row.get("score", "")
         if not self.table or Path(named).suffix.lower() not in SCORE_ENDINGS | {SAVED}:
             return settings

@@ -15,6 +15,7 @@ import numpy as np
 
 from melograph.model.edits import UNEDITED, Edits, Span
 from melograph.model.heard import UNHEARD, Heard
+from melograph.model.laid import ADDED, LeftOut
 from melograph.model.lead import Lead, Stretch, in_order
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import FREE, Rhythm
@@ -217,6 +218,41 @@ class Transcription:
         """For each of `notes`, from 0 to 1."""
         spelling = self._written.spelling
         return spelling.confidence if spelling else np.ones(len(self.notes))
+
+    @cached_property
+    def _in_score(self) -> tuple[list[int | None], list[int | None]]:
+        if (laid := self._written.laid) is None:
+            return [None] * len(self.notes), [None] * len(self.notes)
+        score_note, verse = laid.places(self.notes, self.rhythm.duration_q > 0)
+        return [None if note == ADDED else note for note in score_note.tolist()], verse.tolist()
+
+    @property
+    def score_note(self) -> list[int | None]:
+        """For each of `notes`, its index in the score that was given as `score`, once that is
+        unfolded and its ties are joined. None if the performer added it, or there is no score."""
+        return list(self._in_score[0])
+
+    @property
+    def verse(self) -> list[int | None]:
+        """For each of `notes`, the time through that score, from 1."""
+        return list(self._in_score[1])
+
+    @property
+    def variant(self) -> list[bool]:
+        """For each of `notes`, whether it stands for a note of that score at another pitch."""
+        laid, pairs = self._written.laid, zip(self.score_note, self.written_midi, strict=True)
+        return [bool(laid and note is not None and laid.midi[note] != midi) for note, midi in pairs]
+
+    @property
+    def left_out(self) -> list[LeftOut]:
+        """The notes of that score that were not performed, each with `score_note` and `verse`."""
+        laid = self._written.laid
+        return laid.left_out(self.notes, self.rhythm.duration_q > 0) if laid else []
+
+    @property
+    def score_confidence(self) -> float | None:
+        """From 0 to 1, that this is a performance of that score."""
+        return self._written.laid.confidence if self._written.laid else None
 
     @cached_property
     def score(self) -> Score:

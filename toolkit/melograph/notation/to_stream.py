@@ -67,6 +67,11 @@ def stream_of(transcription: Transcription) -> stream.Score:
                 contour=transcription._drawn_contour.between(onset_s, offset_s),
                 performed=list(head.performed),
             )
+            if transcription._written.laid:
+                score_note, verse = (
+                    values[head.performed[0]] for values in transcription._in_score
+                )
+                written.editorial.update(score_note=score_note, verse=verse)
             into_q = reached_q.get(head.performed[0], 0.0)
             reached_q[head.performed[0]] = into_q + float(written.quarterLength)
             if performed:

@@ -28,7 +28,9 @@ def write_plot(transcription: Transcription, path: Path) -> None:
     found = ScoreNotes.of(transcription)
     heights = [1.0] * count + [0.1, 1.0] * bool(found)  # with room for the label of the seconds
     figure = Figure(figsize=(14, 0.9 + 2.6 * sum(heights)))
-    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=(2, 1), wspace=0.12)
+    grid = figure.add_gridspec(
+        len(heights), 2, height_ratios=heights, width_ratios=(2, 1), wspace=0.12
+    )
     rows = [figure.add_subplot(grid[row, :]) for row in range(count)]
     if found:
         draw_tempo(figure.add_subplot(grid[-1, 0]), found)

@@ -113,7 +113,11 @@ def _score_columns(found: ScoreNotes, bars: list[int]) -> dict[str, list[Any]]:
     """The bars are the score's own, also where an edit has numbered the page anew."""
     laid, notes = found.laid, [None if note < 0 else note for note in found.score_note.tolist()]
     valued = np.flatnonzero(found.score_note >= 0)
-    hosts = valued[np.searchsorted(valued, range(len(notes))).clip(max=len(valued) - 1)] if len(valued) else valued
+    hosts = (
+        valued[np.searchsorted(valued, range(len(notes))).clip(max=len(valued) - 1)]
+        if len(valued)
+        else valued
+    )
 
     def of_score(values: Floats) -> list[float | None]:
         return [None if note is None else number_cell(values[note], 3) for note in notes]

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-import platform
 import os
-from melograph.loading.inputs import scores_of
+import platform
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -14,7 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from melograph.loading.cache import code_version, digest
-from melograph.loading.inputs import Input
+from melograph.loading.inputs import Input, scores_of
 from melograph.render.tables import write_records
 from melograph.running.citations import citations
 from melograph.running.results import Failure, Record, Result

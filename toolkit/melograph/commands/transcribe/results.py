@@ -9,6 +9,7 @@ from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Notes
 from melograph.model.transcription import Beat, Section, Transcription
 from melograph.model.units import Floats
+from melograph.render.score_tables import ScoreNotes
 from melograph.running.results import Finding, Record
 
 
@@ -33,10 +34,14 @@ class Transcribed(Finding):
     notes: Notes
     written_midi: Floats
     confidence: Floats
+    score_notes: ScoreNotes | None
 
     @classmethod
     def of(cls, music: Transcription) -> Self:
-        return cls(**{name: getattr(music, name) for name in cls.__annotations__})
+        names = cls.__annotations__.keys() - {"score_notes"}
+        return cls(
+            score_notes=ScoreNotes.of(music), **{name: getattr(music, name) for name in names}
+        )
 
     def fields(self) -> Record:
         columns = {
@@ -47,6 +52,12 @@ class Transcribed(Finding):
             "confidence": self.confidence.round(3),
             "measured": self.notes.measured,
         }
+        left_out = {}
+        if found := self.score_notes:
+            score_note = found.score_note.astype(object)
+            score_note[found.score_note < 0] = None
+            columns |= {"score_note": score_note, "verse": found.verse, "variant": found.variant}
+            left_out = {"left_out": [note._asdict() for note in found.left_out]}
         rows = zip(*(values.tolist() for values in columns.values()), strict=True)
         return self._facts() | {
             "stretches": [asdict(stretch) for stretch in self.stretches],
@@ -62,6 +73,7 @@ class Transcribed(Finding):
             ],
             "beats": [one._asdict() | {"time_s": round(one.time_s, 3)} for one in self.beats],
             "notes": [dict(zip(columns, row, strict=True)) for row in rows],
+            **left_out,
         }
 
     def cells(self, leading: bool) -> Record:
@@ -80,4 +92,15 @@ class Transcribed(Finding):
             "meter": self.meter,
             "key": self.key,
             "tuning_cents": round(self.tuning_cents, 1) + 0.0,
+            **self._score_facts(),
+        }
+
+    def _score_facts(self) -> Record:
+        if not self.score_notes:
+            return {}
+        laid = self.score_notes.laid
+        return {
+            "score_confidence": round(laid.confidence, 3),
+            "transposition": laid.transposition,
+            "verses": int(laid.verse.max()),
         }

@@ -28,7 +28,9 @@ def write_score_tables(run: Run, results: list[Result[Transcribed]]) -> dict[str
     by_score = defaultdict(list)
     for result in results:
         if found := result.found.score_notes:
-            by_score[found.laid.midi.tobytes(), found.laid.onset_q.tobytes()].append((result, found))
+            by_score[found.laid.midi.tobytes(), found.laid.onset_q.tobytes()].append(
+                (result, found)
+            )
     outputs = run.whole("score-notes")
     for number, group in enumerate(by_score.values(), 1):
         own = dict.fromkeys(("input", *COLUMNS))
@@ -39,6 +41,10 @@ def write_score_tables(run: Run, results: list[Result[Transcribed]]) -> dict[str
             for record in found.records()
         )
         label = f"{number}_{safe_name(Path(group[0][1].laid.name).stem)}".replace("-", "_")
-        name, ending = (f"score_notes_{label}", f".{label}.csv") if len(by_score) > 1 else ("score_notes", ".csv")
+        name, ending = (
+            (f"score_notes_{label}", f".{label}.csv")
+            if len(by_score) > 1
+            else ("score_notes", ".csv")
+        )
         outputs.write(name, ending, partial(write_records, header=header, records=records))
     return outputs.files

@@ -10,6 +10,7 @@ from melograph.commands.analysis import Analysis
 from melograph.commands.transcribe.files import Export, write_transcription
 from melograph.commands.transcribe.request import TranscribeRequest
 from melograph.commands.transcribe.results import Transcribed
+from melograph.commands.transcribe.score_tables import ScoreTables, write_score_tables
 from melograph.loading.inputs import Input
 from melograph.loading.parts import Needs
 from melograph.model.settings import Settings
@@ -18,7 +19,6 @@ from melograph.running.batch import Work
 from melograph.running.outputs import Outputs
 from melograph.running.released import claim_released_files
 from melograph.running.results import Result
-from melograph.commands.transcribe.score_tables import ScoreTables, write_score_tables
 
 Q = TypeVar("Q", bound=TranscribeRequest)
 

@@ -57,11 +57,11 @@ def from_stream(read: Performed, listen: Listen | None = None) -> Transcription 
     notes = _in_order(
         _written(sheet, whole, {key: (one.notes, one.into_q) for key, one in marks.items()})
     )
-    if any(one.source >= 0 for one in notes):
-        notes = _with_replacements(notes, whole)
     anchors = [one for one in notes if one.source >= 0 and one.length_q]
     if not anchors or sum(one.source >= 0 for one in notes) < LEAST_OWN * len(notes):
         return None
+    notes = _with_replacements(notes, whole)
+    anchors = [one for one in notes if one.source >= 0 and one.length_q]
     page = sheet_of(whole)
     places = {id(head): (tuple(head.performed), 0.0) for head in page.heads()}
     before = {one.source: one for one in _written(page, whole, places)}

@@ -62,6 +62,7 @@ class Path(NamedTuple):
     first: Ints  # slice
     stop: Ints
     passage: Ints  # from 0; a jump begins the next
+    passage_gains: Floats  # one for each passage
 
 
 def best_path(
@@ -71,14 +72,14 @@ def best_path(
     each passage takes the key of its first note. `quarter_s` guesses the tempo there."""
     count, notes = len(slices.midi), len(line.midi)
     steps = np.zeros((count + 1, notes + 1), np.uint8)
-    left = np.zeros((count + 1, 2), np.int64)
+    left = np.zeros((count + 1, 3))
     arriving, paused = np.zeros((SPANS, notes + 1, 5)), np.zeros((notes + 1, 4))
     arriving[:, :, 0] = paused[:, 0] = NEVER
     guesses = np.zeros(count) if reference is None else reference, quarter_s, reference is None
     usual_q, dearest = float(np.median(line.span_q)), float(line.enter_cost.max())
     room = arriving, paused, np.zeros(SPANS), np.zeros(MOST_SKIPPED + 1), steps, left
     gain = _forward(*slices, *line, tuple(map(float, manner)), *guesses, usual_q, dearest, *room)
-    return Path(gain, *_traced(steps, left))
+    return _traced(gain, steps, left)
 
 
 @kernel(error_model="numpy")
@@ -106,11 +107,11 @@ def _forward(
     log_lengths: Floats,
     log_expected: Floats,
     steps: Ints,
-    left: Ints,
+    left: Floats,
 ) -> float:
     """`arriving` has, for the coming slices and each note, the best path that is about to begin it:
     its gain, its recent seconds and quarters, its drift, and its step. `paused` has those that wait
-    before a note. `left` gets the note and the step at which a better path left the score."""
+    before a note. `left` gets the note, step and gain with which a better path left the score."""
     note_gain, skip_cost, length_cost, spread, breath_cost, waiting_cost = manner[:6]
     drift_share, return_cost, guess_notes, new_key_cost = manner[6:]
     count, notes, guess_q = len(heard_midi), len(midi), guess_notes * usual_q
@@ -121,7 +122,7 @@ def _forward(
             best = max(best, here[note, 0])
             if here[note, 0] - leave_cost[note - 1] > outside:
                 outside, left_before = here[note, 0] - leave_cost[note - 1], note
-                left[first, 0], left[first, 1] = note, int(here[note, 4])
+                left[first, 0], left[first, 1], left[first, 2] = note, here[note, 4], outside
         here[notes, 0] = NEVER
         if first == count:
             break
@@ -198,13 +199,13 @@ def _forward(
     return outside
 
 
-def _traced(steps: Ints, left: Ints) -> Ints:
-    """The rows of a `Path` but its gain."""
-    found, stop, passage = [], len(left) - 1, 0
+def _traced(gain: float, steps: Ints, left: Floats) -> Path:
+    found, gains, stop, passage = [], [], len(left) - 1, 0
     leavings = np.flatnonzero(left[:, 0])
     while earlier := int(np.searchsorted(leavings, stop, "right")):
         stop, passage = int(leavings[earlier - 1]), passage - 1
-        note, step = left[stop].tolist()
+        note, step = left[stop, :2].astype(int).tolist()
+        gains.append(left[stop, 2])
         while step != JUMPED:
             if step == RESUMED:
                 stop -= 1
@@ -215,6 +216,5 @@ def _traced(steps: Ints, left: Ints) -> Ints:
             note, stop = note - skipped - 1, stop - span
             found.append((note, stop, stop + span, passage))
             step = int(steps[stop, note])
-    rows = np.array(found[::-1], dtype=int).reshape(-1, 4)
-    rows[:, 3] -= passage
-    return rows.T
+    notes, firsts, stops, passages = np.array(found[::-1], dtype=int).reshape(-1, 4).T
+    return Path(gain, notes, firsts, stops, passages - passage, np.diff(gains[::-1], prepend=0))

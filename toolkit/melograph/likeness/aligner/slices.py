@@ -28,6 +28,7 @@ WRITTEN_FIT = (0, 0.3, 0.6, 2.4, 4), (1.5, 1.5, -0.3, -0.3, -0.6)
 PASSING_COST = 0.2  # for a slice's own pitch, against that of the note that was heard around it
 OTHER_LINE_FIT = (0, 1), (-1.4, 0.8)  # by its share of the strongest line's salience
 UNDER_MELODY_COST = 0.2
+UNDER_MELODY_CHANGE = 3.0  # where such a note begins
 SILENT_S = 0.04  # a shorter gap belongs to the note before
 APART = 6  # frames between two cuts
 MOST_CUTS = 12  # in one heard note
@@ -118,6 +119,8 @@ def _change(music: Transcription) -> Floats:
         )
         usual, strong = np.percentile(force, [50, 97])
         change += ((force - usual) / (strong - usual + 1e-9)).clip(0, 1)
+    under_s = music.notes.onset_s[~music.notes.in_melody] - contour.start_s
+    change[np.rint(under_s / HOP_S).astype(int).clip(0, len(change) - 1)] += UNDER_MELODY_CHANGE
     return gaussian_filter1d(change, 1)
 
 
@@ -150,7 +153,8 @@ def _slice_pitches(contour: Contour, edges_s: Floats) -> Floats:
 
 def _add_other_lines(fit: Floats, edges_s: Floats, music: Transcription) -> None:
     """The score may follow a line that was not taken for the melody."""
-    under = music.notes._taken(~music.notes.in_melody)
+    # Among chords, even a note of the top line may go on under the next.
+    under = music.notes._taken(np.full(len(music.notes), not music.notes.in_melody.all()))
     for onset_s, offset_s, midi in zip(under.onset_s, under.offset_s, under.midi, strict=True):
         rows = fit[slice(*np.searchsorted(edges_s, [onset_s - SILENT_S, offset_s - SILENT_S]))]
         np.maximum(rows, _fits(np.array([midi]), SUNG_FIT) - UNDER_MELODY_COST, out=rows)

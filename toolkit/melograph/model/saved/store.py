@@ -14,6 +14,7 @@ from melograph.model.edits import AS_USUAL, UNEDITED, Edits, Engraving, Span
 from melograph.model.errors import InputError, OptionError
 from melograph.model.heard import Heard
 from melograph.model.key import STEPS, Key
+from melograph.model.laid import FOUND_ARRAYS, SCORE_ARRAYS, Laid
 from melograph.model.lead import Lead, Stretch
 from melograph.model.machine.files import atomic
 from melograph.model.performance import Contour, Notes
@@ -39,6 +40,7 @@ _SINCE_VERSION_1: dict[str, Any] = {
     "detail": "usual",
     "edits": None,
 }
+_OF_SCORE = ("name", "confidence", "transposition")
 _AUTOMATIC = "automatic/"
 _ARRAYS = {
     "notes": ("onset_s", "offset_s", "midi", "in_melody"),
@@ -92,6 +94,9 @@ def packed(transcription: Transcription) -> tuple[dict[str, Any], dict[str, Any]
     }
     arrays["notes/measured"] = transcription.notes.measured
     arrays |= {f"spelling/{name}": getattr(spelling, name) for name in ARRAYS if spelling}
+    if laid := transcription._written.laid:
+        index["score"] = {name: getattr(laid, name) for name in _OF_SCORE}
+        arrays |= {f"score/{name}": getattr(laid, name) for name in (*SCORE_ARRAYS, *FOUND_ARRAYS)}
     if lines:
         arrays["contours/start_s"] = np.array([line.start_s for line in lines])
         arrays["contours/frames"] = np.array([len(line) for line in lines])
@@ -192,6 +197,7 @@ def unpacked(index: dict[str, Any], arrays: dict[str, Any]) -> Transcription:
             tonic=index["tonic"] and Tonic(**index["tonic"]),
             spelling=spelling,
             sheet=index["sheet"] and _sheet(index["sheet"]),
+            laid=_laid(index["score"], arrays) if "score" in index else None,
             detail=index["detail"],
             a4_hz=float(index.get("a4_hz", 440)),
         ),
@@ -242,6 +248,19 @@ def _engravings(records: list[dict[str, Any]], count: int) -> tuple[Engraving, .
             bool(record["no_cents"]),
         )
     return tuple(engravings)
+
+
+def _laid(record: dict[str, Any], arrays: dict[str, Any]) -> Laid:
+    laid = Laid(
+        **{name: record[name] for name in _OF_SCORE},
+        **{name: arrays[f"score/{name}"] for name in (*SCORE_ARRAYS, *FOUND_ARRAYS)},
+    )
+    shapes = (
+        {getattr(laid, name).shape for name in names} for names in (SCORE_ARRAYS, FOUND_ARRAYS)
+    )
+    if any(len(shape) > 1 for shape in shapes) or laid.score_note.max() >= len(laid.midi):
+        raise ValueError("its arrays of the score disagree")
+    return laid
 
 
 def _lead(record: dict[str, Any] | None) -> Lead | None:
