@@ -23,6 +23,13 @@ def lay_desk(folder):
     shutil.copytree(folder / "versions", folder / "known", ignore=shutil.ignore_patterns("[pj]*"))
     names = [f"{path.name},Greensleeves" for path in sorted(folder.glob("known/*"))]
     (folder / "known/corpus.csv").write_text("\n".join(["file,family", *names]))
+    (folder / "singers").mkdir()
+    for version in ("dorian", "ornamented", "plain"):
+        shutil.copy(folder / f"versions/{version}-synthetic.wav", folder / "singers")
+    (folder / "greensleeves.abc").write_text(
+        "X:1\nT:Greensleeves\nM:6/8\nL:1/8\nK:Am\nA|c2d e>fe|d2B G>AB|c2A A>^GA|B2^G E2A|\n"
+        "c2d e>fe|d2B G>AB|c>BA ^G>^F^G|A3 A2|\n"
+    )
     record(folder / "loop.wav", tone(rows([50, 48, 46, 45], 2.0)))
     (folder / "tunes.abc").write_text(
         "X:1\nT:Jig\nM:6/8\nL:1/8\nK:D\n|:" + "DFA dAF|GBd gdB|" * 4 + ":|\n"

@@ -36,7 +36,7 @@ def hour() -> tuple[str, str, int]:
     sheet = sheet_of_rows(np.c_[np.cumsum(length_q) - length_q, length_q, tune[:, 2]])
     (score := folder / "hour.musicxml").write_text(musicxml_of(sheet), "utf-8")
     turn_s = tune[-1, 1] + 2
-    sung = np.concatenate([tune + (turn * turn_s, turn * turn_s, -3) for turn in range(3)])
+    sung = np.concatenate([np.add(tune, (turn * turn_s, turn * turn_s, -3)) for turn in range(3)])
     notes = Notes._of(sung[sung[:, 1] < HOUR_S] - (0, 4 * HOP_S, 0))
     line = Contour._of_notes(notes, 0, HOUR_S)
     f0_hz = np.nan_to_num(line.f0_hz) * 2 ** (0.2 * np.sin(35 * line.time_s) / 12)
