@@ -16,10 +16,15 @@ DEGREES = {"do": 60, "re": 62, "mi": 64, "fa": 65, "sol": 67}
 
 
 def main() -> None:
-    recordings, folder = data.files(f"sung-patterns/recordings/*/{SONG}.ogg"), data.SCRATCH / "singers"
+    recordings, folder = (
+        data.files(f"sung-patterns/recordings/*/{SONG}.ogg"),
+        data.SCRATCH / "singers",
+    )
     score = data.DATA / f"sung-patterns/scores/{SONG}.mid"
     with warnings.catch_warnings(action="ignore"):
-        laid = melograph.transcribe(recordings, score=score, output=folder, to="csv,png", cache=data.CACHE)
+        laid = melograph.transcribe(
+            recordings, score=score, output=folder, to="csv,png", cache=data.CACHE
+        )
     with (folder / "all-inputs.score-notes.csv").open(encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table) if row["cents"] and row["variant"] == "false"]
 
@@ -32,7 +37,9 @@ def main() -> None:
         return [len(medians), *np.percentile(medians, [0, 50, 100]).round().astype(int).tolist()]
 
     lines = [["quarters a minute", *across_singers("quarters_per_minute")]]
-    lines += [[f"cents of {name}", *across_singers("cents", midi)] for name, midi in DEGREES.items()]
+    lines += [
+        [f"cents of {name}", *across_singers("cents", midi)] for name, midi in DEGREES.items()
+    ]
     corner = f"{len(laid)} of {len(recordings)} recordings accepted"
     print_rows([corner, "Singers", "Lowest", "Median", "Highest"], lines)
 

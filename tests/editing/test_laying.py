@@ -62,7 +62,7 @@ def test_the_score_is_written_and_the_performance_measured(air, tmp_path):
     music = laid(air, tmp_path, notes)
     assert music.score_note == list(range(43)) and set(music.verse) == {1}
     assert music.written_midi.tolist() == score.written_midi.tolist()
-    assert music.rhythm.bar.tolist() == score.rhythm.bar.tolist()
+    assert music.rhythm.onset_q.tolist() == score.rhythm.onset_q.tolist()
     assert (music.key, music.meter, music.lyrics) == ("F major", "3/4", score.lyrics)
     assert music.notes.onset_s == pytest.approx(notes[:, 0], abs=1e-3)
     assert music.notes.midi == pytest.approx(notes[:, 2], abs=1e-3)

@@ -13,6 +13,6 @@ lay_score(music, sheet, listen)                the whole as a `Transcription`, o
 fits_of(music, sheet, start_s, end_s, listen)  each turn of the score in a stretch, as a `Fit`: its
                                                times, its confidence, and its own `Transcription`
 
-Neither counts as a correction. The result keeps the score's key and bar numbers: the transposition
+Neither counts as a correction. The result keeps the score's key: the transposition
 is in each note's reference, and `_written.laid` says which of the score's notes were found.
 """

@@ -110,7 +110,7 @@ def write_notes(transcription: Transcription, path: Path) -> None:
 
 
 def _score_columns(found: ScoreNotes, bars: list[int]) -> dict[str, list[Any]]:
-    """The bars are the score's own, also where an edit has numbered the page anew."""
+    """The bars are the score's own, also where the page is numbered anew."""
     laid, notes = found.laid, [None if note < 0 else note for note in found.score_note.tolist()]
     valued = np.flatnonzero(found.score_note >= 0)
     hosts = (

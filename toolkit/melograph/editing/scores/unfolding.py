@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def performed_sheet(
     score: Score, notes: list[Sounded], written: Floats, spans: list[tuple[int, int, int]]
 ) -> tuple[Sheet, Rhythm]:
     """`spans` has each passage's verse, and its first and last score note. The bars keep their
-    numbers. A note that was left out becomes a rest, and an added one a grace note."""
+    numbers unless one comes twice. A note left out becomes a rest, and an added one a grace note."""
     events = {
         id(head): event for bar in score.sheet.bars for event in bar.events for head in event.heads
     }
@@ -61,6 +62,9 @@ def performed_sheet(
             event.heads.sort(key=lambda head: head.midi)
     _add_graces(notes, written, begins)
     ordered = [bars[place] for place in sorted(bars)]
+    if any(after.number <= bar.number for bar, after in pairwise(ordered)):
+        for number, bar in enumerate(ordered, ordered[0].number):  # the editor knows a bar by it
+            bar.number = number
     if notes[-1].verse > 1:
         for verse, place in {place[0]: place for place in sorted(bars, reverse=True)}.items():
             bars[place].marks.append(Mark(Fraction(0), "text", f"Verse {verse}"))
