@@ -26,7 +26,7 @@ def performed_sheet(
     score: Score, notes: list[Sounded], written: Floats, spans: list[tuple[int, int, int]]
 ) -> tuple[Sheet, Rhythm]:
     """`spans` has each passage's verse, and its first and last score note. The bars keep their
-    numbers unless one comes twice. A note left out becomes a rest, and an added one a grace note."""
+    numbers unless one comes twice. A note left out is a rest, and an added one a grace note."""
     events = {
         id(head): event for bar in score.sheet.bars for event in bar.events for head in event.heads
     }
