@@ -25,7 +25,7 @@ def likely_blocks(queries: Floats, windows: Windows) -> Ints:
     return firsts + np.arange(LIKELY, dtype=np.int64)
 
 
-@kernel(_nrt=False)
+@kernel
 def _liken(
     sums: Floats, series: Floats, starts: Ints, work: Floats, least: Floats, firsts: Ints
 ) -> None:

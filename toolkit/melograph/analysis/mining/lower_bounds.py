@@ -46,7 +46,7 @@ def envelopes(queries: Floats) -> Floats:
     return np.ascontiguousarray(np.stack(edges, axis=2))
 
 
-@kernel(_nrt=False)
+@kernel
 def box_up(series: Floats, starts: Ints, work: Floats, boxes: Floats, box: int) -> None:
     """That box, of the blocks at `starts`. `work` is four times `COLUMNS` vectors."""
     lay_out(series, starts, np.int64(-BAND), np.int64(COLUMNS - BAND), work)
@@ -90,7 +90,7 @@ def box_up(series: Floats, starts: Ints, work: Floats, boxes: Floats, box: int) 
             least = most = spread(0.0)
 
 
-@kernel(_nrt=False)
+@kernel
 def box_the_boxes(boxes: Floats, starts: Ints, work: Floats) -> None:
     """The first `LANES` boxes as one more after them, which has one of them in each lane."""
     for box in range(LANES):
@@ -104,7 +104,7 @@ def box_the_boxes(boxes: Floats, starts: Ints, work: Floats) -> None:
         store(boxes, LANES * BOX + edge, extreme)
 
 
-@kernel(_nrt=False)
+@kernel
 def sieve(
     edges: Floats, boxes: Floats, among: int, sizes: Floats, limit: float, passed: Ints,
     counted: Floats,

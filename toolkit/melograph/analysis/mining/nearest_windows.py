@@ -74,7 +74,7 @@ def search(
     return -np.diff(np.minimum.accumulate(reached))
 
 
-@kernel(_nrt=False)
+@kernel
 def _sweep(
     queries: Floats, edges: Floats, parts: Ints, likely: Ints, seed_places: Ints, tiles: Ints,
     series: Floats, starts: Ints, masks: Ints, scale: float,
@@ -136,7 +136,7 @@ def _sweep(
             counted[lane] = 0
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel
 def _serve(
     query: Floats, parts: Ints, seed_place: int, series: Floats, starts: Ints, masks: Ints,
     scale: float, spacing: int, distance: Floats, place: Ints, reached: Ints,
@@ -187,7 +187,7 @@ def _serve(
         _enter(work, full, count, scale, spacing, distance, place)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel
 def _enter(
     measured: Floats, starts: Ints, count: int, scale: float, spacing: int, distance: Floats,
     place: Ints,
@@ -208,7 +208,7 @@ def _enter(
             distance[rank], place[rank] = value, at
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel
 def _rank_of(place: Ints, at: int, spacing: int) -> int:
     """The entry that a window must beat: its stretch's, or else the last."""
     low, last, from_last = at - at % spacing, len(place) - 1, 0

@@ -80,7 +80,7 @@ class Line:
         return self._rows[:total].copy(), counts
 
 
-@kernel(_nrt=False)
+@kernel
 def _warp(
     notes: Ints, line: Ints, lengths: Ints, octaves: bool, ceiling: int, edge: Ints, paths: Ints
 ) -> None:
@@ -120,7 +120,7 @@ def _warp(
             store(paths, number * strips + strip, plus(load(edge, 2 * length - 2), spread(length)))
 
 
-@kernel(_nrt=False)
+@kernel
 def best_apart(
     paths: Ints, lengths: Ints, ceilings: Ints, pauses: Ints, phrase_start: int, found: Ints,
     stack: Ints, rows: Floats, counts: Ints,
@@ -167,7 +167,7 @@ def movement(frames: Ints, firsts: Ints, stops: Ints) -> Floats:
     return moves
 
 
-@kernel(_nrt=False)
+@kernel
 def _move(frames: Ints, firsts: Ints, stops: Ints, ordered: Ints, moves: Floats) -> None:
     size = 0
     for number in range(len(firsts)):

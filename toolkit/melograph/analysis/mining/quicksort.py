@@ -9,7 +9,7 @@ LOAD_BITS = 32  # of an item, below its key
 SHORT = 15  # items, under which insertion is the faster
 
 
-@kernel(_nrt=False)
+@kernel
 def sort_by_key(items: Ints, stack: Ints) -> None:
     """In place. Items with one key come in the order that Numba's `argsort` gives them.
 

@@ -27,7 +27,7 @@ def strict_distances(queries: Floats, windows: Floats, kind: int) -> Floats:
     return least
 
 
-@kernel(_nrt=False)
+@kernel
 def _warp(queries: Floats, windows: Floats, kind: int, total: Floats, least: Floats) -> None:
     for number in range(len(windows)):
         for version in range(len(queries)):

@@ -36,7 +36,7 @@ class _Taken:
         self._count += len(rows)
 
 
-@kernel(_nrt=False)
+@kernel
 def _shelve(rows: Floats, group: int, latest: Ints, stretches: Ints, count: int) -> None:
     for row in range(len(rows)):
         shelf, stretch = int(rows[row, 0]) // SHELF, stretches[count + row]
@@ -45,7 +45,7 @@ def _shelve(rows: Floats, group: int, latest: Ints, stretches: Ints, count: int)
         latest[shelf] = count + row
 
 
-@kernel(_nrt=False)
+@kernel
 def _first_free(rows: Floats, order: Ints, at: int, latest: Ints, stretches: Ints) -> int:
     """From `at` on in the `order`, the first row that neither repeats nor straddles a stretch that
     is taken, nor lies within two of them. Lying within one is an objection; a clash is two."""
@@ -66,7 +66,7 @@ def _first_free(rows: Floats, order: Ints, at: int, latest: Ints, stretches: Int
     return len(order)
 
 
-@kernel(_nrt=False)
+@kernel
 def _free_among(rows: Floats, order: Ints, latest: Ints, stretches: Ints, free: Bools) -> int:
     """Mark in `free` which of the rows in `order` are, and count those."""
     count = 0
@@ -125,7 +125,7 @@ def _unstraddled(groups: Groups, among: Ints, merit: Floats, fewest: int, free: 
             heapq.heappush(waiting, (-float(merit[number]), number, count))
 
 
-@kernel(_nrt=False)
+@kernel
 def _shared_frames(
     rows: Floats, frames: float, covered: Floats, latest: Ints, stretches: Ints, shared: Ints
 ) -> int:

@@ -26,7 +26,7 @@ STEPS = 3000  # that the limit has in int16: more lose less to rounding, and cli
 ROUNDING = 0.005
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel
 def _advance(notes: Floats, columns: Floats, width: int, never: float, row: Floats) -> None:
     """Move `row`, which runs along the band, past the `notes`.
 
@@ -54,7 +54,7 @@ def _advance(notes: Floats, columns: Floats, width: int, never: float, row: Floa
         store(row, width - 1, cell(middle, middle, lower, minus(value, note_3)))
 
 
-@kernel(_nrt=False)
+@kernel
 def distances(query: Floats, series: Floats, starts: Ints, work: Floats) -> None:
     """The DTW of the window at each of `starts`, as the first vector of `work`."""
     lay_out(series, starts, np.int64(0), np.int64(LENGTH), work[BAND * LANES :])
@@ -67,7 +67,7 @@ def distances(query: Floats, series: Floats, starts: Ints, work: Floats) -> None
     store(work, 0, load(row, BAND))
 
 
-@kernel(_nrt=False)
+@kernel
 def block_bounds(
     query: Floats, first: int, stop: int, series: Floats, starts: Ints, limit: float, work: Floats,
     shorts: Ints,

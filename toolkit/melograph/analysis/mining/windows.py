@@ -38,7 +38,7 @@ def blocks_of(wanted: Bools) -> tuple[Ints, Ints]:
     return starts[:count].copy(), masks[:count].copy()
 
 
-@kernel(_nrt=False)
+@kernel
 def _cover(bits: Ints, size: int, starts: Ints, masks: Ints) -> int:
     place = count = 0
     while place < size:
@@ -75,7 +75,7 @@ def like_by_like(series: Floats, starts: Ints) -> Ints:
     return order
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@kernel
 def lay_out(series: Floats, starts: Ints, first: int, stop: int, columns: Floats) -> None:
     """A vector for each sample from `first` after the `starts`, with a start in each lane."""
     for sample in range(first, stop, LANES):
