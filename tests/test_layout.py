@@ -58,3 +58,7 @@ def test_no_folder_holds_much_more_than_twenty_modules():
     paths = [*PACKAGE.rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
     sizes = Counter(path.parent for path in paths if path.name != "__init__.py")
     assert {folder: size for folder, size in sizes.items() if size > 22} == {}
+
+
+def test_a_cached_transcription_waits_for_no_heavy_library():
+    assert not libraries("melograph.loading.loader") & {"scipy", "numba", "music21", "onnxruntime"}

@@ -54,13 +54,15 @@ class Parts:
         """The recording's melody. What a score needs of the sound besides is found meanwhile."""
         assert self.recording
         self.recording.sound()
-        import_module("melograph.hearing.recording")  # SciPy fails if two threads import it at once
+        # Both threads' steps, first: SciPy fails if two threads import it at once.
+        for step in ("recording", "background.drone", "background.percussion"):
+            import_module(f"melograph.hearing.{step}")
         ahead = ("percussion", "harmony", "lasting_partials") if needs >= Needs.SCORE else ()
         with ThreadPoolExecutor(1) as beside:
             steps = [beside.submit(getattr, self, part) for part in ahead]
             self.melody = self.recording.melody(all_lines=needs is Needs.ALL)
-        for step in steps:
-            step.result()
+        for found in steps:
+            found.result()
 
     @cached_property
     def performed(self) -> tuple[Notes, Aims | None]:

@@ -11,7 +11,7 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.fft import irfft, rfft
+from numpy.fft import irfft, rfft  # SciPy's would slow the start of every command
 
 from melograph.model.units import Floats
 
