@@ -172,3 +172,34 @@ def test_edits_left_by_a_crash_do_not_come_back_on_another_take():
     another("in/song.wav")
     shelf = desks("in")
     assert [len(shelf.desk(number).music.spans) for number in (0, 1)] == [1, 0] and shelf.close()
+
+
+def test_a_second_copy_of_the_recording_is_told_of():
+    correct("in")
+    shutil.copy("in/song.wav", "in/again.wav")
+    another("in/other.wav")
+    found, warnings = read("in")
+    assert found == [("again.wav", None), ("other.wav", None), ("song.wav", "song.melograph")]
+    assert warnings.count("it is a copy of the file that") == 1
+
+
+def test_the_users_word_does_not_pair_a_recording_that_is_too_short():
+    correct("in")
+    record("in/song.wav", tone(rows(TUNE[:2])))
+    found, warnings = read("in", same_take=True)
+    assert found == [(None, None), ("song.wav", None)]  # the corrections, as an input of their own
+    assert "corrects another recording" in warnings and "say --same-take" not in warnings
+
+
+def test_a_program_s_files_take_the_name_that_it_gave():
+    correct("in")
+    Path("in/song.wav").rename("in/renamed.wav")
+    melograph.transcribe("in/song.melograph", output="out", to="musicxml")
+    assert Path("out/song.musicxml").exists()
+
+
+def test_corrections_and_their_export_are_told_of_once():
+    correct("in")
+    melograph.transcribe("in/song.melograph", output="in/out", to="melograph")
+    Path("in/out/song.melograph").rename("in/song.new.melograph")
+    assert read("in/song.wav")[1].count("are not used") == 1

@@ -1,6 +1,7 @@
 """A command replaces only bytes that it wrote, and that hold no corrections."""
 
 import json
+import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -82,6 +83,14 @@ def test_without_its_ledger_a_folder_gains_one_file_at_most(tmp_path, harm):
     assert [write(tmp_path, text)[0] for text in ("second", "third")] == ["a.new.txt"] * 2
     assert write(tmp_path, "first") == ("a.txt", [])  # the same bytes are nobody's work
     assert write(tmp_path, "fourth") == ("a.txt", [])
+
+
+def test_a_ledger_that_only_a_colleague_may_write_is_taken_over(tmp_path, monkeypatch):
+    write(tmp_path, "first")
+    (ledger := tmp_path / LEDGER).chmod(0o444)
+    monkeypatch.setattr(os, "access", lambda path, _: bool(os.stat(path).st_mode & 0o200))  # root's
+    assert [write(tmp_path, text) for text in ("second", "third")] == [("a.txt", [])] * 2
+    assert ledger.stat().st_mode & 0o200
 
 
 def test_runs_at_once_neither_lose_corrections_nor_pile_up_files(tmp_path):

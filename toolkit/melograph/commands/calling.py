@@ -114,7 +114,7 @@ def _is_tunebook(one: Input, settings: Settings) -> bool:
 
 
 def _by_itself(one: Input, settings: Settings) -> Input:
-    name = safe_name(one.music.title) if one.music else one.path.stem
+    name = safe_name(one.music.title) if one.music else Path(one.given).stem
     stem = Path(name + f"-{settings.tune}" * (settings.tune is not None))
     return replace(one, given=one.music.title if one.music else one.given, stem=stem)
 

@@ -34,6 +34,7 @@ from melograph.readers.pitch_track import read_pitch_table
 K = TypeVar("K")
 V = TypeVar("V")
 EDGE_S = 0.3  # that may be missing at either end of the whole: decoders differ by less
+SHORTER_S = 1.0  # by which a re-encoded copy may fall short of its corrections
 _WRITTEN = {"score": SCORE_ENDINGS, "pitch track": TABLE_ENDINGS}
 _WRITTEN["notes"] = TABLE_ENDINGS | {".mid", ".midi"}
 
@@ -65,6 +66,7 @@ class Pairing:
         self.checksum, self._names_in = cache(_checksum), cache(_names_in)
         self._saved_in, self._owned_in = cache(self._list_saved), cache(self._list_owned)
         self._performed_in = cache(self._list_performed)
+        self._owned_by_size = cache(self._list_by_size)
         self._owners: dict[tuple[Saved, bool], Path | None] = {}
         self._excerpts: dict[tuple[Saved, Path], str] = {}
 
@@ -94,6 +96,15 @@ class Pairing:
             if file_id(folder) not in (None, file_id(path.parent))
             for work in self.works_on(path, folder)
             if not work.is_export and work.origin.checksums and file_id(work.path) not in self.given
+        ]
+
+    def works_on_copies(self, path: Path) -> list[Saved]:
+        """Those that went to another file with this one's bytes."""
+        return [
+            work
+            for place in (path.parent, None)
+            for work in self._owned_by_size(place).get(_size(path), ())
+            if not work.in_journal and self.checksum(path) in work.origin.checksums
         ]
 
     def excerpt(self, saved: Saved, path: Path) -> str:
@@ -140,7 +151,11 @@ class Pairing:
             return None
         alike += [last.parent / name for name in self._names_in(last.parent).get(stem_of(last), ())]
         copies = {file_id(path): path for path in namesakes or alike if is_sound(path)}
-        return next(iter(copies.values())) if len(copies) == 1 else None
+        if len(copies) != 1:
+            return None
+        (copy,) = copies.values()
+        # The user's word covers a whole folder, in which one file may yet be another take.
+        return copy if _lasts_until(copy, saved.end_s - SHORTER_S) else None
 
     def _candidates(self, saved: Saved, likely: list[Path], sound: bool) -> Iterator[Path]:
         """A recording that was renamed is still beside it, where it was, or among the inputs."""
@@ -189,6 +204,12 @@ class Pairing:
         owners = ((self.owner(work, sound=kind), work) for work in works for kind in (True, False))
         return _grouped((file_id(owner), work) for owner, work in owners if owner)
 
+    def _list_by_size(self, folder: Path | None) -> dict[int, list[Saved]]:
+        """By the size of the file that each corrects, so that few others need be hashed."""
+        works = (work for owned in self._owned_in(folder).values() for work in owned)
+        owners = ((self.owner(work, sound=kind), work) for work in works for kind in (True, False))
+        return _grouped((_size(owner), work) for owner, work in owners if owner)
+
     def _is_part(self, saved: Saved, path: Path) -> bool:
         with suppress(InputError, OSError):
             if saved.source not in _WRITTEN:
@@ -215,6 +236,18 @@ def _checksum(path: Path) -> str:
     with suppress(OSError):
         return digest(path) if path.is_file() else ""
     return ""
+
+
+def _size(path: Path) -> int:
+    with suppress(OSError):
+        return path.stat().st_size
+    return -1
+
+
+def _lasts_until(path: Path, time_s: float) -> bool:
+    with suppress(InputError, OSError):
+        return sounds_after(path, time_s)
+    return False
 
 
 def _names_in(folder: Path) -> dict[str, list[str]]:

@@ -14,7 +14,10 @@ def words_on_input(
 ) -> Iterator[str]:
     if used:
         yield from _doubts(pairing, used, path)
+    readings = {work.reading for work in (used, *unused) if work and not work.is_export}
     for work in unused:
+        if work.is_export and not work.in_journal and work.reading in readings:
+            continue
         if work.in_journal:
             yield _word_on_journal(work)
         elif stretch := pairing.excerpt(work, path):
@@ -22,8 +25,11 @@ def words_on_input(
         elif not used:
             where = " or the folder" * (work.path.parent == path.parent)
             yield f"its corrections are not used. For those, give {work.path}{where}."
-        elif not (work.is_export and work.reading == used.reading):
+        else:
             yield f"{used.path.name} is used, and not the other corrections in {work.path}."
+    if not pairing.works_on(path):
+        for work in pairing.works_on_copies(path)[:1]:
+            yield f"it is a copy of the file that {work.path} corrects, and is read uncorrected."
     yield from words_on_strangers(pairing, path)
 
 
@@ -31,9 +37,8 @@ def words_on_strangers(pairing: Pairing, path: Path) -> Iterator[str]:
     for work in pairing.strangers_to(path):
         name = f"the journal of {work.path.name}" if work.in_journal else work.path.name
         if has_checksum(work, sound=is_sound(path)):
-            way_out = " If this is a re-encoded copy of that take, say --same-take." * is_sound(
-                path
-            )
+            unasked = is_sound(path) and not pairing.settings.same_take
+            way_out = " If this is a re-encoded copy of that take, say --same-take." * unasked
             yield f"{name} corrects another recording, and is not used.{way_out}"
         else:
             yield f"{name} is not used: {_ambiguity(pairing, work, sound=is_sound(path))}"

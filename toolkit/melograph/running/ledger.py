@@ -7,12 +7,17 @@ is replaced, so to lose it loses no work.
 from __future__ import annotations
 
 import hashlib
+import os
+import shutil
 import sqlite3
 import unicodedata
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
+
+from melograph.model.errors import MelographError
+from melograph.model.machine.files import atomic
 
 LEDGER = ".melograph-written"
 WAIT_S = 60  # for another run, which holds the lock only while it moves one file into place
@@ -78,6 +83,10 @@ def checksum(path: Path) -> str:
 def ledger_of(folder: Path, *, start_one: bool = True) -> Iterator[Ledger]:
     """No other run writes to the folder until the block ends."""
     path = folder / LEDGER
+    if start_one and path.exists() and not os.access(path, os.W_OK):
+        # A colleague's, in a shared folder. If we could not add to it, `.new` files would pile up.
+        with suppress(MelographError), atomic(path) as ours:
+            shutil.copyfile(path, ours)
     base = _opened(path) if start_one or path.exists() else None
     with closing(base or _locked(":memory:")) as base:
         yield Ledger(base)
