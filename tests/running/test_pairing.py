@@ -203,3 +203,9 @@ def test_corrections_and_their_export_are_told_of_once():
     melograph.transcribe("in/song.melograph", output="in/out", to="melograph")
     Path("in/out/song.melograph").rename("in/song.new.melograph")
     assert read("in/song.wav")[1].count("are not used") == 1
+
+
+def test_the_page_of_an_uncorrected_saved_file_says_that_it_has_no_recording():
+    melograph.load("in/song.wav").save("song.melograph")
+    found = melograph.transcribe(["song.melograph"], output="out", to="html")
+    assert any("no recording. For that, give song.wav" in told for told in found.warnings)

@@ -93,6 +93,16 @@ def test_a_ledger_that_only_a_colleague_may_write_is_taken_over(tmp_path, monkey
     assert ledger.stat().st_mode & 0o200
 
 
+def test_a_failed_write_names_the_file_that_was_wanted(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(store, "write_arrays", refuse)
+    abc(tmp_path, "CDEF|")
+    with pytest.raises(melograph.MelographError, match=r"tune\.melograph: Permission denied"):
+        melograph.transcribe(tmp_path / "tune.abc", output=tmp_path, to="melograph")
+
+
 def test_runs_at_once_neither_lose_corrections_nor_pile_up_files(tmp_path):
     def run(number):
         held = Corrections(str(number)) if number < 2 else Corrections()

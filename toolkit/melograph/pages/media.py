@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 
 from melograph.loading.inputs import Input
+from melograph.loading.pairing import is_sound
 from melograph.model.performance import Contour
+from melograph.model.saved.origin import Origin
 from melograph.model.settings import Settings
 from melograph.model.sheet import Head
 from melograph.model.sound import Sound, blocks
@@ -63,6 +65,10 @@ def write_media(one: Input, music: Transcription, outputs: Outputs, settings: Se
         with open_recording(one.recording, settings, ORIGINAL_HZ) as sound:
             writer = partial(write_original, sound)
             sounds["Original"] = own.write("mp3", ".report.original.mp3", writer)
+    elif not (music.corrected or music._edits.count):  # of corrections, pairing has had its say
+        recorded = Origin.parse(music._edits.recording).path
+        if recorded and is_sound(recorded):
+            outputs.warnings.append(f"its page has no recording. For that, give {recorded.name}.")
     single = bool(music.notes.in_melody.all())
     writer = partial(write_resynthesis, music, contour=single, original=None, kbits=32)
     sounds["Resynthesis"] = own.write("mp3", ".report.resynthesis.mp3", writer)

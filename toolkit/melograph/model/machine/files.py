@@ -33,6 +33,8 @@ def partial_of(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
     except OSError as error:
+        if path in _unfinished:  # itself temporary: the outer block knows the user's name for it
+            raise
         raise MelographError(f"cannot write {path}: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
