@@ -234,11 +234,13 @@ def test_a_note_made_anew_in_a_stream_keeps_the_time_of_the_one_it_replaces(air,
 def plain_gain(slices, line, manner):
     """Every way through, at a fixed tempo and key, and without pauses."""
     count, notes = len(slices.midi), len(line.midi)
-    arriving, outside = np.full((count + 1, notes + 1), -np.inf), 0.0
+    arriving, outside, left = np.full((count + 1, notes + 1), -np.inf), 0.0, -1
     for first in range(count + 1):
-        outside = max(outside, (arriving[first, 1:] - line.leave_cost).max())
+        if (leaving := arriving[first, 1:] - line.leave_cost).max() > outside:
+            outside, left = leaving.max(), leaving.argmax()
         for at in range(notes):
-            gain = max(arriving[first, at], outside - line.enter_cost[at]) + manner.note_gain
+            jump = outside - line.enter_cost[at] - line.leave_cost[left] * (at <= left)
+            gain = max(arriving[first, at], jump) + manner.note_gain
             for stop in range(first + 1, count + 1):
                 fit = slices.fit[first:stop, round(line.midi[at] * PER_SEMITONE)].astype(float)
                 sounded = gain + fit.sum() + fit.mean() - (stop - first - 1)

@@ -16,8 +16,8 @@ from melograph.commands.rumba.work import Rumba
 from melograph.commands.search.work import Search
 from melograph.commands.styles.work import Styles
 from melograph.commands.transcribe.results import Transcribed
+from melograph.commands.transcribe.score_tables import ScoreTables
 from melograph.running.progress import tell
-from melograph.running.results import Conclusion
 
 ADVICE = {
     "musicxml": "Open {} in MuseScore.",
@@ -50,7 +50,7 @@ def demonstrate(call: Call[DemoRequest]) -> None:
     terminal.finish(document_of(song, jigs, versions))
 
 
-def _describe(song: Done[Transcribed, Conclusion]) -> Iterator[str]:
+def _describe(song: Done[Transcribed, ScoreTables]) -> Iterator[str]:
     for sung in song.results:
         yield f"{sung.name}: {lines.transcribe(sung.found)[0]}"
     yield from (f"  search: {lines.search(one.found)[0]}" for one in song.of(Search).results)

@@ -49,7 +49,7 @@ class Laid:
                     owners[found], free[first] = first, False
                     break
                 first += 1
-        for found in np.flatnonzero(owners < 0):
+        for found in np.flatnonzero(owners < 0).tolist():
             middle_s = (self.onset_s[found] + self.offset_s[found]) / 2
             sounding = free & (notes.onset_s <= middle_s) & (notes.offset_s > middle_s)
             if sounding.any():

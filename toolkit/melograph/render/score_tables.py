@@ -56,8 +56,8 @@ class ScoreNotes:
                 (np.arange(len(run)) + side * TEMPO_NOTES).clip(0, len(run) - 1) for side in (-1, 1)
             )
             tempo[run] = 60 * (place_q[last] - place_q[first]) / (onset_s[last] - onset_s[first])
-        values = notes.onset_s, notes.offset_s, to_next_s, tempo, notes.midi, written
-        values += cents_off(music, written), music.confidence
+        values = [notes.onset_s, notes.offset_s, to_next_s, tempo, notes.midi, written]
+        values += [cents_off(music, written), music.confidence]
         measures = dict(zip(PERFORMED_COLUMNS, values, strict=True))
         variant = (score_note >= 0) & (written != laid.midi[score_note])
         left_out = laid.left_out(notes, valued)

@@ -28,6 +28,7 @@ from melograph.commands.sets.work import Sets
 from melograph.commands.styles.request import StylesRequest
 from melograph.commands.styles.work import Styles
 from melograph.commands.transcribe.results import Transcribed
+from melograph.commands.transcribe.score_tables import ScoreTables
 from melograph.commands.transcribe.work import Transcribe
 from melograph.loading.inputs import find_inputs
 from melograph.model.settings import Settings
@@ -72,7 +73,7 @@ def versions_after(song: Run) -> Compare:
 
 
 def document_of(
-    song: Done[Transcribed, Conclusion],
+    song: Done[Transcribed, ScoreTables],
     jigs: Done[Parted, Conclusion],
     versions: Done[Melody, Related],
 ) -> Record:

@@ -58,10 +58,10 @@ class Score:
         first_q, beat_q = self.lines_q.copy(), np.full(len(self.bars), np.nan)
         ended = True  # a short bar that begins the score, or follows another, is an upbeat
         for index, (_, bar) in enumerate(self.bars):
-            missing_q = max(bar.meter.bar_q - bar.length_q, 0) if bar.meter else 0
+            missing_q = max(float(bar.meter.bar_q - bar.length_q), 0.0) if bar.meter else 0
             beat_q[index] = bar.meter.beat_q if bar.meter else np.nan
             is_upbeat = (ended or bar.opens_repeat) and len(self.bars) > 1
-            first_q[index] -= float(missing_q) * is_upbeat
+            first_q[index] -= missing_q * is_upbeat
             ended = bool(missing_q) and not is_upbeat
         return 1 + (self.onset_q - first_q[self.bar_index]) / beat_q[self.bar_index]
 

@@ -97,7 +97,8 @@ def _likely_shifts(slices: Slices, line: Line) -> Floats:
     written = histogram(line.midi, np.sqrt(line.span_q))
     overlap = np.correlate(gaussian_filter1d(performed, 0.3 * PER_SEMITONE), written, "full")
     peaks = np.flatnonzero((overlap == maximum_filter1d(overlap, PER_SEMITONE)) & (overlap > 0))
-    return (peaks[np.argsort(-overlap[peaks], kind="stable")] - BINS + 1) / PER_SEMITONE
+    best_first = peaks[np.argsort(-overlap[peaks], kind="stable")].astype(float)
+    return (best_first - BINS + 1) / PER_SEMITONE
 
 
 def _lengths_s(slices: Slices, line: Line, path: Path) -> Floats:

@@ -136,7 +136,8 @@ def _forward(
             jump = NEVER
             if (is_entry[first] or enter_cost[note] < EASY_ENTRY) and heard_midi[first] > 0:
                 jump = outside - enter_cost[note] - new_key_cost * any_key
-                jump -= return_cost * (note < left_before)
+                if note < left_before:  # few break off in mid-phrase to go back
+                    jump -= return_cost + leave_cost[left_before - 1]
             if max(gain, jump, paused[note, 0]) < floor:
                 continue
             past_s, past_q, drift = here[note, 1], here[note, 2], here[note, 3]
