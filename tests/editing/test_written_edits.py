@@ -1,5 +1,6 @@
 """The written note edited as in a score editor, and written music carried to its other turns."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -14,7 +15,7 @@ from melograph.notation.musicxml import musicxml_of
 from melograph.notation.perform import play
 from melograph.render.lilypond import lilypond_of
 from melograph.render.tables import note_names
-from tests.editing.random_edits import assert_same_measurements, assert_well_formed
+from tests.editing.random_edits import assert_same_measurements, assert_well_formed, random_edit
 from tests.editing.test_editing import BEATS_S, TUNE, bars, chant, edited, song, values
 from tests.helpers import abc, assert_valid_musicxml, rows, written
 
@@ -159,6 +160,24 @@ def test_a_corrected_phrase_is_carried_to_each_turn_that_is_accepted():
     assert len(other_turns(carried, np.arange(12))) == 1
     with pytest.raises(EditError, match="at least 4"):
         other_turns(music, np.arange(2))
+
+
+def test_turns_are_written_into_any_page(tmp_path):
+    carried = 0
+    for seed in range(12):
+        music, random = thrice(), np.random.default_rng(seed)
+        for _ in range(8):
+            with suppress(EditError):
+                music = edited(music, random_edit(music, random))
+        first = int(random.integers(16))
+        for turn in other_turns(music, np.array([first, first + 10])):
+            with suppress(EditError):
+                assert_well_formed(music := with_turn(music, turn))
+                carried += 1
+        music.save(tmp_path / "saved.melograph")
+        assert page(melograph.load(tmp_path / "saved.melograph")) == page(music)
+        assert_valid_musicxml(musicxml_of(sheet_of(music)))
+    assert carried > 10
 
 
 @pytest.mark.parametrize("meter", ["4/4", "free"])

@@ -294,3 +294,28 @@ def test_every_format_is_exported(here):
         told = tab.send("export", formats=formats)["told"]
     assert tab.status == 200 and told.count("out/song.") >= len(formats), json.dumps(told)
     assert "opening" in (here / "out/song.musicxml").read_text()
+
+
+def test_a_written_edit_comes_back_after_a_crash(here):
+    desk = shelf("song.melograph").desk(0)
+    for op in ("rest", "enharmonic"):
+        desk.edit({"op": op, "notes": [1]})
+    again = crashed(desk)
+    assert again.music._edits.engravings == desk.music._edits.engravings != ()
+    again.move(-2)
+    assert again.music._edits.engravings == ()
+
+
+@pytest.mark.parametrize(
+    ("verb", "body", "cause"),
+    [
+        ("score", {"name": "tune.abc", "content": "?"}, "tune.abc did not arrive whole"),
+        ("score", {"name": "tune.xml", "content": ""}, "tune.xml: the file is empty"),
+        ("score", {"name": "notes.txt", "content": "aGVsbG8="}, "notes.txt: this is not a score"),
+        ("turns", {"first": 900, "last": 999}, "at least 4 written notes"),
+        ("turn", {"turn": "old"}, "no longer on offer"),
+    ],
+)
+def test_a_bad_score_or_repeat_is_refused_in_one_line(served, verb, body, cause):
+    tab = Tab(served)
+    assert cause in tab.send(verb, **body)["error"] and tab.status == 422

@@ -268,7 +268,10 @@ class Draft:
             meter = bar.passage.meter
             if bar.origin != NEW or not meter:
                 continue
-            bar.meter, length_q = meter, exact(bar.length_q)
+            bar.meter = meter
+            if bar.length_q * meter.unit == 4 * meter.count:  # most are full, and fractions slow
+                continue
+            length_q = exact(bar.length_q)
             opens = not index or self.bars[index - 1].passage.meter != meter
             if length_q < meter.bar_q and bar is self.bars[-1]:
                 bar.length_q = float(meter.bar_q)

@@ -96,7 +96,10 @@ def tempo(
 def old_downbeats_q(draft: Draft, bars: range) -> list[float]:
     """The first, and each that follows an irregular bar."""
     own = draft.bars[bars.start : bars.stop]
-    whole = [bool(bar.passage.meter and bar.length_q == bar.passage.meter.bar_q) for bar in own]
+    whole = [
+        bool((meter := bar.passage.meter) and bar.length_q * meter.unit == 4 * meter.count)
+        for bar in own
+    ]
     after_odd = [bar.end_q for bar, full in zip(own[:-1], whole, strict=False) if not full]
     return [own[0].start_q] * (whole[0] or len(own) == 1) + after_odd
 
