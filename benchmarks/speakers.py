@@ -19,36 +19,40 @@ from melograph.model.units import RATE_HZ, Floats
 
 SHARE = Path(os.environ.get("MELOGRAPH_SPEECH", "/")) / "usr" / "share"
 NOT_SPOKEN = ("beep", "tone", "monkeys")
-_GAME = "games/fillets-ng/sound/*"
-# Each voice's files, and how many seconds of them are taken.
+# Each voice's files, and how many seconds of them are taken. None is under the GPL or the LGPL.
 TEACHING = {
-    "en": ("asterisk/sounds/en_US_f_Allison/*.g722", 120),
-    "fr": ("asterisk/sounds/fr_CA_f_June/*.g722", 120),
-    "it": ("asterisk/sounds/it_IT_m_Carlo/*.g722", 240),
-    "ru": ("asterisk/sounds/ru_RU_f_IvrvoiceRU/*.g722", 120),
-    "it-2": ("asterisk/sounds/it_IT_f_Menardi/*.wav", 120),
-    "es-2": ("asterisk/sounds/es/*.gsm", 120),
-    "fr-2": ("asterisk/sounds/fr/*.gsm", 120),
-    "cs-high": (f"{_GAME}/cs/*-m-*.ogg", 180),
-    "cs-low": (f"{_GAME}/cs/*-v-*.ogg", 300),
-    "cs-others": (f"{_GAME}/cs/*-[!mvx0-9]*-*.ogg", 300),
-    "nl-high": (f"{_GAME}/nl/*-m-*.ogg", 180),
-    "nl-low": (f"{_GAME}/nl/*-v-*.ogg", 300),
-    **{
-        f"stamps-{language}": (f"tuxpaint/**/*_desc_{language}.ogg", 70)
-        for language in ("be", "bg", "ca", "da", "el", "es", "fr", "ro", "ru")
-    },
+    "en": ("asterisk/sounds/en_US_f_Allison/*.g722", 160),
+    "es": ("asterisk/sounds/es_MX_f_Allison/*.g722", 120),
+    "fr": ("asterisk/sounds/fr_CA_f_June/*.g722", 240),
+    "it": ("asterisk/sounds/it_IT_m_Carlo/*.g722", 400),
+    "ru": ("asterisk/sounds/ru_RU_f_IvrvoiceRU/*.g722", 240),
+    "it-2": ("asterisk/sounds/it_IT_f_Menardi/*.wav", 240),
+    "ru-2": ("festival/voices/russian/*/wav/*.wav", 400),
+    "reader": ("pocketsphinx/test/data/librivox/*.wav", 30),
+    "cards": ("pocketsphinx/test/data/cards/*.wav", 30),
 }
-JUDGING = (
+# Under the LGPL. The rules were set with these in view.
+GUIDING = (
     "codec2/raw/speech_orig_16k.wav",
     "codec2/wav/vk5qi.wav",
     "codec2/wav/ve9qrp.wav",
     "codec2/raw/hts.raw",
     "codec2/raw/cq_ref.raw",
     "codec2/raw/kristoff.raw",
-    "pocketsphinx/test/data/librivox/*0870.wav",
-    "pocketsphinx/test/data/cards/005.wav",
 )
+_GAME = "games/fillets-ng/sound/*"
+# Under the GPL. These only judge: actors' lines, and prompts and names that are read out.
+HELD_OUT = (
+    *(f"{_GAME}/{language}/*-{actor}-*.ogg" for language in ("cs", "nl") for actor in "mv"),
+    f"{_GAME}/cs/*-[!mvx0-9]*-*.ogg",
+    "asterisk/sounds/es/*.gsm",
+    "asterisk/sounds/fr/*.gsm",
+    *(
+        f"tuxpaint/**/*_desc_{language}.ogg"
+        for language in ("be", "bg", "ca", "da", "el", "es", "fr", "ro", "ru")
+    ),
+)
+JUDGED_S = 15
 
 
 def spoken(path: Path) -> Floats:
@@ -69,9 +73,8 @@ def _found(pattern: str) -> list[Path]:
     return [path for path in paths if not any(word in path.name for word in NOT_SPOKEN)]
 
 
-def teaching_voice(name: str) -> Floats:
+def _voice(pattern: str, length_s: float) -> Floats:
     """Its sayings at one level, end to end, without the silence around each."""
-    pattern, length_s = TEACHING[name]
     paths, sayings = _found(pattern), []
     for number in np.random.default_rng(0).permutation(len(paths)):
         try:
@@ -87,7 +90,15 @@ def teaching_voice(name: str) -> Floats:
     return np.concatenate(sayings)
 
 
-def judging_voices() -> dict[str, Floats]:
-    """Speakers who taught nothing: readers, and radio amateurs talking freely."""
-    paths = data.files("other-sounds/speech*") + [_found(pattern)[0] for pattern in JUDGING]
-    return {path.stem: spoken(path)[: 15 * RATE_HZ] for path in paths}
+def teaching_voices() -> list[Floats]:
+    readers = [spoken(path) for path in data.files("other-sounds/speech*")]
+    return [_voice(*files) for files in TEACHING.values()] + [said / said.std() for said in readers]
+
+
+def guiding_voices() -> list[Floats]:
+    """Readers, and radio amateurs talking freely."""
+    return [spoken(_found(pattern)[0])[: JUDGED_S * RATE_HZ] for pattern in GUIDING]
+
+
+def held_out_voices() -> list[Floats]:
+    return [_voice(pattern, JUDGED_S)[: JUDGED_S * RATE_HZ] for pattern in HELD_OUT]

@@ -51,8 +51,8 @@ for path in sys.argv[1:]:
 
 
 @cache
-def _voices() -> list[Floats]:
-    return list(speakers.judging_voices().values())
+def _voices(half: str) -> list[Floats]:
+    return speakers.guiding_voices() if half == "train" else speakers.held_out_voices()
 
 
 def _rng(path: Path, what: str) -> Generator:
@@ -61,7 +61,8 @@ def _rng(path: Path, what: str) -> Generator:
 
 def _announced(rng: Generator, song: Floats, path: Path, *, silent: bool = False) -> Floats:
     """Before the song or after it, and half of the time from an old carrier."""
-    said, pause = intrusions.announcement(rng, _voices()[rng.integers(len(_voices()))], song.std())
+    voices = _voices(path.parent.name)
+    said, pause = intrusions.announcement(rng, voices[rng.integers(len(voices))], song.std())
     said = intrusions.on_old_carrier(rng, said) if rng.random() < 0.5 else said
     return np.concatenate([said * (not silent), pause, song][:: rng.choice([1, -1])])
 
@@ -152,7 +153,7 @@ def announcements(songs: list[Path]) -> None:
     rows = []
     for carrier in ("as recorded", "in a room, on an old carrier"):
         covered, lost, count = [], 0, 0
-        for number, voice in enumerate(_voices()):
+        for number, voice in enumerate(_voices(songs[0].parent.name)):
             rng, parts, said_s, sung_s = np.random.default_rng(number), [], [], []
             for turn in range(5):
                 at_s = sum(map(len, parts)) / RATE_HZ

@@ -7,7 +7,9 @@ decide.
 
 from __future__ import annotations
 
+import io
 import pickle
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +32,12 @@ SOURCES, FEATURES = data.SCRATCH / "speech-sources.pickle", data.SCRATCH / "spee
 Sources = dict[str, list[Floats]]
 # How often each kind of source is drawn.
 SHARES = {
-    "speech": 0.27, "altered speech": 0.2, "recitation": 0.07, "field": 0.1, "amateurs": 0.07,
-    "karaoke": 0.07, "mixes": 0.04, "solos": 0.03, "quick songs": 0.05, "ornate": 0.06,
-    "instruments": 0.04,
+    "speech": 0.23, "altered speech": 0.2, "synthetic speech": 0.04, "recitation": 0.07,
+    "field": 0.1, "amateurs": 0.07, "karaoke": 0.07, "mixes": 0.04, "solos": 0.03,
+    "quick songs": 0.05, "ornate": 0.06, "instruments": 0.04,
 }  # fmt: skip
+LANGUAGES = "ar cmn de en fi hi hu id ja pl pt sw ta tr vi".split()
+ESPEAK_VOICES = "m1 m2 m3 m4 m7 f1 f2 f3 f4 klatt klatt2 klatt3".split()
 
 
 def teaching_field() -> list[Path]:
@@ -81,12 +85,31 @@ def repitched(rng: Generator, samples: Floats, *, recited: bool) -> Floats:
     return effects.unit_level(call(manipulation, "Get resynthesis (overlap-add)").values[0])
 
 
-def sources() -> Sources:
-    if SOURCES.exists():
-        return pickle.loads(SOURCES.read_bytes())
-    rng, voices = np.random.default_rng(0), list(map(speakers.teaching_voice, speakers.TEACHING))
-    size = 10 * RATE_HZ
-    said = [voice[at : at + size] for voice in voices for at in range(0, len(voice) - size, size)]
+def counted_aloud(rng: Generator) -> Floats:
+    """Synthetic: numbers, which eSpeak NG can say in any of its languages."""
+    text = " ".join(f"{rng.integers(300)}{rng.choice([*',,.?', '', ''])}" for _ in range(8))
+    voice = f"{rng.choice(LANGUAGES)}+{rng.choice(ESPEAK_VOICES)}"
+    options = ["-v", voice, "-s", str(rng.integers(130, 190)), "-p", str(rng.integers(25, 65))]
+    wav = subprocess.run(["espeak-ng", *options, "--stdout", text], capture_output=True, check=True)
+    samples, rate_hz = soundfile.read(io.BytesIO(wav.stdout), dtype="float32")
+    return effects.unit_level(soxr.resample(samples, rate_hz, RATE_HZ))
+
+
+def _speech(rng: Generator) -> Sources:
+    """The speakers are few, so one of whom there is little is heard several times."""
+    size, said = 10 * RATE_HZ, []
+    for voice in speakers.teaching_voices():
+        clips = [voice[at : at + size] for at in range(0, max(len(voice) - size // 2, 1), size)]
+        said += clips * max(4 // len(clips), 1)
+    return {
+        "speech": said,
+        "altered speech": [repitched(rng, samples, recited=False) for samples in said[::2]],
+        "synthetic speech": [counted_aloud(rng) for _ in range(40)],
+        "recitation": [repitched(rng, samples, recited=True) for samples in said[1::4]],
+    }
+
+
+def _music(rng: Generator) -> Sources:
     karaoke = data.mir1k("train")[::4]
     voice_stems = [opening(path) for path in karaoke]
     ornate = [
@@ -97,10 +120,7 @@ def sources() -> Sources:
     ]
     played = data.files("irish/lexington/*.ogg")[1::2] + data.files("instruments/0[12]*.ogg")
     played += data.files("carnatic/hindustani-stems/*[a1dr].ogg") + data.files("pulse/*/0*e.ogg")
-    found = {
-        "speech": said,
-        "altered speech": [repitched(rng, samples, recited=False) for samples in said[::2]],
-        "recitation": [repitched(rng, samples, recited=True) for samples in said[1::4]],
+    return {
         "field": [opening(path) for path in teaching_field()],
         "amateurs": [opening(path) for path in data.files("sung-patterns/rec*/*[13579]/*.ogg")],
         "karaoke": voice_stems,
@@ -113,8 +133,13 @@ def sources() -> Sources:
         "ornate": ornate,
         "instruments": [opening(path, 12, 15) for path in played],
     }
-    SOURCES.write_bytes(pickle.dumps(found))
-    return found
+
+
+def sources() -> Sources:
+    if not SOURCES.exists():
+        rng = np.random.default_rng(0)
+        SOURCES.write_bytes(pickle.dumps(_speech(rng) | _music(rng)))
+    return pickle.loads(SOURCES.read_bytes())
 
 
 def _drawn(rng: Generator, clips: list[Floats], count: int) -> Floats:
