@@ -61,3 +61,14 @@ def test_a_raga_is_given_no_western_key(name, tonic_hz):
     found = melograph.load(data.files(f"carnatic/saraga/{name}.csv.gz")[0], meter="free")
     assert found.key.endswith("modal")
     assert melograph.tonic(found).tonic_hz == pytest.approx(tonic_hz, rel=0.015)
+
+
+@pytest.mark.parametrize(("drone_midi", "key"), [(50, "D major"), (52, "E modal")])
+def test_a_plain_song_over_a_drone_keeps_its_pitches(tmp_path, drone_midi, key):
+    song = tone(rows(TUNE * 3, 0.45, gap_s=0.06), vibrato=0.2)
+    strings = sum(tone(rows([drone_midi + up], 40), partials=14) for up in (0, 7))
+    music = hear(tmp_path, song + 0.17 * strings[: len(song)])
+    assert (music.key, music.written_midi.tolist()) == (key, TUNE * 3)
+    found = melograph.tonic(music)
+    assert found.basis == "drone and melody"
+    assert round(12 * np.log2(found.tonic_hz / midi_to_hz(drone_midi))) % 12 == 0

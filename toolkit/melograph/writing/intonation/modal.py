@@ -13,9 +13,9 @@ from melograph.model.tonic import Tonic
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats, hz_to_midi
 from melograph.writing.intonation.flamenco import CADENCE_NOTES
-from melograph.writing.intonation.key_finding import estimate_key, final_note
+from melograph.writing.intonation.key_finding import estimate_key, final_note, time_shares
 from melograph.writing.intonation.reference import Template, folded
-from melograph.writing.intonation.scale import Tuned, degrees_of
+from melograph.writing.intonation.scale import LEAST_SHARE, Tuned, degrees_of
 from melograph.writing.intonation.tonic import closed_on, drone_of, dwelt_on, in_range, melody_line
 from melograph.writing.intonation.tonic_evidence import HELD_FRAMES, resting_share, steady, swinging
 
@@ -36,6 +36,7 @@ DEGREE_FRAMES, ENOUGH_HELD_S = 12, 5.0  # with so much held so long, the line gi
 LONGEST_COUNTED_S = 2.0  # of one note, where the notes give them
 OTHER_CENTRE = 0.7  # a centre that was heard further than this from a given one yields to it
 ON_CENTRE, CENTRE_SHARE = 0.4, 0.02  # a degree so near is the centre, which has this share more
+HEEDED_SHARE = 0.08  # of a plain song's time, on the pitch of a drone that is its centre
 QUARTER_TONE = 0.35  # a degree so far from the nearest semitone is written as one
 
 # Its centre, where only the notes tell.
@@ -148,13 +149,39 @@ def _dwelling(music: Transcription, line: Floats, tuned: Tuned) -> Tonic | None:
         return None
     tonic = dwelt_on(line, drone)
     if drone.partials is not None:
-        # A piper's dance tune has its key, whatever the drones sound.
-        dance = np.median(music.notes.duration_s) <= DANCE_S and tuned.clearness >= CLEAR
-        return None if dance else tonic
+        plain = not tuned.own_scale and swinging(line) <= ORNATE
+        return None if plain or _is_dance(music, tuned) else tonic
     # A band's pedal note passes for a faint drone, so the singing must be ornamented too.
     ornamented = swinging(line) > (SWINGING if tonic.confidence > SURE else ORNATE)
     unclear = tuned.clearness < UNCLEAR_OVER_DRONE
     return tonic if ornamented and unclear and sung_s > LONG_S and not tonic.doubtful else None
+
+
+def tonic_of_plain_drone(music: Transcription, tuned: Tuned) -> Tonic | None:
+    """A plain song over a drone is spelled as it would be without, but centred on the drone.
+    A piper's dance tune has its own key, whatever the drones sound."""
+    drone, line = drone_of(music), melody_line(music)
+    if not drone or drone.partials is None or not _sung_s(line) or _is_dance(music, tuned):
+        return None
+    return dwelt_on(line, drone) if music.notes.in_melody.all() else None
+
+
+def centred(key: Key, centre: float, line: Notes) -> Key | None:
+    """The key if its tonic is that centre, and else a mode on it with the degrees of the line.
+    None if the line pays the centre no heed."""
+    if abs(folded(centre - key.tonic_class)) <= OTHER_CENTRE:
+        return key
+    pitch_class = round(centre) % 12
+    above = np.rint(line.midi - pitch_class).astype(int) % 12
+    shares = np.bincount(above, time_shares(line), 12)
+    if shares[0] < HEEDED_SHARE:
+        return None
+    commonest_first = [float(step) for step in np.argsort(-shares) if shares[step] >= LEAST_SHARE]
+    return Key.modal(pitch_class, tuple(commonest_first))
+
+
+def _is_dance(music: Transcription, tuned: Tuned) -> bool:
+    return bool(np.median(music.notes.duration_s) <= DANCE_S and tuned.clearness >= CLEAR)
 
 
 def _sung_s(line: Floats) -> float:

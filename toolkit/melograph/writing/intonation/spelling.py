@@ -14,11 +14,11 @@ from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.spelling import Spelling
 from melograph.model.transcription import Transcription
-from melograph.model.units import Bools, Floats, Ints
+from melograph.model.units import Bools, Floats, Ints, hz_to_midi
 from melograph.writing.intonation import measuring
 from melograph.writing.intonation.key_changes import find_keys
 from melograph.writing.intonation.key_finding import OUT, PROFILES, likely_scale
-from melograph.writing.intonation.modal import modal_centre
+from melograph.writing.intonation.modal import centred, modal_centre, tonic_of_plain_drone
 from melograph.writing.intonation.reference import Sung, Template, folded, nearness
 from melograph.writing.intonation.scale import Tuned, off_semitones, tune, with_strays
 from melograph.writing.intonation.tonic import tonic_of_key
@@ -68,6 +68,11 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
         in_key = midi[span], spread[span], is_main[span]
         written[span], sure[span] = written_pitches(*in_key, scale, degrees)
 
+    if droned := None if only_key else tonic_of_plain_drone(music, tuned):
+        sounded = float(hz_to_midi(droned.tonic_hz) - np.median(reference))
+        over = centred(_longest_key(keys, line)[0], sounded, replace(line, midi=written[main]))
+        keys, droned = ([(0, over)], droned) if over else (keys, None)
+
     # What users cite is measured on the notes as performed, in the key that lasts longest.
     (key, span), performed = _longest_key(keys, line), notes._taken(is_main)
     weights = measuring.weights_of(performed)
@@ -75,7 +80,7 @@ def spelled(music: Transcription, aims: Aims, twins: Ints, given: Key | None) ->
         tonic, degrees = centre.tonic, centre.degrees.places
     else:
         reference = measuring.measured_reference(performed, written[main], reference)
-        tonic = tonic_of_key(key, line._taken(span), reference[span], bool(given))
+        tonic = droned or tonic_of_key(key, line._taken(span), reference[span], bool(given))
         heard = performed.midi - reference
         degrees = measuring.measured_degrees(heard[span], written[main][span], weights[span])
     spelling = Spelling(
