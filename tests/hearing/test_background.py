@@ -10,6 +10,8 @@ from benchmarks import data
 from melograph.hearing.background import speech
 from melograph.hearing.background.cancelling import without_tone
 from melograph.hearing.background.clearing import cleared
+from melograph.hearing.background.hum import hum_hz
+from melograph.hearing.background.steady_lines import steady_lines
 from melograph.model.lead import Stretch, in_order
 from melograph.model.settings import Settings
 from melograph.model.sound import Sound
@@ -50,15 +52,13 @@ def test_silence_and_scraps_have_nothing_to_clear(samples):
         assert clear.tune is clear.recorded
 
 
-@pytest.mark.parametrize("hum_hz", [50, 60.3, 99.5, 120])
-def test_a_drifting_hum_is_cancelled(hum_hz):
-    hum = buzz(hum_hz, -20, drift=0.002)
+@pytest.mark.parametrize("f0_hz", [50, 60.3, 99.5, 120])
+def test_a_drifting_hum_is_cancelled(f0_hz):
+    hum = buzz(f0_hz, -20, drift=0.002)
     with cleared(Sound.of(SONG + hum), Settings()) as clear:
         left = clear.music.read(0, len(SONG)) - Sound.of(SONG).read(0, len(SONG))
         assert left.std() < 0.1 * 10 ** (-35 / 20)
-        assert clear.warnings == (
-            f"a mains hum of {60 if hum_hz % 60 < 1 else 50} Hz is left out.",
-        )
+        assert clear.warnings == (f"a mains hum of {60 if f0_hz % 60 < 1 else 50} Hz is left out.",)
         assert not len(clear.drone_hz)
 
 
@@ -164,3 +164,10 @@ def test_an_announcement_is_left_out_and_marked_unless_it_is_asked_for(tmp_path)
 def test_no_field_recording_loses_its_song():
     for path in data.files("world-singing/*.ogg"):
         assert not len(speech.spoken_spans(speech.hear_speech(Sound.of(data.samples(path))))), path
+
+
+@pytest.mark.parametrize("sa_hz", [116.5, 120.9, 134.6, 149, 174.6, 179.7, 210.7])
+@pytest.mark.parametrize("pa", [0.75, 1.5])
+def test_a_sruti_box_is_no_hum_though_some_partials_fit_the_mains(sa_hz, pa):
+    (lines,) = steady_lines(Sound.of(SONG + buzz(sa_hz, -15) + buzz(pa * sa_hz, -15)))
+    assert hum_hz(lines) is None
