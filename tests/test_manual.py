@@ -63,7 +63,7 @@ def test_a_function_types_and_explains_each_argument(name):
     assert names <= set(types) and typing.Any not in types.values()
     if name == "load":  # the others refer to it
         names = names - {"options"} | set(typing.get_args(types["options"])[0].__annotations__)
-    assert set(re.findall(r"(?m)^    ([a-z_]+): ", inspect.getdoc(function))) == names
+    assert set(re.findall(r"(?m)^    ([a-z0-9_]+): ", inspect.getdoc(function))) == names
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda one: one.name)
