@@ -48,6 +48,7 @@ class Recording:
 
     def melody(self, *, all_lines: bool) -> Melody:
         from melograph.hearing.background.low_notes import without_low_notes
+        from melograph.hearing.background.margins import with_margins, without_margins
         from melograph.hearing.background.speech import unspoken
         from melograph.hearing.recording import hear_recording
         from melograph.hearing.track import hear_with_track
@@ -58,12 +59,14 @@ class Recording:
             track = _paired_track(Path(settings.pitch_track), sound, settings, warnings)
             melody = hear_with_track(sound, unspoken(track, clear.spoken_s), settings)
         else:
+            music = sound if settings.method == "paper" else without_margins(sound)
             reopened = partial(open_recording, self.path, settings)
-            at_rate = reopened if sound is clear.recorded else partial(resampled, sound)
+            at_rate = reopened if music is clear.recorded else partial(resampled, music)
             droned = bool(len(clear.drone_hz))
-            melody = hear_recording(sound, settings, at_rate, all_lines=all_lines, droned=droned)
+            melody = hear_recording(music, settings, at_rate, all_lines=all_lines, droned=droned)
             if settings.method != "paper":
-                melody = without_low_notes(melody, sound, settings.fmin_hz)
+                melody = without_low_notes(melody, music, settings.fmin_hz)
+            melody = melody if music is sound else with_margins(melody, sound)
         return replace(
             melody,
             warnings=(*melody.warnings, *warnings),
