@@ -8,6 +8,8 @@ import numpy as np
 from scipy.fft import irfft
 from scipy.ndimage import binary_opening
 
+from melograph.hearing.pitch.melody import hear_voice
+from melograph.hearing.pitch.melody_features import STEP
 from melograph.model.heard import Aims, Melody
 from melograph.model.performance import Contour
 from melograph.model.settings import RANGE_HZ
@@ -25,9 +27,10 @@ QUIET = 0.01  # an amplitude, at the standard level
 
 
 def without_low_notes(melody: Melody, sound: Sound, fmin_hz: float) -> Melody:
-    """Only a solo is judged: under an accompanied tune, such a pitch is the bass."""
+    """A solo is judged, and a voice among others. Under a played tune, such a pitch is the bass."""
     notes, contour = melody.notes, melody.contour
-    if melody.source != "solo" or notes is None:
+    solo = melody.source == "solo"
+    if notes is None or melody.source == "polyphonic" or not (solo or fmin_hz > RANGE_HZ[0]):
         return melody
     # The usual range holds nearly all music, so a look at each note and rest tells if more are due.
     edges_s = np.unique(np.r_[contour.start_s, notes.onset_s, notes.offset_s, contour.end_s])
@@ -35,7 +38,7 @@ def without_low_notes(melody: Melody, sound: Sound, fmin_hz: float) -> Melody:
     if fmin_hz <= RANGE_HZ[0] and np.isnan(low_pitch_hz(sound, middles_s, fmin_hz)).all():
         return melody
     time_s = np.arange(contour.start_s, contour.end_s, LOOK_S)
-    low_hz = low_pitch_hz(sound, time_s, fmin_hz)
+    low_hz = (low_pitch_hz if solo else _low_voice_hz)(sound, time_s, fmin_hz)
     deep = low_hz < RANGE_HZ[0]
     low_hz[deep & ~binary_opening(deep, np.ones(round(CREAK_S / LOOK_S)))] = np.nan
     low = np.isfinite(low_hz)
@@ -66,6 +69,15 @@ def without_low_notes(melody: Melody, sound: Sound, fmin_hz: float) -> Melody:
         ),
         warnings=(*melody.warnings, warning),
     )
+
+
+def _low_voice_hz(sound: Sound, time_s: Floats, fmin_hz: float) -> Floats:
+    """As `low_pitch_hz`, of the singer whom the melody network hears in the whole range."""
+    line = hear_voice(sound, *RANGE_HZ)
+    frames = np.rint((time_s - sound.start_s) / (STEP * HOP_S)).astype(int)
+    frames = frames.clip(0, len(line.midi) - 1)
+    f0_hz, sung = midi_to_hz(line.midi[frames]), line.voice[frames] > 0.5
+    return np.where(sung & (f0_hz < fmin_hz * SLACK), f0_hz, np.nan)
 
 
 def _scraps(
