@@ -75,6 +75,7 @@ def test_cancelling_adds_nothing_where_the_tone_has_stopped():
 def test_a_drone_is_named_and_not_written_and_still_serves_the_tonic(tmp_path):
     music = heard(tmp_path, SONG + buzz(146.83, -6) + buzz(220.2, -10))
     assert (music.source, pitches(music)) == ("solo", TUNE * 2)
+    assert "a steady drone on 147 and 220 Hz is left out." in music.warnings
     music.save(tmp_path / "take.melograph")
     assert (
         "Over a drone on D3 and A3."
@@ -171,3 +172,23 @@ def test_no_field_recording_loses_its_song():
 def test_a_sruti_box_is_no_hum_though_some_partials_fit_the_mains(sa_hz, pa):
     (lines,) = steady_lines(Sound.of(SONG + buzz(sa_hz, -15) + buzz(pa * sa_hz, -15)))
     assert hum_hz(lines) is None
+
+
+@pytest.mark.parametrize(("before", "after"), [(70001, 0), (16077, 40000)])
+def test_dead_silence_beside_a_song_changes_none_of_its_notes(tmp_path, before, after):
+    song = SONG + np.random.default_rng(0).normal(0, 0.01 * SONG.std(), len(SONG))
+    plain, padded = heard(tmp_path, song), heard(tmp_path, np.pad(song, (before, after)))
+    assert padded.notes.onset_s - before / RATE_HZ == pytest.approx(plain.notes.onset_s, abs=2e-4)
+    assert padded.notes.midi == pytest.approx(plain.notes.midi, abs=2e-3)
+    line, first = padded.contour, round(before / 160)
+    assert (line.start_s, len(line)) == (0, -(-(before + len(song) + after) // 160))
+    assert line.f0_hz[first:][:300] == pytest.approx(plain.contour.f0_hz[:300], 1e-3, nan_ok=True)
+
+
+@needs_data
+def test_an_accompanied_singers_notes_under_the_range_are_left_out_with_a_warning(tmp_path):
+    path = data.mir1k("test")[0]
+    voice, backing = data.samples(path), data.samples(data.beside(path, "backing.ogg"))
+    music = heard(tmp_path, voice + 0.6 * backing[: len(voice)], fmin_hz=222, source="accompanied")
+    assert music.warnings[0].startswith("notes under 222 Hz are left out")
+    assert len(music.notes) > 5 and music.notes.midi.min() > 56.3

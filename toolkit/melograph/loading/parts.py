@@ -113,7 +113,8 @@ class Parts:
         from melograph.hearing.background.drone import PLAIN_DB, drone_db, pitch_histogram
 
         partials = self.lasting_partials
-        if self.melody.source == "solo" and partials is not None and drone_db(partials) < PLAIN_DB:
+        alone = self.melody.source == "solo" and self.melody.drone_hz is None
+        if alone and partials is not None and drone_db(partials) < PLAIN_DB:
             return None
         return pitch_histogram(self.recording.cleared().music, self.melody.contour)
 

@@ -52,6 +52,8 @@ def cleared(recorded: Sound, settings: Settings) -> Iterator[Cleared]:
         tune, drones_hz = music, [drone_hz(music, lines) for lines in spans]
         if any(drones_hz):
             tune = opened.enter_context(spooled(music, without_drone(music, spans, drones_hz)))
+            named = " and ".join(f"{f0_hz:.0f}" for f0_hz in _distinct(drones_hz))
+            warnings.append(f"a steady drone on {named} Hz is left out.")
         yield Cleared(recorded, music, tune, spoken_s, _distinct(drones_hz), tuple(warnings))
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.fft import irfft, rfft
+from scipy.ndimage import uniform_filter1d
 
 from melograph.hearing.background.cancelling import without_tone
 from melograph.hearing.background.hum import MAINS_HZ, MARGIN, OFF_SPEED
@@ -26,6 +27,7 @@ LEAST_SHARE = 0.04  # of the drone's power, for a pipe to count
 MOST_PIPES = 3
 WINDOW, OVERLAP = 2048, 4
 HEADROOM = 2.0  # a wavering partial rises so far over its usual amplitude
+UNHEARD_DB = -17.0  # against the drone: anything fainter is its remains; set on Bach10's first
 
 
 def drone_hz(sound: Sound, lines: SteadyLines) -> list[float]:
@@ -62,12 +64,20 @@ def without_drone(
 ) -> Iterator[Floats]:
     for lines, pipes_hz in zip(spans, pitches_hz, strict=True):
         first, stop = max(lines.first - MARGIN, 0), min(lines.stop + MARGIN, sound.length)
-        samples = sound.read(first, stop)
+        samples = recorded = sound.read(first, stop)
         for f0_hz in pipes_hz:
             samples = without_tone(samples, f0_hz)
         if pipes_hz:
             samples = _gated(samples, pipes_hz)
+            samples *= _tune_sounds(samples, float(np.var(recorded - samples)))
         yield samples[lines.first - first : lines.stop - first]
+
+
+def _tune_sounds(left: Floats, drone_power: float) -> Floats:
+    """1 at each sample, but 0 in the rests, where a scrap of a partial would pass for a whistle."""
+    power = uniform_filter1d(np.square(left, dtype=float), GLANCE)
+    sounds = power > drone_power * 10 ** (UNHEARD_DB / 10)
+    return uniform_filter1d(sounds.astype(np.float32), GLANCE // 4)
 
 
 def _gated(samples: Floats, pitches_hz: list[float]) -> Floats:

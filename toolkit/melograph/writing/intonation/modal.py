@@ -37,6 +37,8 @@ LONGEST_COUNTED_S = 2.0  # of one note, where the notes give them
 OTHER_CENTRE = 0.7  # a centre that was heard further than this from a given one yields to it
 ON_CENTRE, CENTRE_SHARE = 0.4, 0.02  # a degree so near is the centre, which has this share more
 HEEDED_SHARE = 0.08  # of a plain song's time, on the pitch of a drone that is its centre
+# Over a drone, any other scale is likelier a raga's; the key must hold so much of the time.
+USUAL_MODES, KEY_SHARE = ("major", "minor", "dorian", "mixolydian"), 0.9
 QUARTER_TONE = 0.35  # a degree so far from the nearest semitone is written as one
 
 # Its centre, where only the notes tell.
@@ -167,21 +169,26 @@ def tonic_of_plain_drone(music: Transcription, tuned: Tuned) -> Tonic | None:
 
 
 def centred(key: Key, centre: float, line: Notes) -> Key | None:
-    """The key if its tonic is that centre, and else a mode on it with the degrees of the line.
-    None if the line pays the centre no heed."""
-    if abs(folded(centre - key.tonic_class)) <= OTHER_CENTRE:
+    """The key if it is a usual one on that centre and holds the line, and else a mode with the
+    line's own degrees. None if the line pays the centre no heed."""
+    on_centre = abs(folded(centre - key.tonic_class)) <= OTHER_CENTRE
+    in_key = time_shares(line) @ np.isin(np.rint(line.midi) % 12, list(key.scale))
+    if on_centre and key.mode in USUAL_MODES and in_key >= KEY_SHARE:
         return key
-    pitch_class = round(centre) % 12
+    pitch_class = key.tonic_class if on_centre else round(centre) % 12
     above = np.rint(line.midi - pitch_class).astype(int) % 12
     shares = np.bincount(above, time_shares(line), 12)
-    if shares[0] < HEEDED_SHARE:
+    if shares[0] < HEEDED_SHARE and not on_centre:
         return None
+    shares[0] += LEAST_SHARE
     commonest_first = [float(step) for step in np.argsort(-shares) if shares[step] >= LEAST_SHARE]
     return Key.modal(pitch_class, tuple(commonest_first))
 
 
 def _is_dance(music: Transcription, tuned: Tuned) -> bool:
-    return bool(np.median(music.notes.duration_s) <= DANCE_S and tuned.clearness >= CLEAR)
+    sung = music.lead is not None and music.lead.follows == "voice"
+    quick = np.median(music.notes.duration_s) <= DANCE_S
+    return bool(quick and tuned.clearness >= CLEAR and not sung)
 
 
 def _sung_s(line: Floats) -> float:

@@ -88,7 +88,8 @@ def drone_of(music: Transcription) -> Drone | None:
     level_db = HEARD_DB if partials is None else drone_db(partials)  # older files have none
     classes = drone_classes(histogram)
     heard = level_db >= HEARD_DB and classes.max() > LEAST_DRONE
-    return Drone(classes, partials if level_db >= PLAIN_DB else None) if heard else None
+    plain = level_db >= PLAIN_DB or music._heard.drone_hz is not None
+    return Drone(classes, partials if plain else None) if heard else None
 
 
 def estimate_tonic(transcription: Transcription) -> Tonic | None:
