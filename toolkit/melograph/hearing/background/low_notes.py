@@ -98,7 +98,7 @@ def low_pitch_hz(sound: Sound, time_s: Floats, fmin_hz: float) -> Floats:
     lowest_hz = max(fmin_hz / 4, LOWEST_HZ)
     size = 2 ** int(np.ceil(np.log2(0.8 * PERIODS * RATE_HZ / lowest_hz)))
     starts = (np.rint((time_s - sound.start_s) * RATE_HZ).astype(int) - size // 2).tolist()
-    found = [np.zeros(0)]
+    found: list[Floats] = [np.zeros(0)]
     for first, stop in blocks(len(starts), 256):
         frames = np.array([sound.read(start, start + size) for start in starts[first:stop]])
         found.append(_low_pitch_hz(frames, lowest_hz, fmin_hz * SLACK))
