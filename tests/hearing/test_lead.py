@@ -69,11 +69,14 @@ def test_auto_goes_by_how_much_is_sung(sung_s, follows):
     assert followed([(10, 10 + sung_s, 60)], [(0, 30, 72)])[1].follows == follows
 
 
-@pytest.mark.parametrize(("voice", "follows"), [(0.8, "instrument"), (0.98, "voice")])
-def test_where_the_networks_disagree_only_a_firm_voice_is_one(voice, follows):
+@pytest.mark.parametrize(
+    ("voice", "share", "follows"),
+    [(0.8, 0.5, "instrument"), (0.98, 0.5, "voice"), (0.8, 1, "voice")],
+)
+def test_where_the_networks_disagree_only_a_firm_or_lasting_voice_is_one(voice, share, follows):
     sure = np.ones(1500)
     lines = (
-        voice_line(60 * sure, sure, voice * sure),
+        voice_line(60 * sure, sure, voice * (np.arange(1500) < share * 1500)),
         InstrumentLine(60 * sure, sure, sure, 0.44 * sure, sure, 0 * sure, 0 * sure, 0 * sure),
     )
     assert follow_lead(*lines, NOISE, "auto")[1].follows == follows
@@ -126,7 +129,7 @@ def test_an_interlude_is_written_and_marked_only_when_asked_for(song, tmp_path):
     assert "where nobody sings" in sheet.caption
     both.save(tmp_path / "song.melograph")
     assert melograph.load(tmp_path / "song.melograph").lead == both.lead
-    assert "--lead is not applied" in melograph.load(both, lead="voice").warnings[0]
+    assert "--lead is not applied" in melograph.load(both, lead="voice").warnings[-1]
     late = melograph.load(tmp_path / "song.melograph", start_s=10)
     assert [(one.start_s, one.kind) for one in late.lead.stretches] == [(10, "played")]
 

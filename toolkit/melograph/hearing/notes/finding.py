@@ -38,8 +38,8 @@ class NoteDecoding:
 
 DEFAULT = NoteDecoding()
 # For the melody network's onsets, which are softer and include slurs. Chosen on SSVD's validation
-# clips in the conditions of the field.
-SUNG = NoteDecoding(onset=0.3, sure=0.3, unannounced_s=0.12, slur_cost=10.0)
+# clips and on vocadito_1, in the conditions of the field.
+SUNG = NoteDecoding(onset=0.35, sure=0.45, unannounced_s=0.12, slur_cost=7.0)
 VIBRATO_FRAMES = 17  # one cycle
 
 

@@ -30,8 +30,10 @@ class Leading:
     sure: float = 0.7  # a probability, which the first and last phrases of a stretch must reach
     sure_s: float = 0.2  # for so long
     unseconded: float = 0.2  # the most that the lead network's doubt takes from that probability
+    unseconded_song: float = 0.05  # the same, in a tune that is `all_sung`
     doubted: float = 0.45  # the lead network's probability of singing, on average
     firm: float = 0.93  # the melody network's, at which the doubt does not count
+    all_sung: float = 0.65  # nor in a tune sung for this share; sarod and brass reach 0.5
     judged_s: float = 6.0  # the time over which both are averaged
     surer: float = 0.1  # by so much, the melody network overrules the lead network
     stray_s: float = 0.8
@@ -49,13 +51,16 @@ def follow_lead(
     instrument = _with_prominent(instrument, voice, asked == "prominent", rules)
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
-    proof = np.maximum((2 * voice.voice + instrument.sung) / 3, voice.voice - rules.unseconded)
+    throughout = np.sum(voice.voice > VOICED) > rules.all_sung * np.sum(voice.melody > VOICED)
+    most_doubt = rules.unseconded_song if throughout else rules.unseconded
+    proof = np.maximum((2 * voice.voice + instrument.sung) / 3, voice.voice - most_doubt)
 
     def parted(singing: Floats) -> tuple[Bools, Bools]:
         sung = _stretches(singing, proof, rules)
         return sung, _stretches(playing * ~sung, playing * ~sung, rules) & ~sung
 
-    sung, played = parted(singing * ~_voice_like(singing, instrument, rules))
+    doubted = np.False_ if throughout else _voice_like(singing, instrument, rules)
+    sung, played = parted(singing * ~doubted)
     follows = _choice(sung.sum(), played.sum(), rules) if asked in CHOOSING else asked
     if follows == "voice":  # in a song, what sounds like a voice is one
         sung, played = parted(singing)

@@ -20,8 +20,8 @@ MOST_EXCERPTS = 16
 SUNG_SHARE = 0.25  # of the melody
 # Probabilities, on average over the singing. Set on the clips that were trained or validated on.
 LEAST_VOICE, FIRM_VOICE = 0.7, 0.88  # between the two, the lead network is asked as well
-GROUP, CLEAR = 0.33, 0.3
-BACKED_SONG = 0.55  # a probability of accompaniment that hiss and hum do not reach
+GROUP, CLEAR = 0.5, 0.3
+BACKED_SONG = 0.7  # a probability of accompaniment that hiss and crackle seldom reach
 RINGING_TUNE = 0.8  # of the time; the melody network hears less of a tune in a piano's notes
 NO_VOICE = 0.04  # the lead network knows a violin or a saxophone for what it is
 LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
@@ -29,7 +29,8 @@ DYING_SHARE = 0.78
 ALONE_SHARE, BASS_HZ = 0.82, 130.0
 # With less of an accompaniment than a band gives, so clear a line is one player in a hall.
 BAND, HALL_SHARE = 0.95, 0.7
-LONE_PLAYER = 0.35  # a probability of company, under which double stops in a hall are no session
+# A probability of company, set between a violin with double stops in a hall and the tuned-on reel.
+LONE_PLAYER = 0.24
 MANY_PLAYERS = 0.45
 FEW_PLAYERS = 0.1  # a probability of unison that one player in a hall seldom reaches
 STRUCK_CHORDS = 0.1  # enough, where the melody network finds no held tune
