@@ -18,13 +18,13 @@ from benchmarks.sets.dance_tunes import dance_tunes, on_grid
 from benchmarks.sets.joined_sets import joined_sets, real_recordings
 from benchmarks.sets.synthetic_sets import in_a_pub, synthetic_sets
 from benchmarks.tables import method_name, print_rows
+from melograph.analysis.sets.chroma import evidence_of
 from melograph.analysis.sets.consensus import likeliest_line, mean_rows
 from melograph.analysis.sets.labelling import SetMethod, find_tunes, label_parts
 from melograph.analysis.sets.playing import Playing
 from melograph.commands.sets.tunebook import read_book
 from melograph.model.key import Key
 from melograph.model.units import RATE_HZ
-from melograph.writing.pulse.evidence import evidence_of
 
 METHODS = {"paper": SetMethod(paper=True), "default": SetMethod()}
 ROUNDS = 6  # the first only warms up

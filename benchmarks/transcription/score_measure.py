@@ -88,7 +88,7 @@ def _score_line(path: Path, repeats: bool) -> Line:
 
 
 @njit(cache=True)
-def _edits(cost: Floats, opening: bool) -> tuple[float, int, Ints]:
+def edits(cost: Floats, opening: bool) -> tuple[float, int, Ints]:
     """The edit distance, the reference notes that it covers, and each note's partner or -1."""
     count, columns = cost.shape
     table = np.zeros((count + 1, columns + 1))
@@ -123,11 +123,11 @@ def agreement(theirs: Line, ours: Line, *, opening: bool = False) -> Agreement:
     interval = np.subtract.outer(ours.midi, theirs.midi)
     usual = round(np.median(ours.midi) - np.median(theirs.midi[:count]))
     off_pitch = [1.0 * (interval != usual + up) for up in range(-5, 6)]
-    off_pitch.sort(key=lambda wrong: _edits(wrong, opening)[0])
+    off_pitch.sort(key=lambda wrong: edits(wrong, opening)[0])
     our_q, their_q = (np.diff(line.onset_q, append=np.nan) for line in (ours, theirs))
     off_value = [abs(np.subtract.outer(factor * our_q, their_q)) > 0.01 for factor in FACTORS]
     readings = [
-        (*_edits((pitch + value) / 2, opening), pitch, value)
+        (*edits((pitch + value) / 2, opening), pitch, value)
         for pitch in off_pitch[:3]
         for value in off_value
     ]

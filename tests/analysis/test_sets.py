@@ -7,12 +7,12 @@ from music21 import bar
 
 import melograph
 from melograph.analysis.sets import chains, decoding, pulse, tunebook
+from melograph.analysis.sets.chroma import by_lag
 from melograph.analysis.sets.forms import parse_forms
 from melograph.analysis.sets.paper import FORMS, ROUNDS, greedy_forms
 from melograph.commands.demo.recordings import JIG_BPM, write_demo_set
 from melograph.hearing.pitch import pitch_classes
 from melograph.render.stretch import stretched
-from melograph.writing.pulse.evidence import by_lag
 from tests.helpers import abc, assert_valid_musicxml, record, rows, run, run_json, tone, written
 
 # Traditional tunes, as commonly played.

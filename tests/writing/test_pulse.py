@@ -1,5 +1,8 @@
 """Beats, bars and sections of synthetic performances that are as faulty as real ones."""
 
+import pickle
+import re
+
 import numpy as np
 import pytest
 
@@ -7,6 +10,8 @@ import melograph
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
 from melograph.notation.sections import beats_of, sections_of
+from melograph.notation.to_stream import stream_of_sheet
+from melograph.pages.editor.state import drawn_of
 from melograph.render.lilypond import lilypond_of
 from tests.helpers import RATE_HZ, TUNE, assert_valid_musicxml, hear, rows, tone, written
 from tests.writing.test_rhythm_and_key import FRERE_JACQUES, QUARTERS
@@ -122,6 +127,8 @@ def test_a_stretch_keeps_only_its_own_section(suite):
         ("7/8", [2, 2, 1, 1, 1]),
         ("5/8", [2, 1, 2]),
         ("5/4", [2, 2, 2, 1, 1, 2]),
+        ("9/8", [2, 1, 1, 2, 2, 1]),
+        ("10/8", [2, 1, 2, 2, 2, 1]),
     ],
 )
 def test_uneven_metres_are_heard(meter, bar):
@@ -129,7 +136,8 @@ def test_uneven_metres_are_heard(meter, bar):
     found = written(
         rows(np.tile(phrase, 6), np.resize(bar, 24 * len(bar)) * (0.28 if meter == "5/4" else 0.21))
     )
-    assert found.meter == meter
+    heard = found.rhythm.meter
+    assert f"{heard.count}/{heard.unit}" == meter and set(heard.groups) == {2, 3}
 
 
 def test_an_additive_metre_is_beamed_in_its_groups():
@@ -146,6 +154,54 @@ def test_an_additive_metre_is_beamed_in_its_groups():
         found.score.recurse().getElementsByClass("TimeSignature")[0].barDuration.quarterLength
         == 3.5
     )
+
+
+def test_the_groups_are_beamed_in_every_format_and_come_back_from_music21():
+    found = written(rows(np.resize(JIG[:9], 72), 0.2), meter="2+2+2+3/8", tempo_bpm=300)
+    beams = ["start", "stop"] * 3 + ["start", "continue", "stop"]
+    bar = found.score.recurse().getElementsByClass("Measure")[3]
+    assert [note.beams.getTypes()[0] for note in bar.notes] == beams
+    xml_bar = musicxml_of(sheet_of(found)).split("<measure ")[4]
+    xml_beams = [{"start": "begin", "stop": "end"}.get(beam, beam) for beam in beams]
+    assert re.findall(r'<beam number="1">(\w+)', xml_bar) == xml_beams
+    lily_bar = next(line for line in lilypond_of(sheet_of(found)).splitlines() if "| % 3" in line)
+    assert [len(group.split()) for group in lily_bar.split("]")[:-1]] == [2, 2, 2, 3]
+    assert melograph.load(stream_of_sheet(sheet_of(found))).meter == "2+2+2+3/8"
+
+
+def test_a_heard_metre_has_a_confidence_and_a_runner_up(suite, tmp_path):
+    found = suite[0]
+    for section in found.sections:
+        _, _, meter, _, _ = section
+        assert 0.5 < section.confidence <= 1 and section.other_meter not in (None, meter)
+    doubts = [(section.confidence, section.other_meter) for section in found.sections]
+    found.save(tmp_path / "a.melograph")
+    for sections in (
+        melograph.load(tmp_path / "a.melograph").sections,
+        pickle.loads(pickle.dumps(found.sections)),
+    ):
+        assert [(section.confidence, section.other_meter) for section in sections] == doubts
+    assert [
+        (part["confidence"], part["other_meter"]) for part in drawn_of(found)["sections"]
+    ] == doubts
+
+
+def test_even_notes_on_one_pitch_leave_the_metre_in_doubt_and_a_given_one_has_none():
+    assert (
+        written(rows([60] * 30, 0.3)).sections[0].confidence
+        < written(song()).sections[0].confidence
+    )
+    (given,) = written(song(), meter="3/4").sections
+    assert (given.confidence, given.other_meter) == (None, None)
+
+
+@pytest.mark.parametrize("rest_s", [2.75, 5.0, 9.4, 23.3])
+def test_a_rest_keeps_the_metre_around_it(rest_s):
+    notes = song()
+    notes[32:, :2] += rest_s
+    found = written(notes)
+    assert {str(bar.meter) for bar in sheet_of(found).bars} == {"4/4"}
+    assert len(found.sections) == 1 and found.rhythm.onset_q[32] % 2 == 0
 
 
 def test_a_phrase_that_returns_is_written_the_same_way():

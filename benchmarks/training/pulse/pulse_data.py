@@ -1,215 +1,206 @@
-"""Make the pulse model's examples: python -m benchmarks.training.pulse.pulse_data [ROUNDS]
+"""Make the rhythm networks' examples: python -m benchmarks.training.pulse.pulse_data FIRST STOP
 
-Each is a grid that the tracker found in a performance, with what is true of its pulses.
+Round 0 is of the validation pieces. An example is a few notes of a performance with a supposed
+tempo, which may be a wrong one.
 """
 
 from __future__ import annotations
 
+import pickle
 import sys
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import defaultdict
+from functools import cache
+from itertools import compress
 
 import numpy as np
 from numpy.random import Generator
-from scipy.ndimage import uniform_filter1d
 
 from benchmarks import data
-from benchmarks.training.pulse.pulse_player import Performance, perform, two_sections
-from benchmarks.training.pulse.pulse_tunes import Melody, draw_melody, folk_melodies
-from benchmarks.training.pulse.score_following import followed
-from benchmarks.transcription.written_sets import TUNE_METERS, arias, dances
-from melograph.analysis.sets.labelling import SetMethod, label_parts
-from melograph.model.rhythm import Meter
-from melograph.model.units import HOP_S, Floats
-from melograph.writing.pulse import judge, tracking
-from melograph.writing.pulse.cues import Cues, Material, cues_of, material_of
-from melograph.writing.pulse.evidence import Evidence
+from benchmarks.training.pulse import pulse_real, pulse_tunes
+from benchmarks.training.pulse.pulse_player import (
+    NOWHERE,
+    Idiom,
+    Performance,
+    between,
+    one_after_another,
+    perform,
+    with_liberties,
+)
+from melograph.model.units import Floats, Ints
+from melograph.writing.pulse.cues import cues_of
+from melograph.writing.pulse.places import ANEW, MOVE_OF_STEP, UNWRITTEN, places_of
+from melograph.writing.pulse.reading import FREE, RIGHT, WRONG
+from melograph.writing.pulse.tempo import BLOCK, QUARTERS_S, lag_profiles, rival_tempi
 
 FOLDER = data.SCRATCH / "pulse"
-UNKNOWN = -1
-SYNTHETIC, JOINED, REAL = 2000, 100, 350  # performances in a round
-MOST_PULSES = 96
+IN_A_ROUND = 5000  # performances
+WITH_PROFILES = 10  # rounds that the tempo network learns from; the later ones need that network
+LENGTHS = {18: 0.12, 32: 0.22, 70: 0.38, 160: 0.28}  # in onsets, with shares
+WRONG_BY = {2: 0.33, 1.5: 0.3, 4 / 3: 0.17, 3: 0.06, 4: 0.02, 1.25: 0.06, 1.17: 0.06}
+
+SONG = Idiom((0.18, 0.55), (0.32, 1.4), (0.3, 0.3, 0.08, 0.32))
+POP = Idiom((0.15, 0.45), (0.34, 1.1), (0.5, 0.38, 0.07, 0.05), backed=0.3)
+MAKAM = Idiom((0.17, 0.55), (0.32, 2.1), (0.1, 0.05, 0.65, 0.2), 0.22, (0, 0, 0))
+PIANO = Idiom((0.08, 0.45), (0.24, 2.4), (0.1, 0.35, 0.05, 0.5), 0.04, (0, 0, 0), 0.05)
+DANCE = Idiom((0.12, 0.27), (0.24, 0.8), (0.2, 0.72, 0, 0.08), 0.08, (0.6, 0.5, 0.6), 0.4)
+# Each collection's share of the examples, and how it is played. Without an idiom, it really was.
+SOURCES: dict[str, tuple[float, Idiom | None]] = {
+    "pop909": (0.14, POP),
+    "symbtr": (0.2, MAKAM._replace(timings=(0.6, 0.15, 0.15, 0.1))),
+    "lieder": (0.14, SONG),
+    "folk songs": (0.11, SONG),
+    "openewld": (0.04, SONG._replace(swing=(0.25, 0.55, 0.68))),
+    "openhymnal": (0.015, SONG._replace(usual_s=(0.35, 0.8))),
+    "ukrainian": (0.01, SONG),
+    "dances": (0.06, DANCE),
+    "hornpipes": (0.01, DANCE._replace(swing=(0.8, 0.55, 0.68))),
+    "asap": (0.05, PIANO),
+    "no7": (0.005, POP),
+    "asap, played": (0.14, None),
+    "no7, played": (0.008, None),
+    "humtrans, played": (0.007, None),
+    "PJS": (0.006, None),
+    "dances, played": (0.02, None),
+    "unmeasured": (0.05, None),
+    "figuration": (0.05, PIANO._replace(usual_s=(0.09, 0.33))),
+    "makam songs": (0.15, MAKAM),
+    "slip jigs": (0.015, DANCE),
+}
+MADE_FREE, JOINED, MISLED, LIBERTIES = 0.09, 0.05, 0.3, 0.15  # shares of the examples
 
 
-def _material(path: object, **options: object) -> Material:
-    return material_of(data.transcribed(path, **options))
+@cache
+def _real(split: str) -> dict[str, list[Performance]]:
+    if not (kept := FOLDER / f"{split}.pickle").exists():
+        names = ("asap", "no7", "humtrans")
+        found = {f"{name}, played": list(pulse_real.performed(name, split)) for name in names}
+        found["PJS"] = list(pulse_real.sung_to_a_click())
+        found["dances, played"] = list(pulse_real.played_dances())
+        found["unmeasured"] = list(pulse_real.unmeasured())
+        kept.write_bytes(pickle.dumps(found))
+    return pickle.loads(kept.read_bytes())
 
 
-def real_dances() -> Iterator[Performance]:
-    """Model-labelled by `sets`, where it names the type that the tunebook gives."""
-    for path, kind in dances("tune"):
-        music = data.transcribed(path)
-        for tune in label_parts(music, SetMethod()).tunes:
-            playing, meter = tune.playing, tune.playing.kind.meter
-            if str(meter) in TUNE_METERS[kind]:
-                beat_s = playing.edges_s[:: playing.kind.group]
-                meter = Meter(4, 4) if str(meter) == "2/2" else meter
-                if not any(first % playing.kind.bar for first in playing.firsts):
-                    yield Performance(material_of(music), meter, beat_s)
+@cache
+def _pool(name: str, split: str) -> tuple[list, Floats]:
+    """With the running shares by which they are drawn: a long one more often, but not by much."""
+    name = "lieder" if name == "figuration" else name
+    pool = pulse_tunes.written_tunes(name, split) if SOURCES[name][1] else _real(split)[name]
+    weights = np.sqrt([len(member.ticks) for member in pool])
+    return pool, np.cumsum(weights) / weights.sum()
 
 
-def real_scores() -> Iterator[Performance]:
-    """Not the sung patterns: the singers that are tested on sing the same songs."""
-    for kind, path, notes, line in followed():
-        pace = np.log(np.diff(notes[:, 0]) / np.diff(line.onset_q))
-        if kind == "PJS" or (kind == "violin" and np.percentile(pace, 99) < np.median(pace) + 1):
-            first_q = np.append(line.onset_q[line.accent == 1], 0)[0] % 4 - 8
-            onset_q = line.onset_q - first_q
-            grid_q, (slope, start_s) = (
-                np.arange(onset_q[-1] + 6),
-                np.polyfit(onset_q, notes[:, 0], 1),
-            )
-            late_s = notes[:, 0] - slope * onset_q - start_s
-            beat_s = start_s + slope * grid_q + np.interp(grid_q, onset_q, late_s) * (kind != "PJS")
-            yield Performance(_material(path, source="solo"), Meter(4, 4), beat_s, onset_q)
+def _draw(rng: Generator, shares: dict) -> object:
+    running = np.cumsum(list(shares.values()))
+    return list(shares)[np.searchsorted(running, rng.random() * running[-1])]
 
 
-def real_free() -> Iterator[Performance]:
-    """Alaps and slow khayal, the voice of a soleá without its guitar, and speech."""
-    for pattern, options in (
-        ("hindustani/tracks/*.gz", {"end_s": 360}),
-        ("solea/0[0-3]*.csv.gz", {}),
-        ("other-sounds/speech-[0-9]*", {}),
+def _excerpt(rng: Generator, ticks: Ints, length: int) -> slice:
+    """Mostly from the start of the piece or of a phrase, as recordings are."""
+    firsts = rng.integers(max(len(ticks) - length, 0) + 1, size=rng.choice([1, 10, 20]))
+    first = firsts[np.argmax(ticks[firsts] - ticks[firsts - 1] + rng.random(len(firsts)))]
+    first *= rng.random() < 0.7
+    return slice(first, first + length)
+
+
+def draw(rng: Generator, name: str, split: str, length: int, free: bool = False) -> Performance:
+    """Of about so many onsets, or fewer."""
+    (pool, running), idiom = _pool(name, split), SOURCES[name][1]
+    drawn = pool[np.searchsorted(running, rng.random())]
+    if not idiom:
+        return pulse_real.another_take(rng, drawn[_excerpt(rng, drawn.ticks, length)])
+    tune = drawn[_excerpt(rng, drawn.ticks, round(1.25 * length))]
+    if name == "figuration":
+        tune = pulse_tunes.figuration(rng, tune)[: round(1.25 * length)]
+    for change, share in (
+        (pulse_tunes.shortened, 0.05 if name == "symbtr" else 0.015),
+        (pulse_tunes.ostinato, 0.03),
+        (pulse_tunes.varied, 0.5),
     ):
-        for path in data.files(pattern):
-            yield Performance(_material(path, **options), None, np.zeros(0))
+        if rng.random() < share and len(changed := change(rng, tune)) >= 10:
+            tune = changed
+    played = perform(rng, tune, idiom, free=free)[:length]
+    return with_liberties(rng, played) if rng.random() < LIBERTIES else played
 
 
-def _faster(one: Performance, factor: float) -> Performance:
-    material, sound = one.material, one.material.sound
-    if sound:
-        place = np.arange(0, len(sound.attacks) - 1, factor)
-        attacks = np.interp(place, np.arange(len(sound.attacks)), sound.attacks)
-        sound = Evidence(sound.start_s / factor, sound.chroma[np.rint(place).astype(int)], attacks)
-    onset_s, offset_s = material.onset_s / factor, material.offset_s / factor
-    material = replace(material, onset_s=onset_s, offset_s=offset_s, sound=sound)
-    return replace(one, material=material, beat_s=one.beat_s / factor)
+def _performance(rng: Generator, split: str) -> tuple[str, Performance]:
+    shares = {name: share for name, (share, _) in SOURCES.items()}
+    name, length = _draw(rng, shares), _draw(rng, LENGTHS)
+    if length < 52 or rng.random() > 2 * JOINED:
+        return name, draw(rng, name, split, length, rng.random() < MADE_FREE)
+    cut = rng.integers(16, length - 16)
+    first = draw(rng, name, split, cut, rng.random() < 0.4)
+    second = draw(rng, _draw(rng, shares), split, length - cut, rng.random() < 0.25)
+    return name, one_after_another(rng, first, second)
 
 
-def truth_of(one: Performance, grid_s: Floats) -> Floats:
-    """For each pulse: what the grid is, its place in the bar, and its written onsets."""
-    if one.then:
-        later = grid_s[:-1, None] > one.then[0] - 0.1
-        return np.where(
-            later, truth_of(one.then[1], grid_s), truth_of(replace(one, then=None), grid_s)
-        )
-    truth = np.full((len(grid_s) - 1, 2 + judge.SLOTS), UNKNOWN)
-    playing = (grid_s[1:] > one.material.onset_s[0]) & (grid_s[:-1] < one.material.offset_s[-1])
-    if one.meter is None:
-        truth[playing, 0] = judge.FREE
-        return truth
-    playing &= (grid_s[:-1] >= one.beat_s[0]) & (grid_s[1:] <= one.beat_s[-1])
-    beat, parts = np.interp(grid_s, one.beat_s, range(len(one.beat_s))), 2 + one.meter.compound
-    step, reach = uniform_filter1d(np.diff(beat), 3), 0.2 if parts == 2 else 0.15
-
-    def mostly(true: Floats) -> Floats:
-        return uniform_filter1d(true * 1.0, 3) > 0.5
-
-    def on(divisions: float, within: float) -> Floats:
-        return abs(beat[:-1] * divisions - np.rint(beat[:-1] * divisions)) < within
-
-    paced = abs(step - 1) < 0.13
-    levels = np.array([1, 4] if parts == 2 else [1, 6, 9]) / parts
-    levelled = abs(step[:, None] / levels - 1).min(axis=1) < 0.1
-    truth[:, 0] = np.select(
-        [
-            ~playing,
-            mostly(paced & on(1, reach)) | ((abs(step - 1) < 0.3) & mostly(on(1, 0.1))),
-            mostly(paced & on(4 if parts == 2 else 3, 0.4)),
-            mostly(levelled & on(parts, 0.27)),
-        ],
-        [UNKNOWN, judge.BEAT, judge.OFFBEAT, judge.OTHER_LEVEL],
-        judge.WRONG,
-    )
-    number, right = np.rint(beat[:-1]).astype(int), (truth[:, 0] == judge.BEAT) & on(1, 0.3)
-    if one.barred:
-        truth[right, 1] = judge.PLACES.index((one.meter, 0)) + number[right] % one.meter.beats
-    if one.written is not None:
-        slots = np.bincount(np.rint(one.written * 12).astype(int), minlength=12 * (number[-1] + 1))
-        truth[right, 2:] = slots[12 * number[right, None] + np.arange(12)] > 0
-    return truth
+def moves_of(played: Performance) -> Ints:
+    places, written = places_of(), np.flatnonzero(played.ticks != NOWHERE)
+    moves = np.full(len(played.ticks), UNWRITTEN)
+    step, place = np.diff(played.ticks[written]), played.place[written]
+    before = place[:-1]
+    reached = places.at_tick[
+        places.meter[before], (places.tick[before] + step) % places.bar[before]
+    ]
+    counted = MOVE_OF_STEP[np.minimum(step, len(MOVE_OF_STEP) - 1)]
+    moves[written[1:]], moves[written[:1]] = np.where(reached == place[1:], counted, ANEW), ANEW
+    return moves
 
 
-def _grids(rng: Generator, one: Performance, cues: Cues, rivals: bool) -> list[Floats]:
-    """The tracker's own proposals, or only its grid at the true tempo, which is quicker."""
-    parts = 3 if one.meter and one.meter.compound else 2
+def _supposed(rng: Generator, played: Performance, proposed: bool) -> tuple[Floats, Ints]:
+    """A tempo for each onset, and what it is. If `proposed`, the tempo network's where it has one:
+    those fit the notes suspiciously well, even when they are wrong or the music is free."""
+    true_s, count = played.quarter_s, len(played.ticks)
+    free, misled = np.isnan(true_s), rng.random() < MISLED
+    guess_s = np.median(played.onsets.length_s) * between(rng, 1, 4.5)
+    quarter_s = np.where(free, guess_s if free.all() else np.nanmedian(true_s), true_s)
+    rivals = [rival.quarter_s for rival in rival_tempi(played.onsets)] if proposed else []
+    if not free.all():
+        off = [abs(np.log(rival_s / true_s))[~free] for rival_s in rivals]
+        suits = [np.mean(by > 0.13) > 0.8 if misled else np.mean(by < 0.09) > 0.8 for by in off]
+        rivals = list(compress(rivals, suits))
     if rivals:
-        grids = tracking.propose(cues)
-        beat = [np.mean(truth_of(one, grid)[:, 0] <= judge.OFFBEAT) for grid in grids]
-        odds = np.array(
-            [(1 + 2 * share) * min(1, 60 / len(g)) for share, g in zip(beat, grids, strict=True)]
-        )
-        count = min(len(grids), 4 if one.meter else 3)
-        chosen = [grids[at] for at in rng.choice(len(grids), count, False, odds / odds.sum())]
-        best = grids[int(np.argmax(beat + rng.random(len(beat)) * 0.2))]
-        return [*chosen, tracking.shifted(best, rng.integers(1, parts) / parts)]
-    period = float(np.clip(np.median(np.diff(one.beat_s)) / HOP_S, 14, 130))
-    manner = (tracking.STRICT, tracking.LOOSE)[rng.integers(2)]
-    grid = tracking.track(
-        cues, tracking.gains_of(cues, 3 if period < 26 else parts - 2), period, manner
+        quarter_s = rivals[min(rng.geometric(0.5), len(rivals)) - 1]
+    else:
+        astray = np.linspace(*rng.normal(0, 0.02, 2), count) + rng.normal(0, 0.015)
+        ratio = _draw(rng, WRONG_BY) ** rng.choice([-1.0, 1.0]) if misled else 1
+        ratio = ratio if 0.22 < np.median(quarter_s) * ratio < 2.2 else 1 / ratio
+        quarter_s = (quarter_s * ratio * np.exp(astray)).clip(*QUARTERS_S[[0, -1]])
+    return quarter_s, np.where(free, FREE, WRONG if misled else RIGHT)
+
+
+def make_round(number: int) -> None:
+    rng, split = np.random.default_rng(number), "train" if number else "validation"
+    arrays = defaultdict(list)
+    for _ in range(IN_A_ROUND if number else IN_A_ROUND // 2):
+        name, played = _performance(rng, split)
+        first = int(np.argmax(played.ticks != NOWHERE))
+        if (length := len(played.ticks) - first) < 12:
+            continue
+        played = played[first:]
+        arrays["lengths"].append([length])
+        quarter_s, verdict = _supposed(rng, played, proposed=number >= WITH_PROFILES)
+        source = np.full(length, list(SOURCES).index(name))
+        arrays["cues"].append(cues_of(played.onsets, quarter_s).rows.astype(np.float16))
+        truth = np.column_stack([verdict, played.place, moves_of(played), source])
+        arrays["truth"].append(truth.astype(np.int16))
+        if number < WITH_PROFILES:
+            profiles = lag_profiles(played.onsets)
+            blocks = rng.permutation(len(profiles))[: 1 + length // 30]
+            arrays["profiles"].append(profiles[blocks].astype(np.float16))
+            arrays["quarter_s"].append(played.quarter_s[np.minimum(blocks * BLOCK + 4, length - 1)])
+    np.savez(
+        FOLDER / f"{number:03}.npz",
+        **{name: np.concatenate(parts) for name, parts in arrays.items()},
     )
-    turns = [grid, *(tracking.shifted(grid, turn / parts) for turn in range(1, parts))]
-    turns += tracking.counted_grids(cues) if rng.random() < 0.5 else []
-    return [max(turns, key=lambda turn: np.mean(truth_of(one, turn)[:, 0] == judge.BEAT))]
-
-
-def examples(
-    rng: Generator, one: Performance, length_s: float, rivals: bool
-) -> Iterator[tuple[Floats, Floats]]:
-    first_s, last_s = one.material.onset_s[0], one.material.offset_s[-1]
-    if one.meter and not one.then:
-        first_s, last_s = max(first_s, one.beat_s[0]), min(last_s, one.beat_s[-1])
-    start_s = first_s - 0.2 + rng.random() * max(last_s - first_s - 1.3 * length_s, 0)
-    cues = cues_of(one.material, start_s, min(start_s + 1.3 * length_s, last_s) + 0.3)
-    if len(cues.onset) < 5 and cues.alone:
-        return
-    for grid_s in _grids(rng, one, cues, rivals):
-        truth = truth_of(one, grid_s)
-        if not rivals:  # these grids are right far more often than proposals are
-            truth[:, 0] = UNKNOWN
-        if (truth[:, :2] != UNKNOWN).any():
-            yield judge.features(cues, grid_s)[:MOST_PULSES], truth[:MOST_PULSES]
-
-
-def one_round(
-    rng: Generator, melodies: list[Melody], real: list[list[Performance]]
-) -> Iterator[tuple[Floats, Floats]]:
-    songs = [one for one in melodies if one.style == "song"]
-    tunes = [one for one in melodies if one.style != "song"]
-    for number in range(SYNTHETIC):
-        length_s, rivals = rng.choice([7, 9, 13, 18, 28]), number % 4 == 0
-        one = perform(rng, draw_melody(rng, songs, tunes), length_s, free=number % 32 == 0)
-        yield from examples(rng, one, 99, rivals)
-    for _ in range(JOINED):
-        yield from examples(rng, two_sections(rng, songs, tunes), 99, True)
-    for number in range(REAL):
-        kind = real[rng.choice(len(real), p=[0.48, 0.32, 0.04, 0.16])]
-        one = _faster(kind[rng.integers(len(kind))], float(np.exp(rng.normal(0, 0.13))))
-        rivals = number % 3 == 0 or not one.meter or not one.barred
-        yield from examples(rng, one, rng.choice([8, 14, 24]), rivals)
 
 
 def main(rounds: range) -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
-    drummed = [
-        Performance(_material(aria.recording), Meter(4, 4), aria.beats_s, barred=False)
-        for aria in arias("tune")
-    ]
-    real = [list(real_dances()), list(real_scores()), drummed, list(real_free())]
-    print([len(kind) for kind in real], "real performances", flush=True)
-    melodies = folk_melodies()
     for number in rounds:
-        features, truth = zip(
-            *one_round(np.random.default_rng(number), melodies, real), strict=True
-        )
-        np.savez(
-            FOLDER / f"{number:02}.npz",
-            features=np.concatenate(features).astype(np.float16),
-            truth=np.concatenate(truth).astype(np.int8),
-            lengths=list(map(len, truth)),
-        )
-        print(number, len(truth), flush=True)
+        make_round(number)
+        print(number, flush=True)
 
 
 if __name__ == "__main__":
-    main(range(int(sys.argv[1]) if len(sys.argv) > 1 else 16))
+    main(range(*map(int, sys.argv[1:3])))

@@ -1,67 +1,127 @@
-"""Written melodies for the pulse model: folk tunes, and variants in the rhythms that they lack."""
+"""Written melodies for the rhythm networks, each brought into one of the metres that they know."""
 
 from __future__ import annotations
 
-import json
+import pickle
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import groupby
 
 import numpy as np
 from music21 import common
 from numpy.random import Generator
 
 from benchmarks import data
+from benchmarks.transcription.melody_sets import Melody, melodies
 from melograph.model.errors import MelographError
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
 from melograph.notation.perform import play
 from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
-from melograph.writing.pulse.judge import METERS
+from melograph.writing.pulse.places import DIVISIONS, EIGHTH, METERS, TICKS, places_of
 
 BOOKS = ("essenFolksong", "oneills1850", "ryansMammoth", "airdsAirs")
-_SAME = {"2/2": "4/4", "4/2": "4/4", "3/2": "3/4", "6/4": "6/8", "4/8": "2/4", "9/4": "9/8"}
+NUMBER = {str(meter): number for number, meter in enumerate(METERS)}
+BAR_TICKS = np.array([int(meter.bar_q * TICKS) for meter in METERS])
+# A written metre as one that the networks know, and what that does to its values. The long
+# cycles of makam are counted in fours.
+KNOWN_AS = {name: (name, 1.0) for name in NUMBER} | {
+    **dict.fromkeys(("2/2", "8/8", "8/4", "16/4", "20/4", "24/4", "28/4", "32/4"), ("4/4", 1.0)),
+    **{"4/2": ("4/4", 0.5), "3/2": ("3/4", 0.5), "6/4": ("6/8", 0.5), "9/4": ("9/8", 0.5)},
+    **{"4/8": ("2/4", 1.0), "1/2": ("2/4", 1.0), "6/16": ("6/8", 2.0), "12/16": ("12/8", 2.0)},
+    **{"5/8": ("3+2/8", 1.0), "5/4": ("3+2/8", 0.5), "7/8": ("2+2+3/8", 1.0)},
+    **{name[:-1] + "4": (name, 0.5) for name in NUMBER if "+" in name},
+}
+# The first eighths of each bar of one metre make a rarer one.
+SHORTENED = {
+    "2+2+2+3/8": ("2+2+3/8", "2+3/8"),
+    "3+2+2+3/8": ("3+2+2/8", "3+2/8", "3+2+3/8"),
+    "4/4": ("2+2+3/8",),
+    "3/4": ("2+3/8",),
+    "6/8": ("3+2/8",),
+    "12/8": ("9/8",),
+}
+# The metres of running notes, each with their length in ticks.
+FIGURED = (
+    *(("4/4", 6), ("4/4", 6), ("4/4", 12), ("2/4", 6), ("2/4", 6), ("3/4", 6), ("3/4", 12)),
+    *(("3/4", 12), ("3/8", 6), ("6/8", 6), ("6/8", 12), ("9/8", 12), ("12/8", 12)),
+)
+_NEAREST = np.array(
+    [min((*DIVISIONS, EIGHTH), key=lambda at: abs(at - tick)) for tick in range(12)]
+)
 
 
 @dataclass(frozen=True)
-class Melody:
-    style: str  # song, dance, hornpipe, running or pop
-    meter: Meter
-    rows: Floats  # onset and length in beats from a bar line, and pitch
+class Tune:
+    """One row a note."""
+
+    ticks: Ints  # from the start
+    length: Floats  # in ticks
+    midi: Floats
+    meter: Ints  # among `METERS`
+    in_bar: Ints  # ticks from the bar line
+    source: Ints  # its number in the melody that it was taken from
+
+    def __len__(self) -> int:
+        return len(self.ticks)
+
+    def __getitem__(self, notes: slice | Ints) -> Tune:
+        return Tune(*(column[notes] for column in vars(self).values()))
+
+    @property
+    def place(self) -> Ints:
+        return places_of().at_tick[self.meter, self.in_bar]
 
 
-def _melody(book: str, text: str) -> Melody | None:
-    """Up to its first irregular bar. Reels are brought to eighths in 4/4, however written."""
+def tunes_of(melody: Melody, known_as: dict[str, tuple[str, float]] = KNOWN_AS) -> Iterator[Tune]:
+    """Its stretches in known metres. A note off the places goes to the nearest, if that is free."""
+    onset_q, length_q, midi = melody.notes.T
+    starts_q = np.array([start_q for start_q, _ in melody.bars])
+    bar = np.searchsorted(starts_q, onset_q + 1e-3) - 1
+    known = [known_as.get(name, ("", 0.0)) for _, name in melody.bars]
+    meter = np.array([NUMBER.get(name, -1) for name, _ in known])[bar]
+    for scale, group in groupby(range(len(bar)), lambda note: known[bar[note]][1]):
+        own = np.array(list(group))
+        if not scale or len(own) < 12:
+            continue
+        exact = (onset_q[own] - starts_q[bar[own]]) * scale * TICKS
+        in_bar = np.rint(exact).astype(int)
+        in_bar += _NEAREST[in_bar % EIGHTH] - in_bar % EIGHTH
+        ticks = np.rint(starts_q[bar[own]] * scale * TICKS).astype(int) + in_bar
+        if np.mean(abs(in_bar - exact) > 0.1) < 0.08:
+            length = length_q[own] * scale * TICKS
+            tune = Tune(ticks, length, midi[own], meter[own], in_bar % BAR_TICKS[meter[own]], own)
+            yield tune[np.flatnonzero(np.diff(ticks, prepend=-99) > 0)]
+
+
+def _abc_melody(text: str) -> Melody | None:
+    """Up to its first irregular bar."""
     sheet = read_tune(split_tunes(text)[0])[0].sheet
-    written, bars = sheet.bars[0].meter, [sheet.bars[index] for index in sheet.order]
-    if not written or (meter := Meter.parse(_SAME.get(str(written), str(written)))) not in METERS:
+    meter, bars = sheet.bars[0].meter, [sheet.bars[index] for index in sheet.order]
+    if not meter:
         return None
-    end_q = -bars[0].length_q if bars[0].length_q < written.bar_q else 0
+    end_q = -bars[0].length_q if bars[0].length_q < meter.bar_q else 0
     for bar in bars:
-        shifted = bar.length_q >= written.bar_q and (end_q + bar.length_q) % written.bar_q
-        if bar.meter != written or shifted:
+        shifted = bar.length_q >= meter.bar_q and (end_q + bar.length_q) % meter.bar_q
+        if bar.meter != meter or shifted:
             break
         end_q += bar.length_q
-    rows = [(one.onset_q, one.end_q - one.onset_q, one.midi) for one in play(sheet)]
-    notes = np.array([row for row in rows if row[0] < end_q][:400], dtype=float).reshape(-1, 3)
+    rows = [(note.onset_q, note.end_q - note.onset_q, note.midi) for note in play(sheet)]
+    notes = np.array([row for row in rows if row[0] < end_q][:300], dtype=float).reshape(-1, 3)
     if len(notes) < 20 or np.diff(notes[:, 0]).min() <= 0:
         return None
-    notes[:, :2] *= meter.beats / float(written.bar_q)
-    busy, song = len(notes) / np.ptp(notes[:, 0]), book == BOOKS[0]
-    if str(meter) == "2/4" and busy > 2.9 and not song:
-        meter, notes, busy = Meter(4, 4), notes * (2, 2, 1), busy / 2
-    style = "dance" if not song and busy > (2.2 if meter.compound else 1.55) else "song"
-    if style == "dance" and str(meter) == "4/4" and "hornpipe" in text.lower():
-        style = "hornpipe"
-    if not song and str(meter) == "6/8" and 1.95 < busy <= 2.4:  # a single jig, as a slide
-        return Melody("dance", Meter(12, 8), notes)
-    return Melody(style, meter, notes)
+    notes[:, 0] += float(meter.bar_q)
+    starts_q = np.arange(0, notes[-1, 0] + 1, float(meter.bar_q))
+    return Melody(text[:80], notes, [(start_q, str(meter)) for start_q in starts_q])
 
 
-def _read_books() -> Iterator[Melody]:
-    """The half of each book that `folk_tunes` trains on."""
+def _book_tunes() -> dict[str, list[Tune]]:
+    """The half of each of music21's books that `folk_tunes` trains on."""
+    found: dict[str, list[Tune]] = {"folk songs": [], "dances": [], "hornpipes": []}
     for book in BOOKS:
         texts = {
             re.sub(r"^X:.*", "X:1", text): None
@@ -70,145 +130,138 @@ def _read_books() -> Iterator[Melody]:
         }
         for text in list(texts)[::2]:
             with suppress(MelographError, AbcError, IndexError):
-                if melody := _melody(book, text):
-                    yield melody
+                for tune in tunes_of(melody) if (melody := _abc_melody(text)) else ():
+                    kind = "hornpipes" if "hornpipe" in text.lower() else "dances"
+                    if book == BOOKS[0] or np.mean(np.diff(tune.ticks)) > 17:
+                        found["folk songs"].append(tune)
+                    else:
+                        found[kind].append(_in_eighths(tune))
+    return found
 
 
-def folk_melodies() -> list[Melody]:
-    if not (kept := data.SCRATCH / "pulse-tunes.json").exists():
-        rows = [(one.style, str(one.meter), one.rows.tolist()) for one in _read_books()]
-        kept.write_text(json.dumps(rows))
-    return [
-        Melody(style, Meter.parse(meter), np.array(rows))
-        for style, meter, rows in json.loads(kept.read_text())
-    ]
+def _in_eighths(tune: Tune) -> Tune:
+    """Old books write reels and hornpipes in sixteenths."""
+    if tune.meter[0] != NUMBER["2/4"] or np.mean(np.diff(tune.ticks)) > 8.3:
+        return tune
+    meter = np.full(len(tune), NUMBER["4/4"])
+    return Tune(2 * tune.ticks, 2 * tune.length, tune.midi, meter, 2 * tune.in_bar, tune.source)
 
 
-def _with_onsets(melody: Melody, onset: Floats, end: Floats | None = None) -> Melody:
-    end = melody.rows[:, :2].sum(axis=1) if end is None else end
-    kept = np.r_[True, onset[1:] > np.maximum.accumulate(onset)[:-1] + 1e-6]
-    onset, end, midi = onset[kept], end[kept], melody.rows[kept, 2]
-    end = np.minimum(np.maximum(end, onset + 0.25), np.append(onset[1:], np.inf))
-    return replace(melody, rows=np.c_[onset, end - onset, midi])
+@cache
+def book_tunes() -> dict[str, list[Tune]]:
+    if not (kept := data.SCRATCH / "book-tunes.pickle").exists():
+        kept.write_bytes(pickle.dumps(_book_tunes()))
+    return pickle.loads(kept.read_bytes())
 
 
-def syncopated(rng: Generator, melody: Melody) -> Melody:
-    """As in popular song: quick syllables, notes ahead of their beat, and late entries."""
-    rows, meter = melody.rows, Meter(4, 4)
-    if np.median(rows[:, 1]) >= 1 or (melody.meter.beats == 4 and rng.random() < 0.3):
-        rows = rows * (0.5, 0.5, 1)
-    onset, step = rows[:, 0].copy(), 0.25 if np.median(rows[:, 1]) < 0.5 else 0.5
-    step = 0.25 if rng.random() < 0.25 else step
-    gap, length = np.diff(onset, prepend=-9), np.diff(onset, append=onset[-1] + 4)
-    # A figure keeps its syncopation when it returns.
-    habit = rng.random(rng.choice([16, 32]))[np.rint(onset * 4).astype(int) % 16]
-    habit = np.where(rng.random(len(onset)) < 0.25, rng.random(len(onset)), habit)
-    rate = rng.uniform(0.1, 0.6) * np.where(length > 2 * step, 1.5, 0.8)
-    early = (habit < rate) & (onset % (2 * step) == 0) & (gap > step)
-    late = ~early & (onset % 4 == 0) & (gap > 1.2) & (length > step) & (habit > 0.55)
-    onset += step * (late * 1.0 - early)
-    end = rows[:, :2].sum(axis=1)
-    return _with_onsets(Melody("pop", meter, rows), onset, end)
-
-
-def running(rng: Generator, melody: Melody) -> Melody:
-    """As in a baroque double: each beat is broken into steps and chord tones."""
-    count = 3 if melody.meter.compound else rng.choice([2, 2, 3, 3, 4, 4])
-    meter = melody.meter
-    if count == 3 and not meter.compound:
-        meter = Meter(3 * min(meter.beats, 4), 8)
-    onset = np.arange(np.ceil(melody.rows[0, 0]) * count, melody.rows[-1, 0] * count + 1) / count
-    frame = melody.rows[np.searchsorted(melody.rows[:, 0], onset + 1e-6) - 1, 2]
-    used = np.bincount(melody.rows[:, 2].astype(int) % 12, minlength=12).argsort()[-7:]
-    scale = np.flatnonzero(np.isin(np.arange(128) % 12, used))
-    figures = np.cumsum(rng.choice([-5, -3, -2, -2, -1, -1, 1, 1, 2, 2, 3], (4, 4, count)), axis=2)
-    figures[..., 0] = 0
-    beat = np.floor(onset + 1e-6).astype(int)
-    chosen = rng.integers(4, size=len(onset))[beat // (meter.beats * rng.choice([1, 2, 4]))]
-    steps = figures[chosen, beat % meter.beats % 4, np.rint(onset * count).astype(int) % count]
-    degree = np.searchsorted(scale, frame) + steps
-    if rng.random() < 0.6:
-        degree = _broken_chords(rng, onset, degree, meter.beats)
-    rows = np.c_[onset, np.full(len(onset), 1 / count), scale[degree.clip(0, len(scale) - 1)]]
-    # Some beats keep a long note, most often a bar's first.
-    plain = rng.random(beat.max() + 1)[beat] < rng.choice([0, 0.05, 0.3]) * (
-        1 + (beat % meter.beats == 0)
+@cache
+def written_tunes(name: str, split: str) -> list[Tune]:
+    if name == "slip jigs":
+        return [tune for tune in written_tunes("dances", split) if meter_of(tune).count == 9]
+    if name in book_tunes():
+        tunes = book_tunes()[name]
+        return [tune for at, tune in enumerate(tunes) if (at % 20 > 0) == (split == "train")]
+    found = melodies("symbtr" if name == "makam songs" else name, split)
+    if name == "makam songs":
+        found = [melody for melody in found if "--sarki--" in melody.piece]
+    # The 6/4 of makam is three halves.
+    known_as = KNOWN_AS | (
+        {"6/4": ("3/4", 0.5)} if name in ("symbtr", "makam songs", "ukrainian") else {}
     )
-    rows = rows[~plain | np.isclose(onset, beat)]
-    return _with_onsets(Melody("running", meter, rows), rows[:, 0], rows[:, 0] + 1)
+    return [tune for melody in found for tune in tunes_of(melody, known_as)]
 
 
-def _broken_chords(rng: Generator, onset: Floats, degree: Ints, beats: int) -> Ints:
-    """One triad to a bar or to half of one, often from its bass, with runs between its notes."""
-    span = beats / 2 if beats == 4 and rng.random() < 0.5 else beats
-    harmony, line = np.floor(onset / span + 1e-6), degree.copy()
-    figure, bass = rng.integers(0, 2, 0), rng.random()
-    for number in np.unique(harmony):
-        own = np.flatnonzero(harmony == number)
-        if len(figure) != len(own) or rng.random() < 0.55:
-            moves = np.repeat(rng.choice([-1, 1], len(own)), rng.integers(1, 5))[: len(own)]
-            leaps = np.repeat(rng.random(len(own)) < 0.6, rng.integers(2, 5))[: len(own)]
-            figure, at = np.zeros(len(own), int), 0
-            for place in range(1, len(own)):
-                way = -np.sign(at) if abs(at) > 6 else moves[place]
-                at += way
-                while leaps[place] and at % 7 not in (0, 2, 4):
-                    at += way
-                figure[place] = at
-            figure[0] -= 7 * (rng.random() < bass)
-        line[own] = degree[own[0]] - rng.choice([0, 2, 4]) + figure
-    return line
+def shortened(rng: Generator, tune: Tune) -> Tune:
+    choices = SHORTENED.get(str(METERS[tune.meter[0]]))
+    if not choices or np.ptp(tune.meter):
+        return tune
+    meter = NUMBER[choices[rng.integers(len(choices))]]
+    old, new = BAR_TICKS[tune.meter[0]], BAR_TICKS[meter]
+    ticks = (tune.ticks - tune.in_bar) // old * new + tune.in_bar
+    changed = replace(tune, ticks=ticks, meter=np.full(len(tune), meter))
+    return changed[np.flatnonzero(tune.in_bar < new)]
 
 
-def uneven(rng: Generator, melody: Melody) -> Melody:
-    """A simple metre as 5/8, 7/8 or 5/4: one beat of every bar is made longer."""
-    beats, eighths = melody.meter.beats, rng.random() < 0.8
-    lengths = np.full(beats, 2.0 if eighths else 1.0)
-    if beats == 4 and eighths:
-        beats, lengths = 2, lengths[:2]
-    if not eighths:
-        lengths = np.array({2: [2, 2], 3: [2, 1, 1], 4: [1, 1, 1, 1]}[beats], dtype=float)
-    lengths[rng.choice([0, beats - 1])] += 1
-    edges, total = np.r_[0, np.cumsum(lengths)], int(lengths.sum())
-
-    def moved(place: Floats) -> Floats:
-        inside = np.interp(place % beats, np.arange(beats + 1), edges)
-        unit = 1 if eighths else 0.5
-        return place // beats * total + np.ceil(inside / unit - 0.2) * unit
-
-    changed = replace(melody, meter=Meter(total, 8 if eighths else 4))
-    return _with_onsets(changed, moved(melody.rows[:, 0]), moved(melody.rows[:, :2].sum(axis=1)))
-
-
-def ostinato(rng: Generator, melody: Melody) -> Melody:
+def ostinato(rng: Generator, tune: Tune) -> Tune:
     """A few bars over and over, as in much of the world's singing."""
-    beats = melody.meter.beats
-    span = beats * rng.choice([1, 2, 2, 4] if beats > 2 else [2, 4])
-    start = rng.integers(max(int(melody.rows[-1, 0] // span), 1)) * span + melody.rows[0, 0]
-    motif = melody.rows[(melody.rows[:, 0] >= start) & (melody.rows[:, 0] < start + span)]
-    if len(motif) < 3:
-        return melody
-    rows = np.concatenate([motif + np.array([turn * span, 0, 0]) for turn in range(24)])
-    rows[:, 2] += rng.choice([0, -2, 2], len(rows), p=[0.86, 0.07, 0.07])
-    return _with_onsets(replace(melody, rows=rows), rows[:, 0])
+    span = BAR_TICKS[tune.meter[0]] * rng.choice([1, 2, 2, 4])
+    motif = np.flatnonzero(tune.ticks < tune.ticks[0] + span)
+    if len(motif) < 3 or np.ptp(tune.meter):
+        return tune
+    turn, notes = np.divmod(np.arange(128), len(motif))
+    again = tune[notes]
+    varied = rng.choice([0, -2, 2], len(notes), p=[0.86, 0.07, 0.07])
+    return replace(again, ticks=again.ticks + span * turn, midi=again.midi + varied)
 
 
-def draw_melody(rng: Generator, songs: list[Melody], dances: list[Melody]) -> Melody:
-    way = rng.choice(6, p=[0.37, 0.16, 0.2, 0.14, 0.04, 0.09])
-    while True:
-        source = dances if way == 1 or (way in (3, 4) and rng.random() < 0.3) else songs
-        melody = source[rng.integers(len(source))]
-        simple = str(melody.meter) in ("2/4", "3/4", "4/4")
-        if way == 1:
-            if rng.random() < {"9/8": 1, "2/4": 0.4}.get(str(melody.meter), 0.3):
-                return melody
-        elif way in (0, 5):
-            # Songs in three are commoner in these books than in the world.
-            if melody.meter.beats in (2, 4) or rng.random() < 0.65:
-                return ostinato(rng, melody) if way == 5 else melody
-        elif way == 2 and simple and melody.meter.beats != 3:
-            return syncopated(rng, melody)
-        elif way == 3 and melody.meter.beats in (2, 3, 4):
-            return running(rng, melody)
-        elif way == 4 and simple:
-            return uneven(rng, melody)
+def varied(rng: Generator, tune: Tune) -> Tune:
+    """With some notes joined and some divided, so that no melody is learned by heart."""
+    rate = rng.uniform(0, 0.12)
+    kept = rng.random(len(tune)) > rate * (tune.in_bar > 0)
+    kept[0] = True
+    ends = np.maximum.reduceat(tune.ticks + tune.length, np.flatnonzero(kept))
+    tune = tune[np.flatnonzero(kept)]
+    length = np.minimum(ends - tune.ticks, np.diff(tune.ticks, append=tune.ticks[-1] + 999))
+    divided = (rng.random(len(tune)) < rate) & (tune.in_bar % EIGHTH == 0)
+    divided &= (length == 2 * EIGHTH) | ((length == EIGHTH) & (np.median(length) <= EIGHTH))
+    divided &= tune.in_bar + length <= BAR_TICKS[tune.meter]
+    tune = replace(tune, length=length / (1 + divided))[np.repeat(range(len(tune)), 1 + divided)]
+    second = np.diff(tune.ticks, prepend=-999) == 0
+    later = (second * tune.length).astype(int)
+    passing = second & (rng.random(len(tune)) < 0.6)
+    midi = np.where(passing, np.roll(tune.midi, rng.choice([-1, 2])), tune.midi)
+    return replace(tune, ticks=tune.ticks + later, in_bar=tune.in_bar + later, midi=midi)
+
+
+def figuration(rng: Generator, tune: Tune) -> Tune:
+    """As in an étude or a baroque double: running notes over the tune, whose figures return from
+    beat to beat and from bar to bar, and whose harmony changes at the bar line or halfway."""
+    name, step = FIGURED[rng.integers(len(FIGURED))]
+    meter, bar = METERS[NUMBER[name]], BAR_TICKS[NUMBER[name]]
+    in_beat, in_bar = int(meter.beat_q * TICKS) // step, bar // step
+    halved = meter.beats % 2 == 0 and rng.random() < (0.6 if in_bar > 9 else 0.15)
+    span = in_bar // 2 if halved else in_bar
+    used = np.bincount(np.rint(tune.midi).astype(int) % 12, minlength=12).argsort()[-7:]
+    scale = np.flatnonzero(np.isin(np.arange(128) % 12, used))
+    frame = np.searchsorted(scale, tune.midi[:: rng.integers(1, 4)])
+    broken, bass, renewed = rng.random(), rng.random() ** 2, rng.uniform(0.25, 0.9)
+    figure, degrees = np.zeros(0, int), []
+    for root in np.resize(frame, 200 // span + 1):
+        if not len(figure) or rng.random() < renewed:
+            cell = rng.choice([span, span, in_beat if span % in_beat == 0 else span])
+            figure = np.resize(_figure(rng, cell, broken), span)
+            figure += np.arange(span) // cell * rng.choice([0, 0, -1, 1, -2, 2])
+            figure[0] -= 7 * (rng.random() < bass)
+        degrees.append(root - rng.choice([0, 0, 2, 4]) + figure)
+    midi = scale[np.concatenate(degrees).clip(0, len(scale) - 1)].astype(float)
+    note = np.arange(len(midi))
+    # Some beats keep one long note, most often a bar's first.
+    long = rng.random(len(note))[note // in_beat] < rng.choice([0, 0.04, 0.15]) * (
+        1 + 2 * (note % in_bar < in_beat)
+    )
+    note = note[~long | (note % in_beat == 0)][
+        rng.choice([0, 0, 1, in_bar - 1, in_bar - in_beat]) :
+    ]
+    ticks, meters = step * note, np.full(len(note), NUMBER[name])
+    return Tune(
+        ticks, np.diff(ticks, append=ticks[-1] + step) * 1.0, midi[note], meters, ticks % bar, note
+    )
+
+
+def _figure(rng: Generator, count: int, broken: float) -> Ints:
+    """In degrees from the root of a triad: runs of steps, and of leaps through its notes."""
+    ways = np.repeat(rng.choice([-1, 1], count), rng.integers(1, 5, count))
+    leaps = np.repeat(rng.random(count) < broken, rng.integers(2, 5))
+    figure = np.full(count, rng.choice([0, 0, 0, 2, 4, 7]))
+    for note in range(1, count):
+        at = figure[note - 1]
+        way = -np.sign(at) if abs(at - 3) > 7 else ways[note]
+        at += way * (1 + 2 * (leaps[note] and rng.random() < 0.2))
+        while leaps[note] and at % 7 not in (0, 2, 4):
+            at += way
+        figure[note] = at
+    return figure
+
+
+def meter_of(tune: Tune) -> Meter:
+    return METERS[tune.meter[0]]

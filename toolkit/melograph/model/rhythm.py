@@ -82,6 +82,8 @@ class Passage(NamedTuple):
     meter: Meter | None
     tempo_bpm: float | None
     swung: bool = False
+    confidence: float | None = None  # in a metre that was heard, and not given
+    other_meter: str | None = None  # the next likeliest, which may be `FREE`
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -30,14 +30,32 @@ CLASS_BINS = 36
 NEAREST = 0.45  # semitones: a pitch further than this from its written one is heard as another
 
 
-class Section(NamedTuple):
-    """A stretch in one metre, tempo and key. In free rhythm, `tempo_bpm` is None."""
-
+class _SectionFields(NamedTuple):
     start_s: float
     end_s: float
     meter: str
     tempo_bpm: float | None
     key: str
+
+
+class Section(_SectionFields):
+    """A stretch in one metre, tempo and key. In free rhythm, `tempo_bpm` is None.
+
+    It unpacks to those five fields, and has two more by name. `confidence` is the chance, from 0
+    to 1, that the metre is right, where 2/4 counts as 4/4 and 3/8 as 6/8. `other_meter` is the
+    next likeliest, which may be "free". Both are None where the metre was given and not heard.
+    """
+
+    confidence: float | None = None
+    other_meter: str | None = None
+
+    def _replace(self, **changes: Any) -> Section:
+        changed = super()._replace(**changes)
+        vars(changed).update(vars(self) if changed.meter == self.meter else {})
+        return changed
+
+    def _record(self) -> dict[str, Any]:
+        return self._asdict() | {"confidence": self.confidence, "other_meter": self.other_meter}
 
 
 class Beat(NamedTuple):
@@ -180,12 +198,11 @@ class Transcription:
         """`meter`, `tempo_bpm` and `key` are those of the longest."""
         from melograph.notation.sections import sections_of
 
-        return [
-            Section(
-                part.start_s, part.end_s, str(part.meter or FREE), part.tempo_bpm, str(part.key)
-            )
-            for part in sections_of(self)
-        ]
+        sections = []
+        for start_s, end_s, meter, tempo_bpm, key, *doubt in sections_of(self):
+            sections.append(Section(start_s, end_s, str(meter or FREE), tempo_bpm, str(key)))
+            sections[-1].confidence, sections[-1].other_meter = doubt  # type: ignore[assignment]
+        return sections
 
     @property
     def beats(self) -> list[Beat]:

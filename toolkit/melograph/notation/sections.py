@@ -23,6 +23,8 @@ class Section(NamedTuple):
     meter: Meter | None
     tempo_bpm: float | None
     key: Key
+    confidence: float | None = None
+    other_meter: str | None = None
 
 
 def measures_of(music: Transcription) -> list[Measure]:
@@ -105,7 +107,7 @@ def sections_of(music: Transcription) -> list[Section]:
     end_s = float(np.r_[music.notes.offset_s, music.rhythm.beat_s[:-1]].max())
     starts: list[Section] = []
     for section in written_bars(music) if music._written.sheet else _heard_bars(music):
-        if not starts or (starts[-1][2:] != section[2:] and section.start_s < end_s):
+        if not starts or (starts[-1][2:5] != section[2:5] and section.start_s < end_s):
             starts = [*(one for one in starts if one.start_s < section.start_s), section]
     ends_s = [*(one.start_s for one in starts[1:]), end_s]
     return [one._replace(end_s=at_s) for one, at_s in zip(starts, ends_s, strict=True)]
@@ -117,7 +119,8 @@ def _heard_bars(music: Transcription) -> list[Section]:
     for bar, key in zip(measures, keys_of(music, [one.number for one in measures]), strict=True):
         passage = passages[max(bisect_right(firsts, bar.number) - 1, 0)]
         start_s = passage.start_s if passage.bar == bar.number else bar.start_s
-        sections.append(Section(start_s, 0, passage.meter, passage.tempo_bpm, key))
+        doubt = passage.confidence, passage.other_meter
+        sections.append(Section(start_s, 0, passage.meter, passage.tempo_bpm, key, *doubt))
     return sections
 
 

@@ -20,7 +20,7 @@ from melograph.writing.intonation.spelling import spelled
 from melograph.writing.intonation.tonic import with_tonic_of_key
 from melograph.writing.intonation.tuning import estimate_tuning
 from melograph.writing.paper.rhythm import published_rhythm
-from melograph.writing.pulse.cues import material_of
+from melograph.writing.pulse.onsets import sound_of
 from melograph.writing.pulse.returns import TURNS
 from melograph.writing.pulse.rhythm import estimate_rhythm
 
@@ -69,7 +69,8 @@ def _rhythm_and_twins(
     if known or music.method == "paper":
         no_twins = np.full((len(music.notes), TURNS), -1)
         return known or published_rhythm(music.notes, settings), no_twins
-    return estimate_rhythm(music.notes, material_of(music), aims.start_odds, settings)
+    alone = music.source == "solo"
+    return estimate_rhythm(music.notes, aims.start_odds, sound_of(music), alone, settings)
 
 
 def _with_a4(music: Transcription, settings: Settings) -> Transcription:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
+from melograph.analysis.sets.chroma import contrasts
 from melograph.analysis.sets.forms import LETTERS
 from melograph.analysis.sets.playing import Kind, Playing
 from melograph.analysis.sets.pulse import FEELS
@@ -17,7 +18,7 @@ from melograph.analysis.sets.reading import Reading
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats
 from melograph.writing.pulse.counting import family
-from melograph.writing.pulse.evidence import Evidence, contrasts
+from melograph.writing.pulse.evidence import Evidence
 
 KINDS = (
     Kind("reel", Meter(2, 2), 64, 0.155, 0.4),

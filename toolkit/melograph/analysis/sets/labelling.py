@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from melograph.analysis.sets.chroma import evidence_of
 from melograph.analysis.sets.consensus import key_of
 from melograph.analysis.sets.decoding import decode_set
 from melograph.analysis.sets.kinds import lay_out
@@ -22,7 +23,7 @@ from melograph.model.key import MODAL, Key
 from melograph.model.rhythm import Meter
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.notation.sections import keys_of
-from melograph.writing.pulse.evidence import Evidence, evidence_of
+from melograph.writing.pulse.evidence import Evidence
 
 SHORTEST_S = 8.0  # two parts of a fast slip jig
 SAME_STRETCH = 0.75  # the share of their notes that a tune and a key have in common

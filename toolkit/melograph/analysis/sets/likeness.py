@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
+from melograph.analysis.sets.chroma import by_lag, contrasts
 from melograph.analysis.sets.pulse import Grid
 from melograph.model.sound import blocks
 from melograph.model.units import Floats
-from melograph.writing.pulse.evidence import Evidence, by_lag, contrasts
+from melograph.writing.pulse.evidence import Evidence
 
 MOST_LAG = 1000  # eighths: six doubled parts of a slip jig, and a little
 FAINTEST = 0.3  # a repeat is never expected to be less alike than this

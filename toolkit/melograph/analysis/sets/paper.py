@@ -8,10 +8,11 @@ from itertools import product
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from melograph.analysis.sets.chroma import semitones
 from melograph.analysis.sets.pulse import Grid, track_grid
 from melograph.analysis.sets.reading import Reading
 from melograph.model.units import Floats, Ints
-from melograph.writing.pulse.evidence import Evidence, semitones
+from melograph.writing.pulse.evidence import Evidence
 
 TONES_PER_PART = (12, 16, 24)  # section 4.4
 ROUNDS = (1, 2, 3, 4)

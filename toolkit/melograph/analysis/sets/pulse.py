@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
+from melograph.analysis.sets.chroma import by_lag, contrasts
 from melograph.model.machine.kernels import kernel
 from melograph.model.rhythm import Meter
 from melograph.model.sound import blocks
 from melograph.model.transcription import CHROMA_HOP_S, CLASS_BINS, Transcription
 from melograph.model.units import HOP_S, Floats, Ints
-from melograph.writing.pulse.evidence import Evidence, by_lag, contrasts
+from melograph.writing.pulse.evidence import Evidence
 
 EIGHTHS_S = np.exp(np.arange(np.log(0.095), np.log(0.5), 0.02))
 USUAL_EIGHTH_S = 0.18

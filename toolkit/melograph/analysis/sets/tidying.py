@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from melograph.analysis.sets.chroma import contrasts
 from melograph.analysis.sets.forms import LETTERS
 from melograph.analysis.sets.playing import Playing
 from melograph.model.units import Floats
-from melograph.writing.pulse.evidence import Evidence, contrasts
+from melograph.writing.pulse.evidence import Evidence
 
 HEARD_SHARE = 0.25  # of a part that is cut short, for it to be listed
 SAME_TUNE = 0.68  # the likeness of two consensus parts

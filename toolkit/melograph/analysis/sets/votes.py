@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from melograph.analysis.sets.chroma import semitones
 from melograph.analysis.sets.playing import Playing
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, Ints
-from melograph.writing.pulse.evidence import Evidence, semitones
+from melograph.writing.pulse.evidence import Evidence
 
 LOWEST, HIGHEST = 55, 88  # a fiddle's open G, and its highest usual note
 PITCHES = np.arange(LOWEST, HIGHEST + 1)

@@ -63,7 +63,7 @@ class Transcribed(Finding):
             "stretches": [asdict(stretch) for stretch in self.stretches],
             "scale_cents": self.scale_cents,
             "sections": [
-                one._asdict()
+                one._record()
                 | {
                     "start_s": round(one.start_s, 3),
                     "end_s": round(one.end_s, 3),

@@ -19,14 +19,10 @@ from melograph.model.errors import EditError
 from melograph.model.key import Key
 from melograph.model.rhythm import FREE, Meter, Passage
 from melograph.model.settings import Settings
-from melograph.model.transcription import CHROMA_HOP_S
 from melograph.model.units import Floats, Ints
-from melograph.writing.pulse.barring import Barred, _read
-from melograph.writing.pulse.counting import Count
-from melograph.writing.pulse.cues import Material
-from melograph.writing.pulse.evidence import Evidence
-from melograph.writing.pulse.passages import Stretch, written_free, written_on
-from melograph.writing.pulse.rhythm import EARLY, estimate_rhythm
+from melograph.writing.pulse.onsets import sound_of
+from melograph.writing.pulse.passages import Stretch, written_free
+from melograph.writing.pulse.rhythm import EARLY, estimate_rhythm, written_on_beats
 
 BEAT_S = (0.1, 6.0)  # the shortest and the longest
 SURE = 12.0  # the log odds that a note which the user has set is a written one
@@ -185,21 +181,6 @@ def _own_notes(draft: Draft, bars: range) -> tuple[Ints, Floats]:
     return notes, np.where(rows["settled"][notes], SURE, rows["start_odds"][notes])
 
 
-def _material(draft: Draft, notes: Ints, start_s: float, end_s: float) -> Material:
-    music, line, sound = draft.music, notes_of(draft.notes[notes]).melody, None
-    if music._heard.pitch_classes is not None and music._heard.attacks is not None:
-        first, stop = (
-            max(round((at_s - music.contour.start_s) / CHROMA_HOP_S), 0)
-            for at_s in (start_s, end_s)
-        )
-        if len(attacks := music._heard.attacks[first:stop]) > 50 and attacks.any():
-            at_s = music.contour.start_s + first * CHROMA_HOP_S
-            sound = Evidence(at_s, music._heard.pitch_classes[first:stop], attacks)
-    return Material(
-        line.onset_s, line.offset_s, line.midi, sound, not sound or music.source == "solo"
-    )
-
-
 def _lay(draft: Draft, bars: range, grid_s: Floats, meter: Meter) -> tuple[int, int]:
     """The notes of some bars on these beats, in one long bar that is still to be divided.
     Returns its index, and how many beats had to be added before the first."""
@@ -221,13 +202,11 @@ def _lay(draft: Draft, bars: range, grid_s: Floats, meter: Meter) -> tuple[int, 
     tempo_bpm, beat_q = 60 / float(np.median(np.diff(grid_s))), float(meter.beat_q)
     passage, stretch = Passage(NEW, max(float(grid_s[0]), 0), meter, tempo_bpm), None
     if len(notes):
-        count = Count.of(meter, tempo_bpm)
-        each = int(meter.beat_q / count.pulse_q)
-        steps = np.arange((len(grid_s) - 1) * each + 1)
-        pulses_s = np.interp(steps / each, np.arange(len(grid_s)), grid_s)
-        material = _material(draft, notes, grid_s[0] - 1, grid_s[-1] + 1)
-        barred = Barred(count, pulses_s, steps[:-1] % count.pulses, _read(material, pulses_s)[1])
-        stretch = written_on(barred, notes_of(rows[notes]), odds, alone=False)
+        sound, alone = (
+            sound_of(draft.music, grid_s[0] - 1, grid_s[-1] + 1),
+            draft.music.source == "solo",
+        )
+        stretch = written_on_beats(notes_of(rows[notes]), odds, sound, alone, grid_s, meter)
         passage = passage._replace(swung=stretch.passage.swung and len(grid_s) > 16)
     start_q, key = draft.line_q(bars.start), draft.bars[min(bars.start, len(draft.bars) - 1)].key
     bar = DraftBar(start_q, (len(grid_s) - 1) * beat_q, meter, passage.start_s, key, passage)
@@ -273,7 +252,7 @@ def meter(
             tempo_bpm = (old.tempo_bpm or 100) * float(old.meter.beat_q / meter.beat_q)
             downbeats_q = old_downbeats_q(draft, run)
             akin = not old.meter.bar_q % meter.bar_q or not meter.bar_q % old.meter.bar_q
-            passage = old._replace(bar=NEW, meter=meter, tempo_bpm=tempo_bpm)
+            passage = Passage(NEW, old.start_s, meter, tempo_bpm, old.swung)
             rebar(
                 draft, run, passage, downbeats_q if akin and old.meter != meter else downbeats_q[:1]
             )
@@ -320,8 +299,11 @@ def count_again(draft: Draft, run: range, settings: Settings) -> None:
     grid_s: Floats = np.zeros(0)
     if len(notes):
         start_s, end_s = rows["onset_s"][notes[0]], rows["offset_s"][notes].max()
-        material = _material(draft, notes, start_s - 0.2, end_s + 0.2)
-        found = estimate_rhythm(notes_of(rows[notes]), material, odds, settings)[0]
+        sound, alone = (
+            sound_of(draft.music, start_s - 0.2, end_s + 0.2),
+            draft.music.source == "solo",
+        )
+        found = estimate_rhythm(notes_of(rows[notes]), odds, sound, alone, settings)[0]
         meter, grid_s = found.meter or meter, found.beat_s
         lines_q = [bar.start_q for bar in found._measures if bar.length_q == meter.bar_q]
         downbeats = np.flatnonzero(np.isin(found.beat_q, lines_q))[:1].tolist() or [0]

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from melograph.model.spelling import DOUBTFUL
-from melograph.model.transcription import Transcription
+from melograph.model.transcription import Section, Transcription
 from melograph.model.units import Bools
 from melograph.notation.engrave import whole_cents
 from melograph.notation.lyrics import syllables_of
 from melograph.pages.layers import colour
 from melograph.pages.media import plotted, pulse_text
+
+DOUBTFUL_METER = 0.7  # under this confidence, a section's label names the runner-up too
 
 
 def drawn_of(music: Transcription) -> dict[str, Any]:
@@ -30,8 +32,8 @@ def drawn_of(music: Transcription) -> dict[str, Any]:
         "syllables": syllables_of(music),
         "beats": [(round(one.time_s, 3), one.bar, one.beat) for one in music.beats],
         "sections": [
-            one._asdict()
-            | {"label": f"{pulse_text(one.meter, one.tempo_bpm)}, {one.key}"}
+            one._record()
+            | {"label": f"{pulse_text(one.meter, one.tempo_bpm)}{_doubt(one)}, {one.key}"}
             | {"tonic_hz": _tonic_hz(music, (one.start_s + one.end_s) / 2)}
             for one in music.sections
         ],
@@ -43,6 +45,11 @@ def drawn_of(music: Transcription) -> dict[str, Any]:
         "tonics": music._edits.tonics,
         "tuning_cents": music.tuning_cents,
     }
+
+
+def _doubt(section: Section) -> str:
+    doubtful = section.confidence is not None and section.confidence < DOUBTFUL_METER
+    return f" (or {section.other_meter}?)" if doubtful else ""
 
 
 def _tonic_hz(music: Transcription, time_s: float) -> float | None:

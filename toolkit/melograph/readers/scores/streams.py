@@ -62,11 +62,7 @@ def staff_of(
             *measure.recurse(),
         ]
         for sign in (one for one in signs if isinstance(one, meter.TimeSignatureBase)):
-            time = (
-                Meter(sign.numerator, sign.denominator)
-                if isinstance(sign, meter.TimeSignature)
-                else None
-            )
+            time = _meter_of(sign) if isinstance(sign, meter.TimeSignature) else None
         for signed in (one for one in signs if isinstance(one, key.KeySignature)):
             mode = {"ionian": "major", "aeolian": "minor"}.get(
                 mode := getattr(signed, "mode", ""), mode
@@ -175,3 +171,12 @@ def _read_signs(measure: stream.Measure, bars: list[Bar]) -> None:
             add_words(bar, offset_q, sign.getText())
         elif isinstance(sign, expressions.TextExpression):
             add_words(bar, offset_q, sign.content or "")
+
+
+def _meter_of(sign: meter.TimeSignature) -> Meter:
+    """With the groups of an additive one."""
+    parts = [part for part in sign.displaySequence if part.denominator == sign.denominator]
+    additive = len(parts) == len(sign.displaySequence) > 1
+    return Meter(
+        sign.numerator, sign.denominator, tuple(part.numerator for part in parts if additive)
+    )

@@ -1,183 +1,166 @@
-"""Bar lines on a grid: its metre, where that changes, and where a beat is added or dropped."""
+"""From a reading to stretches in one metre: their bar lines, their clock, and how sure they are."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
+from scipy.linalg import solveh_banded
 
-from melograph.model.rhythm import Meter
-from melograph.model.sound import blocks
-from melograph.model.units import Bools, Floats, Ints
-from melograph.writing.pulse.counting import Count, family
-from melograph.writing.pulse.cues import Material, cues_of
-from melograph.writing.pulse.judge import METERS, PLACES, SLOTS, judge
-from melograph.writing.pulse.uneven import uneven_meter
+from melograph.model.rhythm import FREE, Meter
+from melograph.model.units import Floats, Ints
+from melograph.writing.pulse.counted import mean_quarter_s
+from melograph.writing.pulse.counting import FAMILIES, as_written, family
+from melograph.writing.pulse.following import Manner
+from melograph.writing.pulse.onsets import Onsets
+from melograph.writing.pulse.places import EIGHTH, METERS, TICKS, bar_ticks
+from melograph.writing.pulse.reading import FREE as SOUNDS_FREE
+from melograph.writing.pulse.reading import Reading, Rival, extended
 
-BLOCK, CONTEXT = 64, 20  # pulses
-# In log probability: to lose count in a held note, to lose it amid notes, and to change metre.
-BREATH_COST, SLIP_COST, CHANGE_COST = 7.0, 16.0, 45.0
-OTHER_HALF = 0.75  # how much the middle of a bar of four speaks for its start
-FAMILIES = tuple(dict.fromkeys(map(family, METERS)))
-SLOW_QUARTER_S = 0.88  # eighths that are slower than this are felt as quarters
-QUICK_QUARTER_S = 0.3, 0.45  # a quicker 4/4 is felt in two; the second is for running eighths
+SWING = 0.585  # the share of a quarter from which its first eighth is heard as swung
+RUNNING = 0.6  # the share of eighths among the notes of a reel
+LEAST_SWAY = 0.03  # of the beat over a quarter, in quarters, when the beats are laid on the notes
+LAPSE_SPREADS = 3.0  # a step that is so many deviations out is a pause, which is not smoothed
+
+
+Doubt = tuple[float | None, str | None]  # the confidence in a metre, and the next likeliest
+GIVEN: Doubt = None, None
 
 
 @dataclass(frozen=True)
 class Barred:
-    """A stretch in one metre."""
+    """Some onsets in one metre. Places are in quarters from a bar line before them."""
 
-    count: Count
-    grid_s: Floats  # one more than its pulses
-    place: Ints  # each pulse's place in its bar
-    slots: Floats  # for each pulse, the log odds of a written note on each twelfth
+    part: slice  # of the onsets
+    meter: Meter
+    onset_q: Floats  # NaN for an unwritten one
+    slips_q: list[tuple[float, float]]  # where a beat was added or dropped, and the next bar line
+    clock_q: Floats
+    clock_s: Floats  # when those places are reached
+    swung: bool = False
+    doubt: Doubt = GIVEN
 
+    def times_s(self, places_q: Floats) -> Floats:
+        return extended(places_q, self.clock_q, self.clock_s)
 
-def find_bars(material: Material, grid_s: Floats, given: Count | None) -> list[Barred]:
-    chance, slots, uneven = _read(material, grid_s)
-    given = given or (Count.of(uneven) if uneven else None)
-    struck = np.interp(material.onset_s, grid_s, np.arange(len(grid_s))) + 0.2
-    notes = np.bincount(struck.astype(int), minlength=len(grid_s))[: len(slots)]
-    held = (notes == 0) & material.alone
-    if given and given.meter:
-        place = _best_places(_given_places(given, chance, slots), [given.pulses], held)
-        return [_evened(Barred(given, grid_s, place, slots), held)]
-    families = [one for one in FAMILIES if not given or one.beat_q >= 1]
-    states = [(one, beat) for one in families for beat in range(one.beats)]
-    votes = np.concatenate([chance @ _votes(one) for one in families], axis=1)
-    path = _best_places(votes, [one.beats for one in families], held)
-    stretches, first = [], 0
-    for kind, run in groupby(path, lambda state: states[state][0]):
-        place = np.array([states[state][1] for state in run])
-        own = slice(first, first := first + len(place))
-        edges_s = grid_s[own.start : own.stop + 1]
-        meter = _as_written(kind, chance[own].sum(axis=0), slots[own], edges_s)
-        count = Count.of(meter)
-        if given and given.pulse_q < 1:  # the tempo given is so slow that a beat is several pulses
-            count = Count(meter, meter.beat_q * given.pulse_q)
-            place = (place[0] + np.arange(len(place))) % count.pulses
-        barred = Barred(count, edges_s, place % count.pulses, slots[own])
-        barred = _evened(barred, held[own])
-        stretches.append(barred if given else _in_quarters(barred))
-    return stretches
+    def places_q(self, times_s: Floats) -> Floats:
+        return extended(times_s, self.clock_s, self.clock_q)
+
+    def lines_q(self, start_q: float, end_q: float) -> list[float]:
+        """The bar lines of all the bars that this span touches."""
+        bar_q = float(self.meter.bar_q)
+        lines_q = [min(start_q // bar_q * bar_q, 0)]
+        for slip_q, line_q in self.slips_q:
+            lines_q += np.arange(lines_q[-1] + bar_q, slip_q - 1e-6, bar_q).tolist()
+            while len(lines_q) > 1 and line_q - lines_q[-1] < bar_q / 2:
+                lines_q.pop()
+            lines_q.append(line_q)
+        lines_q += np.arange(lines_q[-1] + bar_q, end_q + bar_q, bar_q).tolist()
+        first, last = np.searchsorted(lines_q, [start_q + 1e-6, end_q - 1e-6])
+        return lines_q[max(first - 1, 0) : last + 1]
 
 
-def _read(material: Material, grid_s: Floats) -> tuple[Floats, Floats, Meter | None]:
-    """For a grid of any length: the network's places and slots, and any uneven metre."""
-    places, slots, uneven = [], [], defaultdict[Meter, float](float)
-    whole = len(grid_s) <= BLOCK + 2 * CONTEXT
-    for first, stop in blocks(len(grid_s) - 1, len(grid_s) if whole else BLOCK):
-        low = max(first - CONTEXT, 0)
-        part_s = grid_s[low : stop + CONTEXT + 1]
-        cues = cues_of(material, part_s[0] - 0.2, part_s[-1] + 0.2)
-        verdict, (meter, chance) = judge(cues, part_s), uneven_meter(cues, part_s)
-        uneven[meter] += chance * (stop - first) / (len(grid_s) - 1)
-        places.append(np.exp(verdict.place[first - low : stop - low]))
-        slots.append(verdict.slots[first - low : stop - low])
-    return (
-        np.concatenate(places),
-        np.concatenate(slots),
-        next((one for one in uneven if uneven[one] > 0.6), None),
+def in_bars(
+    onsets: Onsets, reading: Reading, rivals: list[Rival], given: Meter | None
+) -> Iterator[Barred]:
+    """One stretch for each metre that the reading passes through."""
+    number = reading.places.meter[reading.place]
+    for first, stop in pairwise([0, *(1 + np.flatnonzero(np.diff(number))), len(onsets)]):
+        part, read = slice(first, stop), reading.places.meters[number[first]]
+        written, ticks = _counted(onsets, reading, part)
+        quarter_s = float(np.median(reading.hearing.tempo.quarter_s[part]))
+        meter = given or as_written(read, quarter_s, _runs_in_eighths(reading.step[written]))
+        tick_q = float(meter.bar_q) / bar_ticks(read)
+        in_bar = reading.places.tick[reading.place[written]]
+        lines = ticks + -in_bar % bar_ticks(read)
+        slipped = 1 + np.flatnonzero(np.diff(lines) % bar_ticks(read))
+        origin = ticks[0] - in_bar[0]
+        onset_q = np.full(stop - first, np.nan)
+        onset_q[written - first] = (ticks - origin) * tick_q
+        clock, clock_s = _clock(onsets, reading, written, ticks)
+        yield Barred(
+            part,
+            meter,
+            onset_q,
+            ((np.c_[ticks, lines][slipped] - origin) * tick_q).tolist(),
+            (clock - origin) * tick_q,
+            clock_s,
+            not read.compound
+            and not read.groups
+            and _swung(onsets.onset_s[written], ticks - origin),
+            GIVEN if given else doubt_of(rivals, part, read, reading.agreed),
+        )
+
+
+def _runs_in_eighths(steps: Ints) -> bool:
+    return bool(np.mean(steps == EIGHTH) > RUNNING and np.mean(steps < EIGHTH) < RUNNING / 4)
+
+
+def _counted(onsets: Onsets, reading: Reading, part: slice) -> tuple[Ints, Ints]:
+    """The onsets that are written, and their ticks on one count."""
+    written = part.start + np.flatnonzero(np.r_[True, reading.step[part][1:] > 0])
+    in_bar, bar = (
+        reading.places.tick[reading.place[written]],
+        reading.places.bar[reading.place[part.start]],
     )
+    if beats := reading.hearing.beats:
+        whole = np.rint((beats.ticks_at(onsets.onset_s[written]) - in_bar) / beats.within)
+        ticks = in_bar + beats.within * whole.astype(int)
+        rising = np.r_[True, ticks[1:] > np.maximum.accumulate(ticks)[:-1]]
+        return written[rising], ticks[rising]
+    # A rest or a held note that was too long or too short gets the beats that keep the bars whole.
+    steps = reading.step[written[1:]]
+    missing = (np.diff(in_bar) - steps + bar // 2) % bar - bar // 2
+    after_interlude = ~onsets.pitched[written[:-1]]
+    steps = steps + missing * ((2 * abs(missing) <= steps) | after_interlude)
+    return written, in_bar[0] + np.r_[0, np.cumsum(np.where(steps > 0, steps, steps + bar))]
 
 
-@cache
-def _votes(kind: Meter) -> Floats:
-    """What each of the network's places says for each beat of a family's bar."""
-    votes = np.zeros((len(PLACES), kind.beats))
-    for row, (meter, beat) in enumerate(PLACES):
-        if family(meter) == kind:
-            votes[row, beat :: meter.beats] = 1 if meter.beats > 1 else 0.6
-            votes[row, beat - 2] += OTHER_HALF * (meter.beats == 4)
-    return votes
+def _clock(onsets: Onsets, reading: Reading, written: Ints, ticks: Ints) -> tuple[Floats, Floats]:
+    """Ticks and their times: the given beats, or else the notes without their jitter."""
+    if beats := reading.hearing.beats:
+        return beats.ticks * np.arange(len(beats.times_s), dtype=float), beats.times_s
+    onset_s, quarter_s = onsets.onset_s[written], reading.hearing.tempo.quarter_s[written]
+    if len(written) > 1:
+        onset_s = _smoothed(onset_s, ticks / TICKS, quarter_s[1:], reading.hearing.cues.manner)
+    return np.r_[ticks, ticks[-1] + 1.0], np.r_[onset_s, onset_s[-1] + quarter_s[-1] / TICKS]
 
 
-def _given_places(count: Count, chance: Floats, slots: Floats) -> Floats:
-    """A metre that the network does not know is placed by its downbeats and its groups."""
-    assert count.meter
-    kind, pulses = family(count.meter), count.pulses
-    known = kind in FAMILIES and count.pulse_q == Count.of(kind).pulse_q
-    downbeat = chance[:, [beat == 0 for _, beat in PLACES]].sum(axis=1, keepdims=True)
-    votes = np.where(np.arange(pulses) == 0, downbeat, (1 - downbeat) / max(pulses - 1, 1))
-    if known and kind.beats % pulses == 0:
-        votes = 0.03 * votes + (chance @ _votes(kind))[:, :pulses]
-    if count.meter.groups:
-        step = pulses // count.meter.count
-        opens = np.isin(np.arange(pulses), step * np.cumsum((0, *count.meter.groups)))
-        struck = 1 / (1 + np.exp(-slots[:, :1]))
-        votes = votes * np.where(opens, 0.15 + struck, 1.15 - 0.5 * struck)
-    return votes
+def _smoothed(onset_s: Floats, onset_q: Floats, quarter_s: Floats, manner: Manner) -> Floats:
+    """The likeliest times of the beat, if each onset is off it by jitter while the beat sways."""
+    span_s, span_q = np.diff(onset_s), np.diff(onset_q)
+    steady_s = span_q * quarter_s * mean_quarter_s(np.r_[0, np.cumsum(span_q * quarter_s)], onset_s)
+    sway_var = (max(manner.sway, LEAST_SWAY) * quarter_s) ** 2 * span_q
+    late_var = (span_s - steady_s) ** 2
+    lapsed = late_var > LAPSE_SPREADS**2 * (sway_var + 2 * manner.jitter_s**2)
+    stiffness = manner.jitter_s**2 / np.where(lapsed, 10 * late_var, sway_var)
+    expected_s = np.r_[0, np.cumsum(steady_s)]
+    bands = [np.r_[0, -stiffness], 1 + np.r_[0, stiffness] + np.r_[stiffness, 0]]
+    smooth_s = expected_s + solveh_banded(bands, onset_s - expected_s)
+    return np.maximum.accumulate(smooth_s) + 1e-6 * np.arange(len(smooth_s))
 
 
-def _best_places(votes: Floats, sizes: list[int], held: Bools) -> Ints:
-    """The likeliest path through the places of some metres, whose columns stand side by side."""
-    kind = np.repeat(np.arange(len(sizes)), sizes)
-    beat = np.concatenate([np.arange(size) for size in sizes])
-    same = kind[:, None] == kind
-    onward = same & ((beat[:, None] + 1) % np.array(sizes)[kind][:, None] == beat)
-    costs = [
-        np.where(onward, 0, np.where(same, slip, CHANGE_COST + 2 * (beat > 0)))
-        for slip in (SLIP_COST, BREATH_COST)
-    ]
-    scores = np.log(votes + 0.004)
-    total, links = scores[0], np.zeros(scores.shape, dtype=np.int16)
-    for pulse in range(1, len(scores)):
-        options = total[:, None] - costs[int(held[pulse - 1])]
-        links[pulse], total = options.argmax(axis=0), options.max(axis=0) + scores[pulse]
-    path = np.full(len(scores), total.argmax())
-    for pulse in range(len(scores) - 1, 0, -1):
-        path[pulse - 1] = links[pulse, path[pulse]]
-    return path
+def _swung(onset_s: Floats, ticks: Ints) -> bool:
+    pairs = np.flatnonzero((ticks[:-2] % TICKS == 0) & (np.diff(ticks)[:-1] == EIGHTH))
+    pairs = pairs[ticks[pairs + 2] - ticks[pairs] == TICKS]
+    share = (onset_s[pairs + 1] - onset_s[pairs]) / (onset_s[pairs + 2] - onset_s[pairs] + 1e-9)
+    return len(pairs) >= 6 and bool(np.median(share) > SWING)
 
 
-def _as_written(kind: Meter, chance: Floats, slots: Floats, grid_s: Floats) -> Meter:
-    """The member of a family that a musician would write."""
-    mass = {meter: 0.0 for meter in METERS if family(meter) == kind}
-    for (meter, _), share in zip(PLACES, chance, strict=True):
-        if meter in mass:
-            mass[meter] += share * (0.6 if meter.beats < 2 or meter == Meter(2, 4) else 1)
-    meter = max(mass, key=mass.__getitem__)
-    running = np.mean(slots[:, SLOTS // 2] > 0) > 0.6 and np.mean(slots[:, SLOTS // 4] > 0) < 0.1
-    quick = np.median(np.diff(grid_s)) < QUICK_QUARTER_S[bool(running)]
-    return Meter(2, 2) if meter == Meter(4, 4) and quick else meter
-
-
-def _in_quarters(barred: Barred) -> Barred:
-    """Folk books are mostly in eighths, so the network would count even a hymn in them."""
-    meter, grid_s, slots = barred.count.meter, barred.grid_s, barred.slots
-    slow = np.median(np.diff(grid_s)) > SLOW_QUARTER_S and np.mean(slots[:, SLOTS // 2] > 0) > 0.4
-    if not slow or meter not in (Meter(2, 4), Meter(4, 4)) or np.mean(slots[:, 3] > 0) > 0.3:
-        return barred
-    halves = np.full((2 * len(slots), SLOTS), -9.0)
-    halves[:, ::2] = slots.reshape(-1, SLOTS // 2)
-    return Barred(
-        Count.of(Meter(4, 4)),
-        np.interp(np.arange(2 * len(slots) + 1) / 2, np.arange(len(grid_s)), grid_s),
-        (2 * barred.place[:, None] + (0, 1)).ravel() % 4,
-        halves,
-    )
-
-
-def _evened(barred: Barred, held: Bools) -> Barred:
-    """A note that was held too long, or cut short, gets the beats that keep the bars regular."""
-    size, rows = barred.count.pulses, [(barred.grid_s[0], int(barred.place[0]), 0)]
-    for pulse in range(1, len(barred.place)):
-        time_s, place = barred.grid_s[pulse], int(barred.place[pulse])
-        missing, empty = (place - rows[-1][1] - 1) % size, 0
-        while empty < min(pulse - 1, size) and held[pulse - 1 - empty]:
-            empty += 1
-        if missing and empty:
-            spare = size - missing
-            change = -spare if spare <= min(empty, missing + 1) else missing
-            if change <= max(empty, 1):
-                from_s, beat, _ = rows[-empty - 1]
-                times_s = np.linspace(from_s, time_s, empty + change + 2)[1:-1]
-                rows[-empty:] = [
-                    (at_s, (beat + step) % size, pulse - 1) for step, at_s in enumerate(times_s, 1)
-                ]
-        rows.append((time_s, place, pulse))
-    times_s, places, sources = map(np.array, zip(*rows, strict=True))
-    return Barred(barred.count, np.r_[times_s, barred.grid_s[-1]], places, barred.slots[sources])
+def doubt_of(rivals: list[Rival], part: slice, chosen: Meter | None, agreed: float = 1) -> Doubt:
+    """The chance of this metre's family, but no more than its bar lines are `agreed` on; and the
+    likeliest metre of another family."""
+    names, kinds, chances = [FREE], [FREE], [0.0]
+    for hearing, weight, in_meter, _ in rivals:
+        free = float(np.exp(hearing.verdict[part, SOUNDS_FREE]).mean())
+        quarter_s = float(np.median(hearing.tempo.quarter_s[part]))
+        names += [str(as_written(meter, quarter_s)) for meter in METERS]
+        kinds += FAMILIES.tolist()
+        chances += (weight * (1 - free) * in_meter[part].mean(axis=0)).tolist()
+        chances[0] += weight * free
+    of_kind = np.equal.outer(kinds, kinds) @ chances
+    own = np.array(kinds) == (str(family(chosen)) if chosen else FREE)
+    other = np.lexsort(np.array([chances, of_kind, ~own]))[-1]
+    return round(float(min(of_kind[own][0], agreed)), 2), names[other]

@@ -1,47 +1,52 @@
-"""How a metre is counted in the pulses of a grid."""
+"""How a written metre is counted in those that the network knows, and back."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from melograph.model.rhythm import Meter
-from melograph.model.units import Bools
-from melograph.writing.pulse.judge import PLACES
+from melograph.model.units import Floats, Ints
+from melograph.writing.pulse.places import EIGHTH, METERS, Places, places_of
 
-SLOWEST_PULSE_S, QUICKEST_TO_DIVIDE_S = 1.25, 0.44
+SLOW_EIGHTH_S = 0.52  # the eighths of 6/8 or 9/8 that are slower are written as quarters
+SLOW_QUARTER_S = 1.5  # and 3/4 as 3/2
+QUICK_QUARTER_S, RUNNING_QUARTER_S = 0.3, 0.45  # a quicker 4/4 is felt in two; running eighths
 
 
-@dataclass(frozen=True)
-class Count:
-    """What the user has said of the metre and the tempo. A pulse is a quarter, a dotted quarter
-    or an eighth; a beat that is longer, or very slow, is several pulses."""
+class Count(NamedTuple):
+    """A written metre is one of these `meters`, with each value so many times as long."""
 
-    meter: Meter | None
-    pulse_q: Fraction = Fraction(1)
-    pulse_s: float | None = None
+    meters: tuple[Meter, ...]
+    scale: float
 
-    @classmethod
-    def of(cls, meter: Meter | None, tempo_bpm: float | None = None) -> Count:
-        beat_q = pulse_q = meter.beat_q if meter else Fraction(1)
-        beat_s = 60 / tempo_bpm if tempo_bpm else None
-        while pulse_q >= 2 and (not beat_s or beat_s * pulse_q / beat_q > QUICKEST_TO_DIVIDE_S):
-            pulse_q /= 2 if pulse_q != 3 else 3
-        while beat_s and beat_s * pulse_q / beat_q > SLOWEST_PULSE_S:
-            pulse_q /= 3 if pulse_q.numerator == 3 else 2
-        return cls(meter, pulse_q, beat_s and beat_s * float(pulse_q / beat_q))
 
-    @property
-    def pulses(self) -> int:
-        """In a bar."""
-        assert self.meter
-        return int(self.meter.bar_q / self.pulse_q)
+def count_of(written: Meter) -> Count:
+    count, unit = written.count, written.unit
+    if written.groups or count not in (1, 2, 3, 4, 8) or (count == 3 and unit >= 8):
+        meter = Meter(count, 8, written.groups)
+    else:
+        meter = {1: Meter(2, 8), 2: Meter(2, 4), 3: Meter(3, 4)}.get(count, Meter(4, 4))
+        meter = Meter(4, 4) if written == Meter(2, 2) else meter
+    grouped = tuple(known for known in METERS if known.groups and Meter(known.count, 8) == meter)
+    meters = (meter,) if meter in METERS else grouped or (meter,)
+    return Count(meters, float(written.bar_q / meter.bar_q))
 
-    @property
-    def in_threes(self) -> bool:
-        return self.pulse_q.numerator == 3
+
+def as_written(meter: Meter, quarter_s: float, running: bool = False) -> Meter:
+    """The time signature that a musician would give a metre at this tempo."""
+    if meter == Meter(4, 4):
+        quick = quarter_s < (RUNNING_QUARTER_S if running else QUICK_QUARTER_S)
+        return Meter(2, 2) if quick else meter
+    if meter == Meter(2, 4) and quarter_s > 2 * SLOW_EIGHTH_S:
+        return Meter(4, 4)
+    if meter == Meter(3, 4) and quarter_s > SLOW_QUARTER_S:
+        return Meter(3, 2)
+    if meter.unit == 8 and quarter_s > 2 * SLOW_EIGHTH_S and (meter.groups or meter.count < 9):
+        return Meter(meter.count, 4, meter.groups)
+    return meter
 
 
 def family(meter: Meter) -> Meter:
@@ -53,7 +58,26 @@ def family(meter: Meter) -> Meter:
     return Meter(meter.count, meter.unit)
 
 
-def kindred_places(meter: Meter) -> Bools:
-    """Which of the network's `PLACES` are in this metre's family, or failing that have its beat."""
-    alike = np.array([family(other) == family(meter) for other, _ in PLACES])
-    return alike if alike.any() else np.array([other.beat_q == 1 for other, _ in PLACES])
+FAMILIES = np.array([str(family(meter)) for meter in METERS])
+
+
+def scores_for(meters: tuple[Meter, ...], known: Floats) -> Floats:
+    """From the scores of the known places. A place in any other metre gets the mean of those
+    that play the same part in their bars."""
+    if set(meters) <= set(METERS):
+        at_tick, wanted = places_of().at_tick, places_of(meters)
+        numbers = np.array([METERS.index(meter) for meter in meters])
+        return np.ascontiguousarray(known[:, at_tick[numbers[wanted.meter], wanted.tick]])
+    alike = _roles(places_of())[:, None] == _roles(places_of(meters))
+    return known @ (alike / alike.sum(axis=0)).astype(np.float32)
+
+
+@cache
+def _roles(places: Places) -> Ints:
+    """A number for each place: the first eighth of the bar, of a beat or neither; and its tick."""
+    opens_beat = np.zeros(len(places), bool)
+    for number, meter in enumerate(places.meters):
+        beat = 3 if meter.compound else 8 // meter.unit
+        firsts = np.cumsum((0, *meter.groups)) if meter.groups else np.arange(meter.beats) * beat
+        opens_beat |= (places.meter == number) & np.isin(places.tick // EIGHTH, firsts)
+    return (1 * opens_beat + (places.tick < EIGHTH)) * EIGHTH + places.tick % EIGHTH

@@ -1,144 +1,213 @@
-"""What may show a beat in a stretch of music, as curves that can be read along any grid."""
+"""What the network is told of each note, supposing a tempo.
+
+The notes are first put on a plain grid of that tempo, with no thought of bars. On that grid it
+shows what returns after so many eighths, which is the best sign of the length of a bar.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.ndimage import uniform_filter1d
 
-from melograph.model.transcription import CHROMA_HOP_S, Transcription
-from melograph.model.units import HOP_S, Bools, Floats
-from melograph.writing.pulse.evidence import Evidence, semitones, standard
+from melograph.model.rhythm import Meter
+from melograph.model.units import Floats, Ints
+from melograph.writing.pulse.following import MANNERS, Manner, Scores, follow
+from melograph.writing.pulse.onsets import Onsets
+from melograph.writing.pulse.places import (
+    ANEW,
+    EIGHTH,
+    MOVE_OF_STEP,
+    MOVES,
+    STEPS,
+    TICKS,
+    UNWRITTEN,
+    places_of,
+)
 
-BREATH_S = 0.12
-# The curves, in order. The twelve pitch classes follow them.
-ONSET, ACCENT, ATTACK, CHANGE, LEAP, STEP, SOUNDING, HEIGHT, TONES = range(9)
-_SCALE = np.array([3, 0, 2.6, 0, 2.8, 1.8, 0.2, 3, 0, 2.3, 0.1, 1.6])
+CUES = 167
+LAGS = EIGHTH * np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 24, 32, 36, 40, 48, 64])
+BAR_LAGS, BEAT_LAGS = 14, 7  # how many of them could be a bar or two, and how many a beat or two
+TURNS = np.array([-3, -2, -1, 1, 2, 3])  # the multiples of a lag at which accents are gathered
+NEIGHBOURS = np.array([2, 3, 4, 6])  # so many notes to either side may share a harmony
+AROUND = 49  # notes, over which the scale and the usual likeness are taken
+LEAPS = np.array([0, 1, 2, 3.5, 5, 7, 12])  # semitones
+SHOWN_STEPS = np.array([0, 3, 4, 6, 8, 9, 12, 16, 18, 24, 30, 36, 48])
+STEP_OCTAVES = np.linspace(-3.5, 2.5, 13)  # from a quarter
 
-
-@dataclass(frozen=True)
-class Material:
-    """One row for each attack of the melody, and the sound if there was any."""
-
-    onset_s: Floats
-    offset_s: Floats
-    midi: Floats
-    sound: Evidence | None = None
-    alone: bool = True  # the melody's notes are all the pitches that sound
-
-    @cached_property
-    def span_s(self) -> tuple[float, float]:
-        """An accompaniment may play before the melody and after it."""
-        if self.sound and not self.alone:
-            loud = np.flatnonzero(self.sound.attacks > 0.2 * self.sound.attacks.mean(dtype=float))
-            edges_s = self.sound.start_s + loud * CHROMA_HOP_S
-            first_s, last_s = np.r_[edges_s, self.onset_s], np.r_[edges_s, self.offset_s]
-            return float(first_s.min()), float(last_s.max())
-        return float(self.onset_s[0]), float(self.offset_s.max())
-
-
-def material_of(music: Transcription) -> Material:
-    line, sound = music.notes.melody, None
-    if music._heard.pitch_classes is not None and music._heard.attacks is not None:
-        sound = Evidence(music.contour.start_s, music._heard.pitch_classes, music._heard.attacks)
-    alone = sound is None or music.source == "solo"
-    return Material(line.onset_s, line.offset_s, line.midi, sound, alone)
+# The rough shares of the steps in the training melodies, for the plain grid.
+_SHARES = {3: 0.03, 4: 0.015, 6: 0.27, 8: 0.025, 9: 0.004, 12: 0.33, 16: 0.004, 18: 0.035}
+_SHARES |= {24: 0.15, 30: 0.006, 36: 0.035, 48: 0.035, 72: 0.01, 96: 0.008}
+_PLAIN_MOVES = np.full(MOVES, np.log(2e-4), np.float32)
+_PLAIN_MOVES[: len(STEPS)] = np.log(
+    [_SHARES.get(step, 4e-4 if step % 6 else 2e-3 if step % 12 else 4e-3) for step in STEPS]
+)
+_PLAIN_MOVES[ANEW] = -99
+_PLAIN_DIVISIONS = np.array([0, -1.2, -1.2, -0.5, -1.2, -1.2], np.float32)
 
 
-@dataclass(frozen=True)
-class Cues:
-    start_s: float
-    onset: Floats  # of the notes, in frames of 10 ms
-    length: Floats  # in frames, to the next note
-    breath: Bools  # for each frame: a silence has just ended, or lasts
-    attack: Floats  # for each frame; zero without sound
-    sums: Floats  # the running sum of each curve
-    heard: bool  # there was sound
-    alone: bool
-
-    @property
-    def end_s(self) -> float:
-        return self.start_s + len(self.attack) * HOP_S
-
-    def sums_between(self, edges_s: Floats) -> Floats:
-        place = ((edges_s - self.start_s) / HOP_S + 0.5).clip(0, len(self.attack) - 1e-3)
-        frame, share = place.astype(int), (place % 1).astype(np.float32)[:, None]
-        reached = self.sums[frame] * (1 - share) + self.sums[frame + 1] * share
-        return reached[1:] - reached[:-1]
+class Cues(NamedTuple):
+    rows: Floats  # notes by `CUES`
+    played_q: Floats  # each onset's time in quarters
+    manner: Manner  # that fits the plain grid best
 
 
-def cues_of(material: Material, start_s: float, end_s: float) -> Cues:
-    count = max(round((end_s - start_s) / HOP_S), 2)
-    first, stop = np.searchsorted(material.onset_s, [start_s, start_s + (count - 1) * HOP_S])
-    onset, offset = (
-        (times_s[first:stop] - start_s) / HOP_S for times_s in (material.onset_s, material.offset_s)
-    )
-    midi, curves = material.midi[first:stop], np.zeros((count, TONES + 12), dtype=np.float32)
-    length = np.diff(onset, append=offset[-1:] + 20)
-    if len(midi):
-        _draw_notes(curves, onset, np.minimum(offset, onset + length), length, midi)
-    silent = curves[:, SOUNDING] == 0
-    rested = np.convolve(silent, np.ones(round(BREATH_S / HOP_S)))[:count] >= BREATH_S / HOP_S
-    if material.sound:
-        _draw_sound(curves, material.sound, start_s, material.alone)
-    spread = curves[:, TONES:].sum(axis=0)
-    # Turned so that the likeliest major scale begins on the first class.
-    turn = np.argmax([np.roll(_SCALE, up) @ spread for up in range(12)])
-    curves[:, TONES:] = np.roll(curves[:, TONES:], -turn, axis=1)
-    strokes = 2 * (curves[:, ATTACK] - 2.5).clip(0, 3)  # a drum outweighs the notes around it
-    return Cues(
-        start_s,
-        onset,
-        length,
-        np.convolve(rested, np.ones(60))[:count] > 0,
-        (0.7 * curves[:, CHANGE] + 0.3 * curves[:, ATTACK]).clip(-2, 3.5) + strokes,
-        np.cumsum(np.pad(curves, ((1, 0), (0, 0))), axis=0),
-        material.sound is not None,
-        material.alone,
-    )
+def cues_of(onsets: Onsets, quarter_s: Floats) -> Cues:
+    """`quarter_s` is the supposed length of a quarter at each onset."""
+    length_q = onsets.length_s / quarter_s
+    played_q = np.cumsum(length_q) - length_q
+    step, ticks, manner, fits = _on_plain_grid(onsets, played_q, quarter_s)
+    step_q = np.concatenate([[1], length_q[:-1]])
+    force = _force_at(onsets, onsets.onset_s)
+    columns = [
+        # The network reads the first two as they are, to favour the steps near them.
+        np.log2(step_q).clip(-4, 4),
+        np.minimum(step, STEPS[-1] + 1) / 64,
+        _shares(np.log2(step_q), STEP_OCTAVES),
+        step[:, None] == SHOWN_STEPS,
+        _from_grid(played_q, step, ticks),
+        np.broadcast_to(fits, (len(onsets), len(fits))),
+        _lengths(onsets, length_q, quarter_s),
+        _pitches(onsets, length_q),
+        _returns(onsets, step, ticks, length_q),
+        force,
+        _beats_in_sound(onsets, quarter_s),
+    ]
+    return Cues(np.column_stack(columns).astype(np.float32), played_q, manner)
 
 
-def _draw_notes(
-    curves: Floats, onset: Floats, offset: Floats, length: Floats, midi: Floats
-) -> None:
-    leap, frame, late = np.diff(midi, prepend=midi[0]), onset.astype(int), onset % 1
-    for column, weight in (
-        (ONSET, np.minimum(length / 12, 1)),
-        (ACCENT, np.log1p(length / 20)),
-        (LEAP, np.minimum(abs(leap), 7) / 3),
-        (STEP, np.tanh(leap / 3)),
-    ):
-        spikes = np.bincount(
-            np.r_[frame, frame + 1], np.r_[weight * (1 - late), weight * late], len(curves)
-        )
-        curves[:, column] = gaussian_filter1d(spikes[: len(curves)], 1.2)
-    frames = np.arange(len(curves))
-    note = (np.searchsorted(onset, frames, side="right") - 1).clip(0)
-    on = (frames >= onset[0]) & (frames < offset[note])
-    curves[:, SOUNDING] = on
-    curves[:, HEIGHT] = on * np.tanh((midi - median_filter(midi, 15, mode="mirror")) / 6)[note]
-    tuning = np.angle(np.minimum(length, 100) @ np.exp(2j * np.pi * midi)) / (2 * np.pi)
-    away = (midi[:, None] - tuning - np.arange(12) + 6) % 12 - 6
-    curves[:, TONES:] = np.maximum(1 - abs(away), 0)[note] * on[:, None]
+def _on_plain_grid(
+    onsets: Onsets, played_q: Floats, quarter_s: Floats
+) -> tuple[Ints, Ints, Manner, Floats]:
+    """Each note's step and tick in the manner that fits best, and how well each manner fits."""
+    count, places = len(onsets), places_of((Meter(1, 8),))
+    by_move = np.tile(_PLAIN_MOVES, (count, 1))
+    by_move[:, UNWRITTEN] = -0.8 * onsets.start_odds.clip(-3, 6) - 0.5
+    on_place = np.tile(_PLAIN_DIVISIONS, (count, 1))
+    scores = Scores(on_place, by_move, np.zeros_like(on_place))
+    tried = [follow(played_q, quarter_s, scores, places, way, width=5) for way in MANNERS]
+    fits = np.array([reading.score for reading in tried]) / count
+    _, place, step = tried[fits.argmax()]
+    ticks = places.tick[place[0]] + np.cumsum(step)
+    return step, ticks, MANNERS[fits.argmax()], np.r_[np.exp(5 * (fits - fits.max())), fits.max()]
 
 
-def _draw_sound(curves: Floats, sound: Evidence, start_s: float, alone: bool) -> None:
-    first = max(int((start_s - sound.start_s) / CHROMA_HOP_S), 0)
-    stop = first + round(len(curves) * HOP_S / CHROMA_HOP_S) + 2
-    part = Evidence(
-        sound.start_s + first * CHROMA_HOP_S,
-        sound.chroma[first:stop].astype(np.float32),
-        sound.attacks[first:stop].astype(np.float32),
-    )
-    if not len(part.attacks):
-        return
-    frames = np.arange(len(part.attacks))
-    place = (start_s - part.start_s + np.arange(len(curves)) * HOP_S) / CHROMA_HOP_S
-    for column, curve in ((ATTACK, standard(part.attacks)), (CHANGE, part.onsets)):
-        curves[:, column] = np.interp(place, frames, curve, left=0, right=0)
-    if not alone:
-        tones = semitones(part.chroma)[0] ** 2
-        tones /= tones.sum(axis=1, keepdims=True) + 0.05 * tones.sum(axis=1).mean() + 1e-9
-        curves[:, TONES:] = tones[np.rint(place).astype(int).clip(0, frames[-1])]
+def _shares(values: Floats, marks: Floats) -> Floats:
+    """Each value shared between the two marks on either side of it."""
+    at = np.interp(values, marks, np.arange(len(marks)))
+    return np.maximum(1 - abs(at[:, None] - np.arange(len(marks))), 0)
+
+
+def _around(rows: Floats, size: int = AROUND) -> Floats:
+    return uniform_filter1d(rows, size, axis=0, mode="reflect")
+
+
+def _from_grid(played_q: Floats, step: Ints, ticks: Ints) -> Floats:
+    behind_q = played_q - ticks / TICKS
+    late_q = behind_q - np.concatenate([behind_q[:1], behind_q[:-1]])
+    return np.column_stack([
+        np.tanh(6 * late_q),
+        np.tanh(6 * (behind_q - _around(behind_q, 5))),
+        ticks % EIGHTH == 0,
+        ticks % EIGHTH == EIGHTH // 2,
+        ticks % 3 > 0,
+        (ticks % TICKS == 0) * 1.0 - (ticks % TICKS == EIGHTH),
+        (step > 0) & (step % TICKS == 0),
+        (step > 0) & (step % (3 * EIGHTH) == 0),
+        MOVE_OF_STEP[np.minimum(step, STEPS[-1] + 1)] > UNWRITTEN,
+    ])  # fmt: skip
+
+
+def _lengths(onsets: Onsets, length_q: Floats, quarter_s: Floats) -> Floats:
+    length_s, octaves = onsets.length_s, np.log2(length_q).clip(-4, 4)
+    rest_s = np.maximum(length_s - (onsets.offset_s - onsets.onset_s), 0)
+    rest = np.log1p(np.minimum(3 * rest_s / quarter_s, 20))
+    columns = [
+        octaves / 2,
+        np.tanh(2 * (octaves - np.concatenate([octaves[:1], octaves[:-1]]))),
+        np.tanh(octaves - _around(octaves, 9)),
+        np.log(length_s).clip(-3, 2) / 2 + 0.5,
+        np.exp(-length_s / 0.1) * 2,
+        1.5 * np.log(quarter_s / 0.65).clip(-1.5, 1.5),
+        rest_s / length_s,
+        rest,
+        np.concatenate([[2], rest[:-1]]),
+        (onsets.start_odds.clip(-3, 6) - 3.5) / 2.5,
+        ~onsets.pitched,
+        np.full(len(onsets), len(onsets.stroke_s) > 0),
+        np.full(len(onsets), not onsets.alone),
+    ]
+    return np.column_stack(columns)
+
+
+def _pitches(onsets: Onsets, length_q: Floats) -> Floats:
+    """None of these depends on the key or the tuning."""
+    midi, leap, count = onsets.midi, onsets.interval, len(onsets)
+    weight = np.minimum(length_q, 2) * onsets.pitched + 1e-3
+    tuning = np.angle(weight @ np.exp(2j * np.pi * midi)) / (2 * np.pi)
+    tones = np.maximum(1 - abs((midi[:, None] - tuning - np.arange(12) + 6) % 12 - 6), 0)
+    scale = _around(tones * weight[:, None])
+    scale /= scale.sum(axis=1, keepdims=True)
+    note = np.arange(count)[:, None]
+    from_note = scale[note, (tones.argmax(axis=1)[:, None] + np.arange(12)) % 12]
+    # The harmony changes where the notes before and the notes from here on share few tones.
+    running = np.concatenate([np.zeros((1, 12)), np.cumsum(tones, axis=0)])
+    before = running[note] - running[np.maximum(note - NEIGHBOURS, 0)]
+    after = running[np.minimum(note + NEIGHBOURS, count)] - running[note]
+    shared = np.minimum(before, after).sum(axis=2) / NEIGHBOURS
+    columns = [
+        _shares(abs(leap), LEAPS),
+        np.tanh(leap),
+        np.tanh(leap / 6) * 1.5,
+        np.tanh((midi - _around(midi, 9)) / 5) * 1.5,
+        np.tanh((midi - _around(midi)) / 8) * 1.5,
+        3 * np.sqrt(from_note.clip(0)) - 0.7,
+        2 * shared - 0.7,
+        np.exp(-((midi[:, None] - midi[np.maximum(note - NEIGHBOURS, 0)]) ** 2)),
+    ]
+    return np.column_stack(columns) * onsets.pitched[:, None]
+
+
+def _returns(onsets: Onsets, step: Ints, ticks: Ints, length_q: Floats) -> Floats:
+    """For each lag: how like this note is to the one so much earlier and the one so much later,
+    how alike such pairs are hereabouts, and how long the notes are at multiples of the lag."""
+    written = np.flatnonzero(step > 0)[::-1]
+    margin = max(LAGS[-1], TURNS[-1] * LAGS[BAR_LAGS])
+    note_at = np.full(ticks[-1] + 2 * margin + 1, -1, np.int32)
+    ticks = ticks + margin
+    note_at[ticks[written]], note_at[ticks[0]] = written, 0
+    value = np.concatenate([ticks, ticks[-1:]])[np.searchsorted(ticks, ticks, "right")] - ticks
+    midi, leap = onsets.midi.astype(np.float32), onsets.interval.astype(np.float32)
+
+    other = note_at[ticks[:, None] + np.concatenate([-LAGS, LAGS])]
+    same_leap = np.maximum(1 - abs(leap[other] - leap[:, None]) / 2.5, 0)
+    same_pitch = np.maximum(1 - abs(midi[other] - midi[:, None]), 0)
+    likeness = (0.7 * same_leap + 0.5 * same_pitch) * onsets.pitched[:, None]
+    likeness = (0.3 + 0.5 * (value[other] == value[:, None]) + likeness) * (other >= 0)
+    inside = (ticks[:, None] - LAGS >= ticks[0]).astype(np.float32)
+    usual = _around(likeness[:, : len(LAGS)]) / (_around(inside) + 0.05)
+    usual = 3 * (usual - usual[:, :BAR_LAGS].mean(axis=1, keepdims=True)) * (_around(inside) > 0.01)
+
+    accent = np.log1p(np.minimum(value / max(np.median(value), 3), 8))
+    accent_at = np.append(accent, 0).astype(np.float32)[note_at]
+    turns = ticks[:, None] + (TURNS[:, None] * LAGS[:BAR_LAGS])[:, None]
+    within = ((turns >= ticks[0]) & (turns < ticks[-1])).sum(axis=0)
+    gathered = (accent_at[turns].sum(axis=0) - 0.5 * within) / (within + 0.5)
+    return np.column_stack([likeness - 0.5, usual, 2 * gathered])
+
+
+def _force_at(onsets: Onsets, times_s: Floats) -> Floats:
+    """That of the nearest stroke, fading over some 50 ms."""
+    if not len(onsets.stroke_s):
+        return np.zeros(times_s.shape)
+    nearest = np.searchsorted((onsets.stroke_s[1:] + onsets.stroke_s[:-1]) / 2, times_s)
+    near = np.exp(-(((onsets.stroke_s[nearest] - times_s) / 0.06) ** 2))
+    return np.minimum(onsets.force[nearest], 5) * near / 2
+
+
+def _beats_in_sound(onsets: Onsets, quarter_s: Floats) -> Floats:
+    """The force of the strokes that lie a whole number of each short lag from the note."""
+    lags_q = np.r_[EIGHTH, LAGS[:BEAT_LAGS]][[0, 1, 2, 3, 5, 7]] / TICKS
+    away_s = TURNS[1:-1, None, None] * quarter_s[:, None] * lags_q
+    return _force_at(onsets, onsets.onset_s[:, None] + away_s).mean(axis=0)

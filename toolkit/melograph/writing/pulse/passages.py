@@ -9,20 +9,21 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from melograph.model.performance import Notes
-from melograph.model.rhythm import Measure, Meter, Passage, Rhythm, longest
+from melograph.model.rhythm import Measure, Meter, Passage, Rhythm, exact, longest
 from melograph.model.units import Floats, Ints
-from melograph.writing.pulse.barring import Barred
+from melograph.writing.pulse.barring import GIVEN, Barred, Doubt
 from melograph.writing.pulse.counted import chords_of, mean_quarter_s
-from melograph.writing.pulse.counting import Count
 from melograph.writing.pulse.free_rhythm import free_rhythm
 from melograph.writing.pulse.note_values import written_durations
-from melograph.writing.pulse.placing import TICKS, UNPLACED, divisions, place_notes
-from melograph.writing.pulse.returns import TURNS
+from melograph.writing.pulse.returns import TURNS, like_twins, twin_notes
 
 TOGETHER_S = 0.07  # a lower note this near a note of the melody is struck with it
 JOINED_S = 0.1  # a note that follows this closely may go on with the one before
 ROLL_S = 0.4  # the slowest stroke of a roll
 SILENT_BARS = 2  # an accompaniment that plays so long before the melody, or after, gets rests
+FINE = 192  # every place is a whole number of these to a quarter
+FINEST_S = 0.07  # no value of an accompanying note is shorter
+EARLIEST_BEAT_S = 0.1  # before the recording begins
 SAME_TEMPO = 0.12  # as a share
 
 
@@ -55,6 +56,8 @@ def _hosts(line: Notes, starts: Ints) -> tuple[Ints, Floats]:
 
 def _without_rolls(line: Notes, starts: Ints) -> Ints:
     """A note that is struck again by a flick above and then one below is one rolled note."""
+    if len(starts) < 3:
+        return starts
     hosts, kept, number = _hosts(line, starts)[0], np.ones(len(starts), bool), 0
     while number + 2 < len(starts):
         first, _, last = own = hosts[number : number + 3]
@@ -78,7 +81,7 @@ def _with_graces(
     return places_q[np.searchsorted(main, np.arange(count))], lengths_q
 
 
-def written_free(notes: Notes, start_odds: Floats) -> Stretch:
+def written_free(notes: Notes, start_odds: Floats, doubt: Doubt = GIVEN) -> Stretch:
     main: Ints = np.arange(len(notes))
     written = notes
     if notes.in_melody.all():
@@ -97,136 +100,109 @@ def written_free(notes: Notes, start_odds: Floats) -> Stretch:
         *_with_graces(len(notes), main, free.onset_q, free.duration_q),
         np.full((len(notes), TURNS), -1),
         measures,
-        Passage(0, float(notes.onset_s[0]), None, None),
+        Passage(0, float(notes.onset_s[0]), None, None, False, *doubt),
         np.zeros(0),
         np.zeros(0),
     )
 
 
-def written_on(barred: Barred, notes: Notes, start_odds: Floats, alone: bool) -> Stretch:
-    count, line, top = barred.count, notes.melody, np.flatnonzero(notes.in_melody)
-    assert count.meter
-    pulse_q, twins = float(count.pulse_q), np.full((len(notes), TURNS), -1)
-    ticks: Ints = np.full(len(notes), UNPLACED)
-    grid_s, swung = barred.grid_s, False
+def written_on(barred: Barred, notes: Notes, alone: bool) -> Stretch:
+    """`barred` has the places of the melody's notes."""
+    meter, line, top = barred.meter, notes.melody, np.flatnonzero(notes.in_melody)
+    places_q, twins = np.full(len(notes), np.nan), np.full((len(notes), TURNS), -1)
     starts_s, ends_s = notes.onset_s.copy(), notes.offset_s.copy()
-    if len(line):
-        placed = place_notes(barred, line.onset_s, line.midi, start_odds[top])
-        swung, starts = placed.swung, _without_rolls(line, np.flatnonzero(placed.ticks >= 0))
+    if len(starts := _without_rolls(line, np.flatnonzero(np.isfinite(barred.onset_q)))):
         hosts, host_ends_s = _hosts(line, starts)
-        ticks[top[hosts]], ends_s[top[hosts]] = placed.ticks[starts], host_ends_s
-        starts_s[top[hosts]] = line.onset_s[starts]
-        twins[top] = np.where(placed.twins < 0, -1, top[placed.twins])
+        starts_s[top[hosts]], ends_s[top[hosts]] = line.onset_s[starts], host_ends_s
+        heard_q = np.where(np.isnan(barred.onset_q), barred.places_q(line.onset_s), barred.onset_q)
+        found = twin_notes(np.maximum.accumulate(heard_q), line.midi, meter)
+        places_q[top[hosts]] = like_twins(barred.onset_q, found, meter)[starts]
+        twins[top] = np.where(found < 0, -1, top[found])
     if len(line) < len(notes):
-        ticks = _with_lower_notes(notes, ticks, grid_s, count)
-    main = np.flatnonzero(ticks >= 0)
-    onset_q = ticks[main] / TICKS * pulse_q
-    duration_q: Floats = np.zeros(0)
-    pulses = _pulses_written(barred, ticks[main], ends_s[main], alone)
-    lines = _bar_lines(barred.place, pulses, count.pulses)
-    if len(main):
-        written = Notes(starts_s[main], ends_s[main], notes.midi[main], notes.in_melody[main])
-        ends_q = np.interp(written.offset_s, grid_s, np.arange(len(grid_s)) * pulse_q)
-        shift_q = float((count.pulses - lines[1]) % count.pulses) * pulse_q
-        graces = np.zeros(len(main), bool)
-        duration_q = written_durations(
-            written, onset_q + shift_q, ends_q + shift_q, graces, count.meter
-        )
-        duration_q = np.minimum(duration_q, lines[-1] * pulse_q - onset_q)
-    measures = [
-        _measure(count, first, stop, grid_s, upbeat=first == lines[0])
-        for first, stop in pairwise(lines)
-    ]
-    if len(main) and measures[0].length_q < count.meter.bar_q:
-        measures[0] = _upbeat(measures[0], count, float(onset_q[0]))
-    each = int(count.meter.beat_q / count.pulse_q)
-    beats = np.concatenate(
-        [np.arange(stop - each, first - 1, -each)[::-1] for first, stop in pairwise(lines)]
-    )
-    beats = beats[(beats * pulse_q >= measures[0].start_q) & (beats <= pulses.stop)]
-    beats = beats[beats < len(grid_s)]
-    quarter_s = mean_quarter_s(np.arange(len(grid_s)) * pulse_q, grid_s)
-    if alone and len(np.unique(onset_q)) == len(main) > 8:
-        quarter_s = mean_quarter_s(onset_q, starts_s[main])
-    tempo_bpm = 60 / (quarter_s * float(count.meter.beat_q))
-    start_s = min([float(grid_s[pulses.start]), *notes.onset_s[:1]])
+        places_q = _with_lower_notes(notes, places_q, barred)
+    places_q = np.rint(places_q * FINE) / FINE  # so that equal places are equal numbers
+    main = np.flatnonzero(np.isfinite(places_q))
+    onset_q, ends_q = places_q[main], barred.places_q(ends_s[main])
+    start_q, end_q = _span_written(barred, onset_q, ends_q, alone)
+    lines_q = barred.lines_q(start_q, end_q)
+    written = Notes(starts_s[main], ends_s[main], notes.midi[main], notes.in_melody[main])
+    shift_q = lines_q[0] % float(meter.bar_q)
+    graces = np.zeros(len(main), bool)
+    duration_q = written_durations(written, onset_q - shift_q, ends_q - shift_q, graces, meter)
+    measures = [_measure(barred, *edges_q) for edges_q in pairwise(lines_q)]
+    opening_q = _upbeat_q(meter, start_q - lines_q[0])
+    if opening_q and measures[0].length_q - opening_q < meter.bar_q:
+        measures[0] = _measure(barred, lines_q[0] + opening_q, lines_q[1])._replace(meter=meter)
+    beat_q = np.concatenate([
+        stop_q - float(meter.beat_q) * np.arange((stop_q - first_q + 1e-6) // meter.beat_q, 0, -1)
+        for first_q, stop_q in pairwise([measures[0].start_q, *lines_q[1:]])
+    ])  # fmt: skip
+    beat_q = beat_q[(beat_q <= end_q + 1e-6) & (barred.times_s(beat_q) > -EARLIEST_BEAT_S)]
+    tempo_bpm = 60 / (mean_quarter_s(barred.clock_q, barred.clock_s) * float(meter.beat_q))
+    start_s = min([measures[0].start_s, *notes.onset_s[:1]])
     return Stretch(
-        *_with_graces(len(notes), main, onset_q, duration_q),
+        *_with_graces(len(notes), main, onset_q, np.minimum(duration_q, lines_q[-1] - onset_q)),
         twins,
         measures,
-        Passage(0, start_s, count.meter, tempo_bpm, swung),
-        grid_s[beats],
-        beats * pulse_q,
+        Passage(0, start_s, meter, tempo_bpm, barred.swung, *barred.doubt),
+        barred.times_s(beat_q),
+        beat_q,
     )
 
 
-def _with_lower_notes(notes: Notes, ticks: Ints, grid_s: Floats, count: Count) -> Ints:
+def _with_lower_notes(notes: Notes, places_q: Floats, barred: Barred) -> Floats:
     """The notes under the melody are struck with it, or on the nearest plain division."""
-    heard = np.interp(notes.onset_s, grid_s, np.arange(len(grid_s)) * TICKS)
-    led = np.flatnonzero(ticks >= 0)
-    allowed = divisions(count, float(np.median(np.diff(grid_s))))
-    ticks = ticks.copy()
+    heard_q, led = barred.places_q(notes.onset_s), np.flatnonzero(np.isfinite(places_q))
+    beat_q, places_q = min(float(barred.meter.beat_q), 1.0), places_q.copy()
+    quick = barred.times_s(np.arange(2) * beat_q / 4) @ (-1, 1) < FINEST_S
+    plain_q = beat_q / (2 if barred.meter.compound or quick else 4)
     for note in np.flatnonzero(~notes.in_melody):
         at = np.searchsorted(led, note)
         near = led[max(at - 4, 0) : at + 4]
         away_s = abs(notes.onset_s[near] - notes.onset_s[note])
-        pulse = int(heard[note] // TICKS)
-        thirds = count.in_threes or np.any((ticks[near] // TICKS == pulse) & (ticks[near] % 3 > 0))
-        own = pulse * TICKS + np.r_[allowed[allowed % (8 if thirds else 6) == 0], TICKS]
-        together = away_s.min(initial=1) < TOGETHER_S
-        ticks[note] = (
-            ticks[near[away_s.argmin()]] if together else own[abs(own - heard[note]).argmin()]
-        )
-    placed = ticks >= 0
-    ticks[placed] = np.maximum.accumulate(ticks[placed])
-    return ticks
+        beside_q = places_q[near][places_q[near] // beat_q == heard_q[note] // beat_q]
+        step_q = beat_q / 3 if np.any(beside_q * 32 % 1 > 1e-6) else plain_q
+        places_q[note] = np.rint(heard_q[note] / step_q) * step_q
+        if away_s.min(initial=1) < TOGETHER_S:
+            places_q[note] = places_q[near[away_s.argmin()]]
+    placed = np.isfinite(places_q)
+    places_q[placed] = np.maximum.accumulate(places_q[placed])
+    return places_q
 
 
-def _pulses_written(barred: Barred, ticks: Ints, ends_s: Floats, alone: bool) -> range:
+def _span_written(
+    barred: Barred, onset_q: Floats, ends_q: Floats, alone: bool
+) -> tuple[float, float]:
     """From the first note to the end of the last, unless an accompaniment goes well beyond."""
-    every, spare = len(barred.place), SILENT_BARS * barred.count.pulses
-    if not len(ticks):
-        return range(every)
-    first, last = int(ticks[0] // TICKS), int(ticks[-1] // TICKS)
-    heard = np.interp(ends_s.max(), barred.grid_s, np.arange(every + 1))
-    stop = max(last + 1, int(np.ceil(heard - 0.45)))
-    return range(
-        first if alone or first < spare else 0, stop if alone or every - stop < spare else every
+    (first_q, last_q), beat_q = barred.clock_q[[0, -1]], float(barred.meter.beat_q)
+    if not len(onset_q):
+        return first_q, last_q
+    spare_q = np.inf if alone else SILENT_BARS * float(barred.meter.bar_q)
+    end_q = beat_q * max((onset_q[-1] + 1e-6) // beat_q + 1, np.ceil(ends_q.max() / beat_q - 0.45))
+    return (
+        onset_q[0] if onset_q[0] - first_q < spare_q else first_q,
+        end_q if last_q - end_q < spare_q else last_q,
     )
 
 
-def _bar_lines(place: Ints, pulses: range, size: int) -> list[int]:
-    """The pulses that begin a bar, and the one after the last bar, which is filled up."""
-    place = np.r_[place, (place[-1] + 1 + np.arange(2 * size + 1)) % size]
-    lines = [pulses.start]
-    for pulse in range(pulses.start + 1, len(place)):
-        length = pulse - lines[-1]
-        if (place[pulse] == 0 and (place[pulse - 1] or size == 1)) or length == 2 * size:
-            lines.append(pulse)
-            if pulse >= pulses.stop:
-                break
-    return lines
-
-
-def _measure(count: Count, first: int, stop: int, grid_s: Floats, upbeat: bool) -> Measure:
+def _measure(barred: Barred, start_q: float, stop_q: float) -> Measure:
     """A bar with a beat too many or too few has its own time signature."""
-    meter, length_q = count.meter, (stop - first) * count.pulse_q
-    assert meter
-    if length_q > meter.bar_q or (length_q < meter.bar_q and not upbeat):
-        unit = max(4 * count.pulse_q.denominator, 8 if meter.compound else 4)
+    meter, length_q = barred.meter, exact(stop_q - start_q)
+    if length_q != meter.bar_q:
+        unit = max(4 * length_q.denominator, meter.unit)
         meter = Meter(int(length_q * unit / 4), unit)
-    start_s = float(grid_s[min(first, len(grid_s) - 1)])
-    return Measure(0, float(first * count.pulse_q), float(length_q), meter, start_s)
+    start_s = max(float(barred.times_s(np.array(start_q))), 0.0)
+    return Measure(0, float(start_q), float(length_q), meter, start_s)
 
 
-def _upbeat(measure: Measure, count: Count, first_q: float) -> Measure:
-    """It starts on the whole division of the pulse at which its first note does."""
-    step_q = count.pulse_q / (3 if count.in_threes else 2)
-    place = Fraction(first_q - measure.start_q).limit_denominator(96)
-    if place >= count.pulse_q or place.denominator % 3 == 0:
-        return measure
-    late_q = float(place // step_q * step_q)
-    return measure._replace(start_q=measure.start_q + late_q, length_q=measure.length_q - late_q)
+def _upbeat_q(meter: Meter, first_q: float) -> float:
+    """Where a bar starts whose first note is so far into it: on that note's division of the beat,
+    or on the beat if it is in a triplet."""
+    place_q, beat_q = exact(first_q), min(meter.beat_q, Fraction(1))
+    step_q = Fraction(4, meter.unit) if meter.compound else beat_q / 2
+    if place_q.denominator % 3 == 0:
+        step_q = max(beat_q, Fraction(1)) if not meter.compound and not meter.groups else 2 * step_q
+    return float(place_q // step_q * step_q)
 
 
 def joined(stretches: list[Stretch], given_bpm: float | None) -> Rhythm:

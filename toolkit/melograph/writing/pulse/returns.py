@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
+from melograph.model.rhythm import Meter
 from melograph.model.sound import blocks
 from melograph.model.units import Floats, Ints
 
@@ -12,10 +15,10 @@ TURNS = 4  # other turns of a phrase that are heard with it
 PHRASE, REACH = 7, 256  # pulses: the shortest phrase, and the farthest return
 SAMPLES = 4  # of the pitch, in a pulse
 ALIKE = 0.5  # the mean difference in semitones, up to which two phrases are the same
-SAME_PITCH, SAME_PLACE = 0.9, 0.16  # in semitones and in pulses
+SAME_PITCH, SAME_PLACE = 0.9, 0.17  # in semitones and in pulses
 
 
-def twin_pulses(position: Floats, midi: Floats, count: int, bar: int) -> Ints:
+def _twin_pulses(position: Floats, midi: Floats, count: int, bar: int) -> Ints:
     """For each of so many pulses, those at its place in other turns of its phrase, or -1."""
     twins, step = np.full((count, TURNS), -1), bar // 2 if bar == 4 else bar
     lags = np.arange(step * -(-4 // step), min(count - PHRASE + 1, REACH), step)
@@ -42,8 +45,11 @@ def twin_pulses(position: Floats, midi: Floats, count: int, bar: int) -> Ints:
     return twins
 
 
-def twin_notes(position: Floats, midi: Floats, pulses: Ints) -> Ints:
-    """For each note and each twin of its pulse, the note there that is the same, or -1."""
+def twin_notes(onset_q: Floats, midi: Floats, meter: Meter) -> Ints:
+    """Notes by `TURNS`: the same note in other turns of its phrase, or -1."""
+    pulse_q = _pulse_q(meter)
+    position = (onset_q / float(pulse_q)).clip(0)
+    pulses = _twin_pulses(position, midi, int(position[-1]) + 2, int(meter.bar_q / pulse_q))
     own = position.astype(int).clip(0, len(pulses) - 1)
     wanted = position[:, None] + pulses[own] - own[:, None]
     middles = (position[1:] + position[:-1]) / 2
@@ -54,7 +60,15 @@ def twin_notes(position: Floats, midi: Floats, pulses: Ints) -> Ints:
     return np.where(same & (mutual == np.arange(len(own))[:, None]), nearest, -1)
 
 
-def pooled(rows: Floats, twins: Ints) -> Floats:
-    """The mean of each row and its twins."""
-    known = (twins >= 0)[..., None]
-    return (rows + (rows[twins] * known).sum(axis=1)) / (1 + known.sum(axis=1))
+def like_twins(onset_q: Floats, twins: Ints, meter: Meter) -> Floats:
+    """Each written note on the division of the pulse that most turns of its phrase have."""
+    pulse_q = float(_pulse_q(meter))
+    turns_q = np.c_[onset_q, np.where(twins < 0, np.nan, onset_q[twins])]
+    away_q = (turns_q - onset_q[:, None] + pulse_q / 2) % pulse_q - pulse_q / 2
+    votes = (abs(away_q[..., None] - away_q[:, None]) < 1e-6).sum(axis=2)
+    moved_q = onset_q + away_q[np.arange(len(onset_q)), votes.argmax(axis=1)]
+    return moved_q if np.all(np.diff(moved_q[np.isfinite(moved_q)]) > 1e-6) else onset_q
+
+
+def _pulse_q(meter: Meter) -> Fraction:
+    return meter.beat_q if meter.beat_q < 2 else Fraction(1)

@@ -1,5 +1,5 @@
 // The editor's questions, and its help.
-const METERS = "free 2/4 3/4 4/4 2/2 3/8 6/8 9/8 12/8 5/8 7/8 2+2+3/8".split(" ");
+const METERS = "free 2/4 3/4 4/4 2/2 3/8 6/8 9/8 12/8 2+3/8 3+2/8 2+2+3/8 3+2+2/8 3+2+3/8 2+2+2+3/8 3+2+2+3/8".split(" ");
 const MODES = ["major", "minor", "dorian", "mixolydian", "phrygian", "lydian", "flamenco", "modal"];
 
 // The form's data, or null if it is left.
@@ -32,8 +32,10 @@ async function editSection(editor) {
   ].filter(Boolean);
   const timed = ({ start_s, end_s }) => (end_s ? `, ${clock(start_s, 1)} to ${clock(end_s, 1)}` : "");
   const keys = "C C# D Eb E F F# G Ab A Bb B".split(" ").flatMap((tonic) => MODES.map((mode) => `${tonic} ${mode}`));
+  const heard = here.other_meter ? `Heard as ${here.meter}, with a confidence of ${here.confidence.toFixed(2)}. The next likeliest is ${here.other_meter}.` : "";
   const form = await dialog("Metre, key and tonic", "Set",
-    field("Metre", "meter", here.meter ?? "", METERS), field("Key", "key", here.key ?? "", keys),
+    field("Metre", "meter", here.meter ?? "", [...new Set([here.other_meter, ...METERS])].filter(Boolean)),
+    el("p", { class: "help" }, heard), field("Key", "key", here.key ?? "", keys),
     field("Tonic in Hz", "hz", here.tonic_hz?.toFixed(1) ?? "", note === undefined || MEDIA.cents_off[note] === null ? [] : [hzOf(MEDIA.midi[note] + MEDIA.cents_off[note] / 100).toFixed(1)],
       { inputmode: "decimal", pattern: "\\s*\\d+([.,]\\d+)?\\s*", title: "A number, such as 146.8" }),
     el("p", { class: "help" }, "What you leave empty stays as it is. The metre \u201cfree\u201d is free rhythm."),
