@@ -63,6 +63,8 @@ def follow_lead(
     sung, played = parted(singing * ~doubted)
     follows = _choice(sung.sum(), played.sum(), rules) if asked in CHOOSING else asked
     if follows == "voice":  # in a song, what sounds like a voice is one
+        if asked == "prominent":  # and so is a tune that only half sounds like one
+            singing = _confidence(np.maximum(voice.voice, voice.melody), voice.certainty)
         sung, played = parted(singing)
     sung_s, played_s = float(sung.sum() * FRAME_S), float(played.sum() * FRAME_S)
     if follows == "voice":
