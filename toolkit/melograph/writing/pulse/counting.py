@@ -44,7 +44,7 @@ def as_written(meter: Meter, quarter_s: float, running: bool = False) -> Meter:
         return Meter(4, 4)
     if meter == Meter(3, 4) and quarter_s > SLOW_QUARTER_S:
         return Meter(3, 2)
-    if meter.unit == 8 and quarter_s > 2 * SLOW_EIGHTH_S and (meter.groups or meter.count < 9):
+    if meter.unit == 8 and quarter_s > 2 * SLOW_EIGHTH_S and (meter.groups or meter.count == 6):
         return Meter(meter.count, 4, meter.groups)
     return meter
 
