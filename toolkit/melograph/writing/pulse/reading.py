@@ -177,11 +177,11 @@ def best_reading(onsets: Onsets, rivals: list[Rival], given: tuple[Meter, ...] =
 
 
 def _liking(rival: Rival) -> float:
-    """A slow 2/4 reads better in quicker beats, and a racing 3/4 as 6/8."""
+    """A slow 2/4 or 3/4 reads better in quicker beats, and a racing 3/4 as 6/8."""
     quarter_s, share = np.median(rival.hearing.tempo.quarter_s), rival.in_meter.mean(axis=0)
     slow = (FAMILIES == "4/4") & (quarter_s > SLOW_QUARTER_S)
-    racing = (FAMILIES == "3/4") & (quarter_s < RACING_QUARTER_S)
-    costs = SLOW_COST * slow + AWKWARD_COST * (racing | ~_fitting(rival.hearing))
+    extreme = (FAMILIES == "3/4") & (not RACING_QUARTER_S < quarter_s < 2 * SLOW_QUARTER_S)
+    costs = SLOW_COST * slow + AWKWARD_COST * (extreme | ~_fitting(rival.hearing))
     return OWN_WEIGHT * rival.weight - float(share @ costs)
 
 
