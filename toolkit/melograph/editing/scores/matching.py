@@ -88,7 +88,7 @@ def places_in_original(found: Matched, onset_q: Floats, end_q: Floats) -> tuple[
     def placed(places_q: Floats, side: float) -> Floats:
         before = (np.searchsorted(found.new_q, places_q + side) - 1).clip(0)
         new_gap_q, old_gap_q = new_q[before + 1] - new_q[before], old_q[before + 1] - old_q[before]
-        rate = np.full(len(places_q), found.scale)
+        rate = np.full(len(places_q), found.scale, float)
         # A gap that has grown by less than this was written in other values, and not deleted.
         shared = np.isfinite(new_gap_q) & (old_gap_q < (new_gap_q + 1) * found.scale)
         shared &= places_q >= new_q[0]

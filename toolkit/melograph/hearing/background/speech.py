@@ -12,14 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from melograph.hearing.background.speech_features import STEP, speech_features, speech_spectra
+from melograph.hearing.background.speech_features import FFT, STEP, speech_features, speech_spectra
 from melograph.model.machine.networks import WEIGHTS, in_blocks, session
 from melograph.model.performance import Contour
 from melograph.model.sound import LEVEL_RMS, Sound, blocks
-from melograph.model.units import HOP_S, Bools, Floats, runs
+from melograph.model.units import HOP_S, RATE_HZ, Bools, Floats, runs
 
 FRAME_S = 2 * STEP * HOP_S
 FADE_S = 0.02
+VOWELS_HZ = 1200  # every vowel is strong under this, where a whistle's high notes have nothing
 LEAST_MUSIC_S = 6.0  # less of it counts for less
 
 
@@ -47,13 +48,15 @@ DEFAULT = SpeechRules()
 
 
 def hear_speech(sound: Sound) -> Floats:
-    """Frames of `FRAME_S` by the log probabilities of a pause, speech and music, and the power."""
+    """Frames of `FRAME_S` by the log probabilities of a pause, speech and music; and the power
+    under `VOWELS_HZ`."""
 
     def run(first: int, stop: int) -> Floats:
         spectra = speech_spectra(sound, 2 * first, 2 * stop)
         model = session(WEIGHTS / "speech.onnx", 1)
         said = model.run(None, {"features": speech_features(spectra)[None]})[0][0]
-        return np.c_[said, np.einsum("ij,ij->i", spectra[::2], spectra[::2]) / 4]
+        vowels = spectra[::2, : VOWELS_HZ * FFT // RATE_HZ]
+        return np.c_[said, np.einsum("ij,ij->i", vowels, vowels) / 4]
 
     return in_blocks(run, -(-sound.frame_count // (2 * STEP)), size=1000, context=70)
 
