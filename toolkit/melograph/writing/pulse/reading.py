@@ -40,7 +40,7 @@ EIGHTH_WEIGHT = 0.03  # of the network's guess for each note by itself
 TIMING_WEIGHTS, STEADY_SWAY = (0.8, 0.3), 0.027
 ANEW_COST = 9.0  # in log probability, beyond what the network asks
 OWN_WEIGHT = 0.3  # of a tempo's own chance, beside the share of its bar lines that all agree on
-SLOW_QUARTER_S, SLOW_COST, RACING_QUARTER_S, AWKWARD_COST = 0.88, 0.25, 0.36, 0.45
+SLOW_QUARTER_S, RACING_QUARTER_S, AWKWARD_COST = 0.88, 0.36, 0.45
 LEAST_WEIGHT = 1e-3  # a less likely tempo is dropped
 # A note or rest of so many quarters may be written with these shares of its length, at this cost.
 BREATH_Q, BREATH_SHARES, BREATH_COST = 1.7, (0.55, 1.3), 3.0
@@ -181,7 +181,7 @@ def _liking(rival: Rival) -> float:
     quarter_s, share = np.median(rival.hearing.tempo.quarter_s), rival.in_meter.mean(axis=0)
     slow = (FAMILIES == "4/4") & (quarter_s > SLOW_QUARTER_S)
     extreme = (FAMILIES == "3/4") & (not RACING_QUARTER_S < quarter_s < 2 * SLOW_QUARTER_S)
-    costs = SLOW_COST * slow + AWKWARD_COST * (extreme | ~_fitting(rival.hearing))
+    costs = AWKWARD_COST * (slow | extreme | ~_fitting(rival.hearing))
     return OWN_WEIGHT * rival.weight - float(share @ costs)
 
 
