@@ -25,7 +25,7 @@ COUNT = FRAMES * HOP
 HEARD = slice(80, 400)  # the frames before these only fill the room with sound
 CLEAR_ROOM, CLEAR_NOISE, CLEAR_HUM = 0.25, 0.06, 0.03  # gains, beside the tune's
 SCENES = {
-    "band": 0.25, "drums": 0.18, "instrument": 0.11, "alone": 0.19, "aria": 0.01,
+    "band": 0.22, "drums": 0.16, "instrument": 0.09, "two tunes": 0.1, "alone": 0.16, "aria": 0.01,
     "field": 0.035, "played": 0.16, "session": 0.035, "no tune": 0.03,
 }  # fmt: skip
 VOICES = {
@@ -175,6 +175,18 @@ class Remixer:
             self.add(mix, self.track("drones" if draw < 0.55 else "ostinati", reach=5), -10, 7)
         if self.chance(0.25):
             self.add(mix, self.around.percussion(mix.onsets_s), -12, 3)
+        return mix
+
+    def two_tunes(self) -> Mix:
+        """A singer between two plain, running lines, as of an organ or a synthesiser."""
+        rng = self.rng
+        mix = self.singing("synthetic_voices" if self.chance(0.5) else self.kind(VOICES), group=0)
+        for centre in (rng.uniform(40, 60), rng.uniform(62, 82)):
+            note = (FRAME[:-1] / rng.uniform(18, 60)).astype(int)
+            line = centre + rng.choice([0, 2, 4, 5, 7, 9], note[-1] + 1)[note]
+            levels = 1 / np.arange(1, rng.integers(5, 16)) ** rng.uniform(0.7, 1.6)
+            f0_hz = np.repeat(midi_to_hz(gaussian_filter1d(line, 0.6)), HOP)
+            self.add(mix, unit_level(tone(rng, f0_hz, levels)), -6, 3)
         return mix
 
     def _doubling(self, midi: Floats) -> Floats:
