@@ -17,7 +17,7 @@ from scipy.ndimage import gaussian_filter1d
 
 import melograph
 from benchmarks.data import DATA
-from melograph.loading.pipeline import from_notes
+from melograph.loading.soundless import from_notes
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.units import midi_to_hz

@@ -22,7 +22,7 @@ from melograph.analysis.mining.nearest_windows import EXITS, Nearest, search
 from melograph.analysis.mining.seed_pairs import seed_pairs
 from melograph.analysis.mining.series import Series
 from melograph.analysis.mining.windows import BAND, LENGTH, Windows, blocks_of
-from melograph.loading.pipeline import from_notes
+from melograph.loading.soundless import from_notes
 from melograph.model.performance import Notes
 from melograph.model.settings import Settings
 from melograph.model.units import Floats, Ints

@@ -38,7 +38,7 @@ from benchmarks.reading.abc_books import BOOKS, tunes_of, without_ornaments
 from benchmarks.reading.corpus_scores import corpus_files
 from benchmarks.tables import print_rows
 from melograph.model.errors import MelographError
-from melograph.notation.perform import perform
+from melograph.notation.playing.perform import perform
 from melograph.readers.kinds import kind_of
 from melograph.readers.midi.events import read_song
 from melograph.readers.midi.strokes import play

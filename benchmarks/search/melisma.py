@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from benchmarks import data
 from melograph.analysis.search.pattern import Pattern
-from melograph.loading.pipeline import from_contour
+from melograph.loading.soundless import from_contour
 from melograph.model.performance import Contour
 from melograph.model.settings import Settings
 from melograph.model.transcription import Transcription

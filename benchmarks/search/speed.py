@@ -13,7 +13,7 @@ from benchmarks.tables import print_rows
 from melograph.analysis.search.context_dtw import DURATION, INTERVAL, Grid
 from melograph.analysis.search.matches import find_matches
 from melograph.analysis.search.pattern import Pattern
-from melograph.loading.pipeline import from_notes
+from melograph.loading.soundless import from_notes
 from melograph.model.performance import Contour, Notes
 from melograph.model.settings import Settings
 from melograph.model.units import HOP_S, Floats

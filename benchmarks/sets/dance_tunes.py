@@ -13,8 +13,8 @@ from music21 import common
 from benchmarks import data
 from melograph.model.errors import MelographError
 from melograph.model.units import Floats
-from melograph.notation.perform import play
-from melograph.notation.unfold import play_order
+from melograph.notation.playing.perform import play
+from melograph.notation.playing.unfold import play_order
 from melograph.readers.scores.abc import AbcTune, read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 

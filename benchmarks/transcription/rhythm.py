@@ -19,7 +19,7 @@ from benchmarks.transcription.folk_tunes import folk_tunes
 from benchmarks.transcription.melody_sets import Melody, melodies
 from benchmarks.transcription.score_measure import agreement
 from benchmarks.transcription.written import line_of, through_musescore
-from melograph.loading.pipeline import from_notes
+from melograph.loading.soundless import from_notes
 from melograph.model.performance import Notes
 from melograph.model.rhythm import FREE, Meter
 from melograph.model.settings import METHODS, Settings

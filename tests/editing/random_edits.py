@@ -3,7 +3,7 @@
 import numpy as np
 
 from melograph.notation.engrave import sheet_of
-from melograph.notation.perform import play
+from melograph.notation.playing.perform import play
 from melograph.notation.sections import measures_of
 
 WRITTEN_ONLY = (

@@ -9,7 +9,7 @@ import pytest
 
 import melograph
 from melograph.editing.edits import EditError, apply_edit
-from melograph.loading.pipeline import from_contour, from_notes
+from melograph.loading.soundless import from_contour, from_notes
 from melograph.model.clock import Clock
 from melograph.model.performance import Contour, Notes
 from melograph.model.rhythm import Meter

@@ -15,7 +15,7 @@ from melograph.analysis.search import as_written
 from melograph.analysis.search.pattern import Pattern
 from melograph.analysis.search.transposition import Transposition
 from melograph.editing.correct import correct
-from melograph.loading.pipeline import from_contour
+from melograph.loading.soundless import from_contour
 from melograph.model.performance import Contour
 from melograph.model.saved import store
 from melograph.model.settings import Settings

@@ -12,7 +12,7 @@ from melograph.editing.turns import other_turns, with_score, with_turn
 from melograph.model.errors import MelographError
 from melograph.notation.engrave import sheet_of
 from melograph.notation.musicxml import musicxml_of
-from melograph.notation.perform import play
+from melograph.notation.playing.perform import play
 from melograph.render.lilypond import lilypond_of
 from melograph.render.tables import note_names
 from tests.editing.random_edits import assert_same_measurements, assert_well_formed, random_edit

@@ -5,10 +5,10 @@ import pytest
 
 import melograph
 from benchmarks import data
+from benchmarks.field import conditions
 from benchmarks.scoring import note_f, rows_of
 from benchmarks.training.melody.effects import unit_level
 from benchmarks.training.singer import sing
-from benchmarks.transcription import conditions
 from melograph.hearing.notes.finding import in_turn
 from melograph.model.heard import Aims
 from melograph.model.performance import Notes

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import melograph
 from benchmarks.reading import abc_books
 from melograph.model.errors import MelographError
-from melograph.notation.perform import play
+from melograph.notation.playing.perform import play
 from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 from melograph.render.tables import note_names

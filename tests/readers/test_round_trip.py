@@ -5,7 +5,7 @@ import pytest
 
 import melograph
 from melograph.notation.engrave import sheet_of
-from melograph.notation.perform import perform
+from melograph.notation.playing.perform import perform
 from melograph.notation.to_stream import stream_of_sheet
 from tests.helpers import abc, written
 

@@ -18,12 +18,12 @@ from pretty_midi import Instrument
 from scipy.ndimage import maximum_filter1d
 
 from benchmarks import data
+from benchmarks.field.sets import field_clips
 from benchmarks.scoring import rows_of
 from benchmarks.training.melodies import random_melody
 from benchmarks.training.melody import band, effects, ensembles, resinging, sampler
 from benchmarks.training.note_data import heard_lag_s, ssvd
 from benchmarks.training.singer import sing
-from benchmarks.transcription.field_sets import field_clips
 from melograph.commands.demo import demo_song
 from melograph.hearing.notes.finding import decode_notes, note_probabilities
 from melograph.hearing.pitch.melody import hear_voice

@@ -19,7 +19,7 @@ from benchmarks.transcription.melody_sets import Melody, melodies
 from melograph.model.errors import MelographError
 from melograph.model.rhythm import Meter
 from melograph.model.units import Floats, Ints
-from melograph.notation.perform import play
+from melograph.notation.playing.perform import play
 from melograph.readers.scores.abc import read_tune, split_tunes
 from melograph.readers.scores.abc_fields import AbcError
 from melograph.writing.pulse.places import DIVISIONS, EIGHTH, METERS, TICKS, places_of

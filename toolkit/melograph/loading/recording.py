@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from melograph.hearing.background.margins import with_margins, without_margins
 from melograph.hearing.background.spooling import resampled
 from melograph.model.errors import InputError
 from melograph.model.heard import Melody
@@ -48,7 +49,6 @@ class Recording:
 
     def melody(self, *, all_lines: bool) -> Melody:
         from melograph.hearing.background.low_notes import without_low_notes
-        from melograph.hearing.background.margins import with_margins, without_margins
         from melograph.hearing.background.speech import unspoken
         from melograph.hearing.recording import hear_recording
         from melograph.hearing.track import hear_with_track

@@ -13,7 +13,7 @@ from melograph.model.settings import Settings
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.written import Written
-from melograph.notation.perform import perform
+from melograph.notation.playing.perform import perform
 from melograph.notation.voices import clefs_for
 from melograph.readers.kinds import SCORE_KINDS, kind_of
 from melograph.readers.scores.files import read_score
@@ -57,7 +57,7 @@ def from_parts(path: Path, parts: list[Part], settings: Settings) -> Transcripti
 
 
 def from_midi(path: Path, settings: Settings) -> Transcription:
-    from melograph.loading.pipeline import from_notes
+    from melograph.loading.soundless import from_notes
     from melograph.readers.midi.lines import read_midi
 
     part = read_midi(path, settings.part)

@@ -46,7 +46,7 @@ class Event:
 @dataclass(slots=True)
 class Mark:
     offset_q: Fraction
-    kind: str  # chord, rehearsal, text, tempo (inside a bar), or jump (see notation/jumps.py)
+    kind: str  # chord, rehearsal, text, tempo (inside a bar), or jump (see `playing.jumps`)
     text: str
     number: float = 0  # a tempo's quarters a minute; which segno or coda, where there are several
 

@@ -15,11 +15,11 @@ from melograph.model.chord import KINDS
 from melograph.model.key import MODAL, Key
 from melograph.model.sheet import Bar, Bracket, Head, Mark, Sheet
 from melograph.notation.accidentals import sign_of
-from melograph.notation.jumps import TARGETS, jumps_of, words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.lyrics import Sung, sung_of
+from melograph.notation.playing.jumps import TARGETS, jumps_of, words_of
+from melograph.notation.playing.unfold import play_order
 from melograph.notation.text import printable
-from melograph.notation.unfold import play_order
 
 SOFTWARE = "<software>Melograph</software>"
 CAPTION_WIDTH = 105

@@ -14,7 +14,7 @@ from melograph.model.key import Key
 from melograph.model.rhythm import Measure, Meter, Passage, exact, longest
 from melograph.model.transcription import Beat, Transcription
 from melograph.model.units import Floats
-from melograph.notation.perform import timeline
+from melograph.notation.playing.perform import timeline
 
 
 class Section(NamedTuple):

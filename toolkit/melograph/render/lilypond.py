@@ -9,9 +9,9 @@ from itertools import accumulate
 from melograph.model.chord import KINDS, Chord
 from melograph.model.key import STEPS, Key
 from melograph.model.sheet import Bar, Head, Mark, Sheet
-from melograph.notation.jumps import words_of
 from melograph.notation.layout import Glyph, LaidBar, Voice, lay_out, silent_bars
 from melograph.notation.lyrics import Sung, sung_of
+from melograph.notation.playing.jumps import words_of
 from melograph.notation.text import printable
 
 _ALTERS = {

@@ -16,7 +16,7 @@ from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import HOP_S, Floats
 from melograph.notation.engrave import sheet_of, written_midi
-from melograph.notation.perform import QUARTERS_PER_MINUTE, play, tempo_map, timeline
+from melograph.notation.playing.perform import QUARTERS_PER_MINUTE, play, tempo_map, timeline
 
 BEND_SEMITONES = 2  # the General MIDI default, which every player assumes
 GRACE_Q = 0.125

@@ -18,7 +18,7 @@ from melograph.model.transcription import Transcription
 from melograph.model.units import Ints
 from melograph.notation.directions import clock
 from melograph.notation.engrave import sheet_of, spell
-from melograph.notation.unfold import number_bars, play_order
+from melograph.notation.playing.unfold import number_bars, play_order
 
 OWN_ENDING = 0.5  # how much each pass must prefer its own note, for the endings to differ
 

@@ -15,7 +15,7 @@ from melograph.notation.engrave import sheet_of, written_midi
 from melograph.notation.engravings import apply_engravings
 from melograph.notation.excerpt import engraved
 from melograph.notation.lyrics import underlay
-from melograph.notation.perform import timeline
+from melograph.notation.playing.perform import timeline
 from melograph.notation.sections import measures_of
 
 

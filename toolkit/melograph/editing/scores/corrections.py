@@ -31,7 +31,7 @@ from melograph.model.units import HOP_S, Bools, Floats, Ints, midi_to_hz
 from melograph.notation.directions import a4
 from melograph.notation.engrave import sheet_of, written_midi
 from melograph.notation.lyrics import syllables_of
-from melograph.notation.perform import Played, play, rhythm_of
+from melograph.notation.playing.perform import Played, play, rhythm_of
 from melograph.notation.sections import keys_of, led_by_longest, measures_of, passages_of
 from melograph.writing.intonation.tonic import with_tonic_of_key
 

@@ -17,7 +17,7 @@ from melograph.model.performance import Contour, Notes
 from melograph.model.sheet import Sheet
 from melograph.model.transcription import Transcription
 from melograph.model.units import Bools, Floats, Ints
-from melograph.notation.perform import play, timeline
+from melograph.notation.playing.perform import play, timeline
 
 ACCEPTED = 0.5  # the least confidence of a score, and of each further turn of it
 # Log odds, tuned on both halves of benchmarks/scores. They rest on pitches and times, which

@@ -27,7 +27,7 @@ from melograph.model.sound import Listen
 from melograph.model.transcription import Transcription
 from melograph.model.units import Floats, Ints
 from melograph.notation.engrave import sheet_of
-from melograph.notation.perform import Played, play, timeline
+from melograph.notation.playing.perform import Played, play, timeline
 from melograph.notation.sections import measures_of
 from melograph.notation.text import printable
 from melograph.notation.voices import clefs_for

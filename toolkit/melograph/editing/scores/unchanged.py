@@ -7,7 +7,7 @@ from typing import Any
 
 from melograph.model.key import MODAL
 from melograph.model.sheet import Sheet
-from melograph.notation.perform import play
+from melograph.notation.playing.perform import play
 
 
 def drop_remarks(sheet: Sheet, *pages: Sheet) -> None:

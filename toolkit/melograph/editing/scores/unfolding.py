@@ -16,7 +16,7 @@ from melograph.model.rhythm import Rhythm
 from melograph.model.sheet import Bar, Event, Head, Mark, Sheet
 from melograph.model.units import Floats
 from melograph.notation.gestures import MOST_GRACES, REST_S
-from melograph.notation.perform import beats_q, timeline
+from melograph.notation.playing.perform import beats_q, timeline
 
 VARIANT_COLOUR = "#D55E00"
 Place = tuple[int, int]  # a verse, and the index of a bar in the unfolded score

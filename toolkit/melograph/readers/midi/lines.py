@@ -15,7 +15,7 @@ from melograph.model.machine import limits
 from melograph.model.performance import CHORD_S, Notes
 from melograph.model.rhythm import Meter
 from melograph.model.units import Ints
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.unfold import TooLongError
 from melograph.readers.midi import events as midi
 from melograph.readers.midi.events import Event, Song
 from melograph.readers.midi.strokes import Line, play

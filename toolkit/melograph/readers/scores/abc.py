@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from melograph.model.machine import limits
 from melograph.model.sheet import Bar, Sheet
-from melograph.notation.jumps import jumps_of, settle_jumps
-from melograph.notation.unfold import TooLongError, number_bars, play_order
+from melograph.notation.playing.jumps import jumps_of, settle_jumps
+from melograph.notation.playing.unfold import TooLongError, number_bars, play_order
 from melograph.readers.scores.abc_fields import (
     AbcError,
     Context,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from melograph.model.sheet import Bar, Event, Head, Mark
-from melograph.notation.jumps import add_jump, jump_in, jumps_of
+from melograph.notation.playing.jumps import add_jump, jump_in, jumps_of
 from melograph.notation.transpose import transposed
 from melograph.readers.scores.abc_fields import SIGN, AbcError, Context, alter_of, plain_text
 from melograph.readers.scores.bars import Doubts, set_tempo

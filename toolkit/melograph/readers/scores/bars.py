@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from melograph.model.rhythm import Meter
 from melograph.model.sheet import Bar, Event, Mark
-from melograph.notation.jumps import add_jump, jump_in
+from melograph.notation.playing.jumps import add_jump, jump_in
 
 VOICES = 4  # on one staff, as in score editors
 _BEATS_Q = {"𝅗𝅥": 2, "half": 2, "♩": 1, "𝅘𝅥": 1, "quarter": 1, "♪": 0.5, "eighth": 0.5}

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from melograph.model.errors import InputError, MelographError, UnrelatedFileError
 from melograph.model.machine import limits
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.unfold import TooLongError
 from melograph.readers.scores.kern import read_kern
 from melograph.readers.scores.mei import read_mei
 from melograph.readers.scores.musescore import musicxml_from_musescore

@@ -11,8 +11,8 @@ from melograph.model.key import Key
 from melograph.model.machine import limits
 from melograph.model.rhythm import Meter
 from melograph.model.sheet import Bar, Event, Head, Mark
-from melograph.notation.jumps import add_jump, jump_in
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.jumps import add_jump, jump_in
+from melograph.notation.playing.unfold import TooLongError
 from melograph.readers.scores.bars import Doubts, meter_of, set_tempo, split_bar
 from melograph.readers.scores.kern_form import Form
 from melograph.readers.scores.parts import Part

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from melograph.model.machine import limits
 from melograph.model.sheet import Bar
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.unfold import TooLongError
 from melograph.readers.scores.bars import Doubts
 
 

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 
 from melograph.model.machine import limits
 from melograph.model.sheet import Bar, Mark
-from melograph.notation.jumps import RETURNS, add_jump, jump_in
-from melograph.notation.unfold import TooLongError, play_order
+from melograph.notation.playing.jumps import RETURNS, add_jump, jump_in
+from melograph.notation.playing.unfold import TooLongError, play_order
 from melograph.readers.scores.bars import Doubts, set_tempo, tempo_in
 from melograph.readers.scores.mei_layers import MeiStaff, Timed, label_of
 from melograph.readers.scores.mei_shorthand import ID, reference, write_out

@@ -9,7 +9,7 @@ from itertools import count
 from xml.etree.ElementTree import Element, SubElement
 
 from melograph.model.machine import limits
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.unfold import TooLongError
 from melograph.readers.scores.bars import Doubts
 
 ID = "{http://www.w3.org/XML/1998/namespace}id"

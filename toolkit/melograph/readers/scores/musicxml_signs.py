@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from melograph.model.chord import KINDS
 from melograph.model.sheet import Bar, Mark
-from melograph.notation.jumps import RETURNS, add_jump, jump_in
-from melograph.notation.perform import QUARTERS_PER_MINUTE
+from melograph.notation.playing.jumps import RETURNS, add_jump, jump_in
+from melograph.notation.playing.perform import QUARTERS_PER_MINUTE
 from melograph.readers.scores.bars import Doubts, add_words, set_tempo, tempo_in
 from melograph.readers.scores.musicxml_pitches import decimal
 from melograph.readers.scores.staves import REPEAT

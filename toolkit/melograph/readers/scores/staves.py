@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import accumulate, pairwise, takewhile
 
 from melograph.model.sheet import Bar, Mark, Sheet
-from melograph.notation.jumps import add_jump, settle_jumps
-from melograph.notation.unfold import number_bars, play_order
+from melograph.notation.playing.jumps import add_jump, settle_jumps
+from melograph.notation.playing.unfold import number_bars, play_order
 from melograph.readers.scores.bars import Doubts, set_tempo, share_voices, split_bar
 from melograph.readers.scores.parts import Part, Standing, on_two_staves
 

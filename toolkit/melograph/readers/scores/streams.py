@@ -12,7 +12,7 @@ from music21 import chord, expressions, harmony, key, meter, note, repeat, spann
 from melograph.model.key import MODES, STEP_SEMITONES, Key
 from melograph.model.rhythm import Meter, exact
 from melograph.model.sheet import Bar, Event, Head, Mark
-from melograph.notation.jumps import add_jump
+from melograph.notation.playing.jumps import add_jump
 from melograph.readers.scores.bars import Doubts, add_words, set_tempo
 from melograph.readers.scores.parts import Part
 from melograph.readers.scores.staves import Staff, level_lengths, parts_of, with_both_staves

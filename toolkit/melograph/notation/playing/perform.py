@@ -14,7 +14,7 @@ from melograph.model.performance import Notes
 from melograph.model.rhythm import Rhythm
 from melograph.model.sheet import Bar, Head, Sheet
 from melograph.model.units import Floats
-from melograph.notation.unfold import TooLongError
+from melograph.notation.playing.unfold import TooLongError
 
 QUARTERS_PER_MINUTE = 120.0  # where a score gives no tempo
 

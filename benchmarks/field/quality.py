@@ -1,4 +1,4 @@
-"""Singing as it is recorded in the field: python -m benchmarks.transcription.field [validation]
+"""Singing as it is recorded in the field: python -m benchmarks.field.quality [validation]
 
 Beside Melograph is its solo tracker alone, which is how a clear solo is heard.
 """
@@ -12,13 +12,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks import data
+from benchmarks.field.conditions import CONDITIONS
+from benchmarks.field.sets import field_clips
 from benchmarks.scoring import note_f, rows_of
 from benchmarks.tables import print_rows
 from benchmarks.training.melody.effects import unit_level
 from benchmarks.training.note_data import ssvd
 from benchmarks.transcription import mixtures
-from benchmarks.transcription.conditions import CONDITIONS
-from benchmarks.transcription.field_sets import field_clips
 from benchmarks.transcription.written import against, line_of
 from benchmarks.transcription.written_sets import HALVES, scored
 from melograph.hearing.notes.finding import find_notes

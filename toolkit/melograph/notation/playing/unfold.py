@@ -5,7 +5,7 @@ from __future__ import annotations
 from melograph.model.errors import MelographError
 from melograph.model.machine import limits
 from melograph.model.sheet import Bar, Mark
-from melograph.notation.jumps import RETURNS, WITH_REPEATS, jumps_of
+from melograph.notation.playing.jumps import RETURNS, WITH_REPEATS, jumps_of
 
 
 class TooLongError(MelographError):

@@ -1,0 +1,1 @@
+"""Singing as it is recorded in the field."""
