@@ -13,7 +13,7 @@ from melograph.editing.draft.finishing import counted, finish
 from melograph.editing.draft.placing import clock, place
 from melograph.editing.excerpts.cutting import bars_of, transposed_key
 from melograph.editing.operations.bar_edits import mark_timed
-from melograph.editing.operations.beat_edits import _cut
+from melograph.editing.operations.beat_edits import cut_bar_at
 from melograph.editing.operations.note_edits import SHORTEST_S
 from melograph.editing.operations.words import with_syllables_of
 from melograph.editing.scores.finding import ACCEPTED
@@ -63,8 +63,8 @@ def other_turns(music: Transcription, notes: Ints, listen: Listen | None = None)
     start_s, end_s = music.notes.onset_s[kept][0], music.notes.offset_s[kept][-1]
     turns = [
         _turn(music, fit)._replace(engravings=engravings)
-        for span_s in ((0.0, float(start_s)), (float(end_s) - 1e-6, None))
-        for fit in _fits(music, sheet, *span_s, listen)
+        for from_s, to_s in ((0.0, float(start_s)), (float(end_s) - 1e-6, None))
+        for fit in _fits(music, sheet, from_s, to_s, listen)
     ]
     quarter_s = (end_s - start_s) / (ends_q[1] - ends_q[0])
     return [
@@ -181,8 +181,8 @@ def _write_in(draft: Draft, turn: Turn) -> None:
         spare_q = bars[-1].end_q - written["onset_q"][-1] - written["duration_q"][-1]
         high_q = min(high_q, next_q + spare_q)
     low_q, high_q = _line_near(draft, low_q), _line_near(draft, max(high_q, low_q))
-    first = _cut(draft, max(low_q, draft.line_q(0)))
-    stop = _cut(draft, max(min(high_q, draft.bars[-1].end_q), draft.line_q(first)))
+    first = cut_bar_at(draft, max(low_q, draft.line_q(0)))
+    stop = cut_bar_at(draft, max(min(high_q, draft.bars[-1].end_q), draft.line_q(first)))
     rows, old_q = draft.notes, draft.notes["onset_q"].copy()
     start_q, stop_q = draft.line_q(first), draft.line_q(stop)
     shift_q = start_q - bars[0].start_q

@@ -105,8 +105,8 @@ def _replace_beats(
     on_line = abs(grid_s[:-1, None] - np.r_[lines_s, -9]).min(axis=1) < 0.25 * gap_s
     outer_q = draft.bars[draft.bar_of(start_q)].start_q
     whole_first = draft.bars[draft.bar_of(start_q)].length_q >= meter.bar_q
-    first = _cut(draft, start_q)
-    stop = _cut(draft, max(end_q, start_q))
+    first = cut_bar_at(draft, start_q)
+    stop = cut_bar_at(draft, max(end_q, start_q))
     joins = [
         bool(edge_s) and 0 <= index < len(draft.bars) and draft.bars[index].passage.meter == meter
         for edge_s, index in ((before_s, first - 1), (after_s, stop))
@@ -145,7 +145,7 @@ def _edge(
     return float(draft.beat_q[beyond[0]]), [float(draft.beat_s[beyond[0]])]
 
 
-def _cut(draft: Draft, place_q: float) -> int:
+def cut_bar_at(draft: Draft, place_q: float) -> int:
     """The index of the bar that begins at a place, after cutting one in two if need be."""
     index = draft.bar_of(place_q)
     bar = draft.bars[index]

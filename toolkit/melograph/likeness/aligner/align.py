@@ -91,7 +91,7 @@ def _likely_shifts(slices: Slices, line: Line) -> Floats:
 
     def histogram(midi: Floats, weights: Floats) -> Floats:
         columns = np.rint(midi * PER_SEMITONE).astype(int).clip(0, BINS - 1)
-        return np.bincount(columns, weights, BINS)
+        return np.bincount(columns, weights, BINS).astype(float)
 
     performed = histogram(slices.midi[sounding], slices.weight[sounding])
     written = histogram(line.midi, np.sqrt(line.span_q))
