@@ -25,6 +25,7 @@ from melograph.writing.pulse.places import (
     MOVES,
     STEPS,
     TICKS,
+    UNWRITTEN,
     Places,
     places_of,
 )
@@ -45,6 +46,9 @@ LEAST_WEIGHT = 1e-3  # a less likely tempo is dropped
 # A note or rest of so many quarters may be written with these shares of its length, at this cost.
 BREATH_Q, BREATH_SHARES, BREATH_COST = 1.7, (0.55, 1.3), 3.0
 LIKED = np.array([0.5 if meter.beats == 1 else 1 for meter in METERS])  # 6/8 reads better than 3/8
+# Unless such a share of the notes are quick, a flick of under so long is by these log odds more
+# likely an ornament. The network alone writes it out where the timing is exact. Set by judgement.
+RUSHING_SHARE, QUICK_S, FLICK_S, FLICK_ODDS = 0.35, 0.135, 0.055, 6.0
 FEWEST_IN_METER = 40  # onsets, for a change of metre
 WIDTH = 24  # readings that are followed at once
 OFF_BEATS_S, OFF_BEATS_COST = 0.06, 12.0  # a note's spread about given beats; the most it costs
@@ -115,6 +119,8 @@ def hear(onsets: Onsets, tempo: Tempo) -> Hearing:
     share = STEPS / TICKS / np.maximum(step_q, 1e-3)
     breath = (step_q > BREATH_Q) & (share > BREATH_SHARES[0]) & (share < BREATH_SHARES[1])
     np.maximum(move[:, : len(STEPS)], -BREATH_COST, out=move[:, : len(STEPS)], where=breath)
+    if np.mean(onsets.length_s < QUICK_S) < RUSHING_SHARE:
+        move[onsets.length_s < FLICK_S, UNWRITTEN] += FLICK_ODDS
     move[:, ANEW] -= ANEW_COST * np.where(onsets.pitched, 1, 3)
     return Hearing(tempo, cues, verdict, move.clip(-25), place.clip(-14, 14))
 
