@@ -21,7 +21,7 @@ def lay_desk(folder):
     shutil.copy(folder / "song.wav", folder / "versions/plain-synthetic.wav")
     shutil.copy(folder / "session.wav", folder / "versions/jigs-synthetic.wav")
     shutil.copytree(folder / "versions", folder / "known", ignore=shutil.ignore_patterns("[pj]*"))
-    names = [f"{path.name},Greensleeves" for path in sorted(folder.glob("known/*"))]
+    names = [f"{path.name},Greensleeves" for path in sorted(folder.glob("known/[!.]*"))]
     (folder / "known/corpus.csv").write_text("\n".join(["file,family", *names]))
     (folder / "singers").mkdir()
     for version in ("dorian", "ornamented", "plain"):

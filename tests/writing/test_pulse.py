@@ -13,6 +13,7 @@ from melograph.notation.sections import beats_of, sections_of
 from melograph.notation.to_stream import stream_of_sheet
 from melograph.pages.editor.state import drawn_of
 from melograph.render.lilypond import lilypond_of
+from tests.editor.study import lay_takes
 from tests.helpers import RATE_HZ, TUNE, assert_valid_musicxml, hear, rows, tone, written
 from tests.writing.test_rhythm_and_key import FRERE_JACQUES, QUARTERS
 
@@ -237,3 +238,8 @@ def test_any_notes_give_a_whole_score(seed):
     shown = {note for head in sheet.heads() for note in head.performed}
     assert shown == set(range(count)) or not found.notes.in_melody.all()
     assert meter is None or found.meter == meter
+
+
+def test_an_unlikely_metre_does_not_win_by_sharing_the_bar_lines_of_two_likely_ones(tmp_path):
+    lay_takes(tmp_path / "takes")
+    assert melograph.load(tmp_path / "takes/take1.wav").meter == "6/8"

@@ -4,6 +4,7 @@ that tempo is right or the music free, and where in which metre each note could 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ TIMING_WEIGHTS, STEADY_SWAY = (0.8, 0.3), 0.027
 ANEW_COST = 9.0  # in log probability, beyond what the network asks
 OWN_WEIGHT = 0.3  # of a tempo's own chance, beside the share of its bar lines that all agree on
 SLOW_QUARTER_S, RACING_QUARTER_S, AWKWARD_COST = 0.88, 0.36, 0.45
+LEAST_FAMILY = 0.1  # of the chance of the likeliest family of metres
 LEAST_WEIGHT = 1e-3  # a less likely tempo is dropped
 # A note or rest of so many quarters may be written with these shares of its length, at this cost.
 BREATH_Q, BREATH_SHARES, BREATH_COST = 1.7, (0.55, 1.3), 3.0
@@ -165,7 +167,8 @@ def best_reading(onsets: Onsets, rivals: list[Rival], given: tuple[Meter, ...] =
         kin = np.isin(FAMILIES, [str(family(meter)) for meter in given])
         best = max(rivals, key=lambda rival: rival.weight * (rival.in_meter.mean(0) @ kin + 0.01))
     else:
-        best = max(rivals, key=lambda rival: _agreement(rival.accents, agreed) + _liking(rival))
+        likely = _in_likely_meters(rivals)
+        best = max(likely, key=lambda rival: _agreement(rival.accents, agreed) + _liking(rival))
     hearing, meters = (
         best.hearing,
         given or _lasting((best.in_meter + 1e-9) * _fitting(best.hearing)),
@@ -180,6 +183,14 @@ def best_reading(onsets: Onsets, rivals: list[Rival], given: tuple[Meter, ...] =
     return Reading(
         hearing, places, place, step, _agreement(_accents(places)[:, place] * (step > 0), agreed)
     )
+
+
+def _in_likely_meters(rivals: list[Rival]) -> list[Rival]:
+    """Or an unlikely 4/4 would win by sharing its bar lines with both a 6/8 and a 3/4."""
+    by_meter = np.array([rival.in_meter.mean(axis=0) for rival in rivals])  # rivals by metres
+    of_family = np.equal.outer(FAMILIES, FAMILIES) @ ([rival.weight for rival in rivals] @ by_meter)
+    chances = of_family[by_meter.argmax(axis=1)]
+    return list(compress(rivals, chances >= LEAST_FAMILY * chances.max()))
 
 
 def _liking(rival: Rival) -> float:
