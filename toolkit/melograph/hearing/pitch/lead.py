@@ -34,6 +34,7 @@ class Leading:
     doubted: float = 0.45  # the lead network's probability of singing, on average
     firm: float = 0.93  # the melody network's, at which the doubt does not count
     all_sung: float = 0.65  # nor in a tune sung for this share; sarod and brass reach 0.5
+    no_voice: float = 0.04  # unless the lead network's probability is under this, as for a violin
     judged_s: float = 6.0  # the time over which both are averaged
     surer: float = 0.1  # by so much, the melody network overrules the lead network
     stray_s: float = 0.8
@@ -51,7 +52,9 @@ def follow_lead(
     instrument = _with_prominent(instrument, voice, asked == "prominent", rules)
     singing = _confidence(voice.voice, voice.certainty)
     playing = _confidence(instrument.played, instrument.certainty)
-    throughout = np.sum(voice.voice > VOICED) > rules.all_sung * np.sum(voice.melody > VOICED)
+    voiced = voice.voice > VOICED
+    throughout = voiced.sum() > rules.all_sung * np.sum(voice.melody > VOICED)
+    throughout &= voice.share(instrument.sung) > rules.no_voice
     most_doubt = rules.unseconded_song if throughout else rules.unseconded
     proof = np.maximum((2 * voice.voice + instrument.sung) / 3, voice.voice - most_doubt)
 
