@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from melograph.hearing.pitch.melody import InstrumentLine, VoiceLine
+from melograph.hearing.pitch.melody import NO_VOICE, InstrumentLine, VoiceLine
 from melograph.hearing.pitch.melody_features import STEP
 from melograph.model.lead import Lead, Stretch
 from melograph.model.performance import Contour, resample_line
@@ -34,7 +34,6 @@ class Leading:
     doubted: float = 0.45  # the lead network's probability of singing, on average
     firm: float = 0.93  # the melody network's, at which the doubt does not count
     all_sung: float = 0.65  # nor in a tune sung for this share; sarod and brass reach 0.5
-    no_voice: float = 0.04  # unless the lead network's probability is under this, as for a violin
     judged_s: float = 6.0  # the time over which both are averaged
     surer: float = 0.1  # by so much, the melody network overrules the lead network
     stray_s: float = 0.8
@@ -54,7 +53,7 @@ def follow_lead(
     playing = _confidence(instrument.played, instrument.certainty)
     voiced = voice.voice > VOICED
     throughout = voiced.sum() > rules.all_sung * np.sum(voice.melody > VOICED)
-    throughout &= voice.share(instrument.sung) > rules.no_voice
+    throughout &= voice.share(instrument.sung) > NO_VOICE
     most_doubt = rules.unseconded_song if throughout else rules.unseconded
     proof = np.maximum((2 * voice.voice + instrument.sung) / 3, voice.voice - most_doubt)
 

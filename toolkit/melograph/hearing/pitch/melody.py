@@ -24,6 +24,7 @@ class MelodyDecoding:
 
 DEFAULT = MelodyDecoding()
 BLOCK = 1500  # frames that a network hears at once
+NO_VOICE = 0.04  # the lead network knows a violin or a saxophone for what it is
 
 
 class VoiceLine(NamedTuple):

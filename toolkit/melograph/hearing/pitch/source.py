@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from melograph.hearing.pitch.melody import InstrumentLine, VoiceLine, hear
+from melograph.hearing.pitch.melody import NO_VOICE, InstrumentLine, VoiceLine, hear
 from melograph.hearing.pitch.melody_features import STEP, melody_features
 from melograph.hearing.pitch.solo_pitch import track_solo
 from melograph.model.machine.cores import on_all_cores
@@ -23,7 +23,6 @@ LEAST_VOICE, FIRM_VOICE = 0.7, 0.88  # between the two, the lead network is aske
 GROUP, CLEAR = 0.5, 0.3
 BACKED_SONG = 0.7  # a probability of accompaniment that hiss and crackle seldom reach
 RINGING_TUNE = 0.8  # of the time; the melody network hears less of a tune in a piano's notes
-NO_VOICE = 0.04  # the lead network knows a violin or a saxophone for what it is
 LED_SHARE = 0.6  # of the time, in which an instrument must have the melody
 DYING_SHARE = 0.78
 ALONE_SHARE, BASS_HZ = 0.82, 130.0
